@@ -1,0 +1,28 @@
+"""Array types, and the decorator that compiles a function over them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Observation = NDArray[np.float32]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(**options: Any) -> Callable[[_Function], _Function]:
+    """``numba.njit``, cached on disk wherever some folder can be written to."""
+    from numba import njit  # here, so that what needs only the types starts quickly
+
+    def decorate(function: _Function) -> _Function:
+        settings = {"nogil": True, "error_model": "numpy", **options}
+        try:
+            return cast(_Function, njit(cache=True, **settings)(function))
+        except RuntimeError:  # neither the install folder nor the user's cache is writable
+            return cast(_Function, njit(**settings)(function))
+
+    return decorate

@@ -1,0 +1,61 @@
+"""What every subcommand shares: results go to standard output, progress to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+_UNLIMITED_WIDTH = 1000
+
+
+def print_json(result: Any) -> None:
+    """Print ``result`` as strict JSON."""
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_text(text: str) -> None:
+    """Print a result in words."""
+    print(_printable(text))
+
+
+def print_note(text: str) -> None:
+    """Print something that is not the result."""
+    print(_printable(text), file=sys.stderr)
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table. Cells are plain text, never markup; columns of figures align right."""
+    cells = [[_printable(cell) for cell in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for index, name in enumerate(header):
+        words = any(row[index][:1].isalpha() for row in cells)
+        table.add_column(Text(name), justify="left" if words else "right", overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))
+    print_text(title)
+    Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH).print(table)
+    print()
+
+
+@contextmanager
+def progress_bar(description: str, total: int) -> Iterator[Callable[[int], None]]:
+    """A bar on standard error. Call what this yields with the amount done so far."""
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
+        task = progress.add_task(description, total=total)
+        yield lambda done: progress.update(task, completed=done)
+
+
+def _printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
