@@ -1,0 +1,61 @@
+"""The world: squats growing on a railway line. Importing this registers the environments."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import gymnasium as gym
+
+from railmaint_env.errors import InputError
+from railmaint_env.scenario import Scenario
+from railmaint_env.scenario_file import load_scenario
+from railmaint_env.survey import Survey
+
+if TYPE_CHECKING:
+    from railmaint_env.env import RailSquatEnv
+    from railmaint_env.observation import decode_observation
+    from railmaint_env.surveys import SurveyFormat, read_survey
+    from railmaint_env.vector_env import RailSquatVectorEnv
+    from railmaint_env.wrappers import FlattenAction
+
+__all__ = [
+    "FlattenAction",
+    "InputError",
+    "RailSquatEnv",
+    "RailSquatVectorEnv",
+    "Scenario",
+    "Survey",
+    "SurveyFormat",
+    "decode_observation",
+    "load_scenario",
+    "read_survey",
+]
+
+# Loaded on first use, so that `railmaint --help` does not wait for the compiler.
+_LAZY = {
+    "FlattenAction": "wrappers",
+    "RailSquatEnv": "env",
+    "RailSquatVectorEnv": "vector_env",
+    "SurveyFormat": "surveys",
+    "decode_observation": "observation",
+    "read_survey": "surveys",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+for _id, _base in {
+    "RailSquat-v0": "paper",
+    "RailSquatSafe-v0": "safe",
+    "RailSquatNetwork-v0": "network",
+    "RailSquatInspect-v0": "inspect",
+}.items():
+    gym.register(
+        _id,
+        entry_point="railmaint_env.env:RailSquatEnv",
+        vector_entry_point="railmaint_env.vector_env:RailSquatVectorEnv",
+        kwargs={"base": _base},
+    )

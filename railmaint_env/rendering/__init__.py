@@ -1,0 +1,1 @@
+"""Showing the line, as text and as a picture."""

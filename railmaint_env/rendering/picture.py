@@ -1,0 +1,92 @@
+"""The line as a picture."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from railmaint_env.laws import GRIND, REPLACE
+from railmaint_env.rendering import palette
+from railmaint_env.rendering.frame import Frame
+
+_SIZE_INCHES = (9.6, 4.0)
+
+
+def draw_line(axes: Axes, frame: Frame) -> None:
+    """Each squat by position and length, the section means, the limits and the treatment."""
+    limits, survey = frame.scenario.limits, frame.survey
+    edges_km = frame.scenario.line.edges_km
+    ground, replaced = (
+        [(edges_km[i], edges_km[i + 1]) for i in np.flatnonzero(frame.applied == action)]
+        for action in (GRIND, REPLACE)
+    )
+    for start, end in ground if frame.stretches_km is None else frame.stretches_km:
+        axes.axvspan(start, end, color=palette.SKY, alpha=0.35, linewidth=0)
+    for start, end in replaced:
+        axes.axvspan(start, end, color=palette.ORANGE, alpha=0.35, linewidth=0, hatch="//")
+    axes.vlines(edges_km[1:-1], 0, 1, "0.85", transform=axes.get_xaxis_transform(), zorder=1)
+
+    severe = survey.length_mm > limits.severe_mm
+    for chosen, marker, size, colour, label in (
+        (~severe, ".", 4, palette.GREY, "squat"),
+        (severe, "^", 4, palette.VERMILION, f"over {limits.severe_mm:g} mm"),
+    ):
+        position_km, length_mm = survey.position_km[chosen], survey.length_mm[chosen]
+        axes.plot(position_km, length_mm, marker, markersize=size, color=colour, label=label)
+    axes.hlines(frame.mean_mm, edges_km[:-1], edges_km[1:], palette.BLUE, label="mean", zorder=3)
+    axes.axhline(limits.mean_mm, color=palette.BLACK, linestyle="--", lw=1, label="limit on mean")
+    if limits.squat_mm:
+        axes.axhline(limits.squat_mm, color=palette.VERMILION, ls=":", label="limit on squat")
+    top_mm = max(limits.range_mm, 1.05 * max(limits.mean_mm, survey.length_mm.max(initial=0)))
+    axes.set(xlim=edges_km[[0, -1]], ylim=(-1, top_mm))
+    axes.set(xlabel="Position (km)", ylabel="Squat length (mm)")
+
+
+def add_legend(figure: Figure, axes: Axes, columns: int) -> None:
+    """The key to ``draw_line``, below the figure."""
+    treatments = [
+        Patch(color=palette.SKY, alpha=0.35, linewidth=0, label="grinding"),
+        Patch(color=palette.ORANGE, alpha=0.35, linewidth=0, hatch="//", label="replacement"),
+    ]
+    handles = [*axes.get_legend_handles_labels()[0], *treatments]
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False)
+
+
+def as_pixels(frame: Frame) -> NDArray[np.uint8]:
+    """The picture as rows of RGB values."""
+    figure = Figure(_SIZE_INCHES, dpi=100, layout="constrained")
+    canvas = FigureCanvasAgg(figure)
+    _draw(figure, frame)
+    pixels, (width, height) = canvas.print_to_buffer()
+    return np.frombuffer(pixels, np.uint8).reshape(height, width, 4)[..., :3].copy()
+
+
+class Window:
+    """The picture in a window. Where there is no screen, it is drawn but not shown."""
+
+    def __init__(self) -> None:
+        from matplotlib import pyplot
+
+        self._figure = pyplot.figure(figsize=_SIZE_INCHES, layout="constrained")
+
+    def show(self, frame: Frame, seconds: float) -> None:
+        from matplotlib import pyplot
+
+        self._figure.clear()
+        _draw(self._figure, frame)
+        if self._figure.canvas.required_interactive_framework:
+            pyplot.pause(seconds)
+
+    def close(self) -> None:
+        from matplotlib import pyplot
+
+        pyplot.close(self._figure)
+
+
+def _draw(figure: Figure, frame: Frame) -> None:
+    axes = figure.subplots()
+    draw_line(axes, frame)
+    axes.set_title(f"Month {frame.month} of {frame.scenario.horizon_months}")
+    add_legend(figure, axes, columns=7)

@@ -1,0 +1,42 @@
+"""The line as text."""
+
+import numpy as np
+
+from railmaint_env.rendering.frame import Frame
+
+_COLUMNS, _ROWS = 70, 14
+_TREATMENTS = ("", "ground", "replaced")
+
+
+def as_text(frame: Frame) -> str:
+    """A plot of the squats by position and length, over a table of the sections."""
+    scenario = frame.scenario
+    edges_km = scenario.line.edges_km
+    lines = [f"Month {frame.month} of {scenario.horizon_months}", *_plot(frame)]
+    lines.append("section            km  mean mm  grindings used")
+    for i, mean_mm in enumerate(frame.mean_mm):
+        extent = f"{edges_km[i]:g}-{edges_km[i + 1]:g}"
+        notes = _TREATMENTS[frame.applied[i]] + " OVER THE LIMIT" * int(
+            mean_mm > scenario.limits.mean_mm
+        )
+        row = f"{i + 1:7} {extent:>13} {mean_mm:8.1f} {frame.grindings_used[i]:15}  {notes}"
+        lines.append(row.rstrip())
+    lines += [f"ground km {start:.3f}-{end:.3f}" for start, end in frame.stretches_km or ()]
+    return "\n".join(lines) + "\n"
+
+
+def _plot(frame: Frame) -> list[str]:
+    line, limits, survey = frame.scenario.line, frame.scenario.limits, frame.survey
+    row_mm = max(limits.range_mm, limits.mean_mm, survey.length_mm.max(initial=0)) / (_ROWS - 1)
+    grid = np.full((_ROWS, _COLUMNS), " ")
+    limit_row = round(limits.mean_mm / row_mm)
+    grid[limit_row] = "-"
+    along = (survey.position_km - line.start_km) / (line.end_km - line.start_km)
+    columns = np.rint(along * (_COLUMNS - 1)).astype(int)
+    rows = np.rint(survey.length_mm / row_mm).astype(int)
+    grid[rows, columns] = np.where(survey.length_mm > limits.severe_mm, "X", "o")
+    labels = [f"{row * row_mm:4.0f} mm" for row in range(_ROWS)]
+    labels[limit_row] = "  limit"
+    plot = [f"{labels[row]}|{''.join(grid[row])}".rstrip() for row in reversed(range(_ROWS))]
+    start, end = f"km {line.start_km:g}", f"km {line.end_km:g}"
+    return [*plot, " " * 8 + start + end.rjust(_COLUMNS - len(start))]
