@@ -1,5 +1,6 @@
 """Picking the rows of a survey that the user wants."""
 
+import re
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,6 +11,10 @@ from railmaint_env.tables.cells import Cell, Row, folded, plain_digits, quoted, 
 from railmaint_env.tables.finding import Table
 
 _VALUES_REMEMBERED = 20
+_TOTALS = re.compile(
+    r"((grand|sub) ?)?(totaa?l|totals|sum|summe|gesamt|average|mean|gemiddelde?)[:.]?",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -42,10 +47,14 @@ def select(
         index: {} for index in kind_columns(table.header) if index not in wanted
     }
 
-    kept = Selection()
+    kept, first_total = Selection(), 0
     for number, cells in rows:
         if cells[position] == table.header[position] and cells[length] == table.header[length]:
             continue  # the header again, as at the top of each printed page
+        first = cells[0] or next(filter(None, cells), "")
+        if isinstance(first, str) and _TOTALS.fullmatch(first):
+            first_total = first_total or number
+            continue
         if table.overflows(cells):
             kept.overflowing.add(number)
         elif wanted and any(folded(cells[i]) not in values for i, values in wanted.items()):
@@ -62,6 +71,13 @@ def select(
 
     if kept.filtered and not kept.numbers:
         raise InputError(f"{table.sheet.source}: no row {_missed(table, wanted, offered)}")
+    if first_total:
+        kept.assumptions.append(f"Rows of totals, such as row {first_total}, are left out.")
+    if table.sheet.code_page_guessed and not all(map(str.isascii, kept.labels)):
+        kept.assumptions.append(
+            "The file is not UTF-8, and is read as Windows-1252; "
+            "if its labels look wrong, save it as UTF-8."
+        )
     for index, values in mixed.items():
         if len(values) > 1:
             some = ", ".join(quoted(value) for _, value in sorted(values.items())[:5])

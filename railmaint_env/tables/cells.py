@@ -13,7 +13,7 @@ _WORD = re.compile(r"[^\W_]+")
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2019": "'", "\u200b": None, "\ufeff": None})
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\uff0b\uff0c\uff0e", "--'+,.", "\u200b\ufeff")
 
 
 def text_of(cell: Cell) -> str:

@@ -33,10 +33,19 @@ def text_sheets(content: bytes, source: str) -> list[Sheet]:
     if (text.count("\n") or text.count("\r")) > MAX_ROWS + HEADER_WITHIN_ROWS:
         raise too_many_rows(source)
     utf8 = text.replace("\r\r\n", "\r\n").encode()
+    sheet = partial(Sheet, source, code_page_guessed=not _is_unicode(content))
     return [
-        Sheet(source, partial(_rows, utf8, source, delimiter), delimiter=delimiter)
+        sheet(partial(_rows, utf8, source, delimiter), delimiter=delimiter)
         for delimiter in _DELIMITERS
     ]
+
+
+def _is_unicode(content: bytes) -> bool:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return b"\x00" in content[:100]  # UTF-16 or UTF-32
+    return True
 
 
 def _rows(utf8: bytes, source: str, delimiter: str, width: int) -> Iterator[Row]:

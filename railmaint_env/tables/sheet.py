@@ -25,6 +25,7 @@ class Sheet:
     name: str = ""
     delimiter: str = ""
     hidden: bool = False
+    code_page_guessed: bool = False
 
 
 def too_many_rows(source: str) -> InputError:

@@ -166,8 +166,21 @@ def test_a_position_off_the_line_is_a_bad_row(read):
 
 
 def test_bad_rows_are_skipped_and_counted_with_their_labels(read):
-    found = read("id,km,size\na,1,\nb,2,20\nc,x,30\nd,4,-1\nTotal,,50\n", skip_bad_rows=True)
+    found = read("id,km,size\na,1,\nb,2,20\nc,x,30\nd,4,-1\ne,,50\n", skip_bad_rows=True)
     assert (found.survey, found.skipped) == (Survey([2], [20], ("b",)), 4)
+
+
+def test_a_row_of_totals_is_not_a_squat(read):
+    found = read("id,km,size\n,1,10\n,2,20\nTotal:,3,30\n")
+    assert found.survey == Survey([1, 2], [10, 20])
+    assert "Rows of totals, such as row 4, are left out." in found.assumptions
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16"])
+def test_a_guessed_code_page_is_stated_when_labels_depend_on_it(read, encoding):
+    found = read("label,position_km,length_mm\nbrücke,1,10\n".encode(encoding))
+    assert found.survey.labels == ("brücke",)
+    assert ("Windows-1252" in " ".join(found.assumptions)) == (encoding == "cp1252")
 
 
 def test_skipping_every_row_is_an_error(read):
