@@ -1,0 +1,1 @@
+"""Fitting the growth law to repeated surveys of one line."""
