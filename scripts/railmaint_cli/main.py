@@ -4,7 +4,9 @@ import sys
 
 import typer
 
+from railmaint_cli.fit import fit
 from railmaint_cli.output import print_note
+from railmaint_cli.timetable import timetable
 from railmaint_env.errors import InputError, MissingExtraError
 
 app = typer.Typer(
@@ -13,6 +15,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(timetable)
+app.command()(fit)
 
 
 @app.callback()
