@@ -1,13 +1,19 @@
 """Reading and writing users' files without losing anything."""
 
 import codecs
+import csv
+import io
 import os
+import re
 import secrets
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from railmaint_env.errors import InputError
 
 StrPath = str | os.PathLike[str]
+
+_FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,100}[=+\-@])')
 
 
 def write_atomically(path: StrPath, content: str | bytes) -> None:
@@ -49,3 +55,17 @@ def decode_text(content: bytes) -> str:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
         return content.decode("cp1252", errors="replace")
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A CSV table in which text that a spreadsheet would run as a formula stays text."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(_inert, row) for row in (header, *rows))
+    return buffer.getvalue()
+
+
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    # A spreadsheet set up for semicolons or tabs starts a cell after each of those too.
+    return _FORMULA_START.sub(r"\1'", cell)

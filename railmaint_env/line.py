@@ -1,6 +1,7 @@
 """Putting a scenario and a survey together into one consistent line."""
 
 import math
+import warnings
 from functools import cache
 from typing import Any
 
@@ -28,9 +29,12 @@ def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, 
         scenario = scenario.with_defaults(_paper_line(scenario.line.sections))
     else:
         if not isinstance(survey, Survey):
-            from railmaint_env.surveys import read_survey
+            from railmaint_env.surveys import read_survey_file
 
-            survey = read_survey(survey, within_km=named_extent_km(scenario))
+            read = read_survey_file(survey, within_km=named_extent_km(scenario))
+            if read.assumptions:
+                warnings.warn(f"{survey}: {' '.join(read.assumptions)}", stacklevel=2)
+            survey = read.survey
         scenario = cover(scenario, survey)
     _check(scenario, survey)
     return scenario, survey

@@ -1,7 +1,6 @@
 """Finding agents and solvers, built-in and third-party alike, through entry points."""
 
-from importlib.metadata import entry_points
-from typing import Any
+from importlib.metadata import EntryPoint, entry_points
 
 from railmaint_env.errors import InputError, suggest
 
@@ -11,12 +10,12 @@ def plugin_names(group: str) -> list[str]:
     return sorted(entry_points(group=f"railmaint.{group}").names)
 
 
-def load_plugin(group: str, name: str) -> Any:
-    """The object installed under ``name`` in ``railmaint.<group>``."""
+def find_plugin(group: str, name: str) -> EntryPoint:
+    """The entry point installed under ``name`` in ``railmaint.<group>``."""
     kind = group.replace("_", " ").removesuffix("s")
     found = {point.value: point for point in entry_points(group=f"railmaint.{group}", name=name)}
     if not found:
         raise InputError(f"unknown {kind} {name!r}. {suggest(name, plugin_names(group))}")
     if len(found) > 1:
         raise InputError(f"the {kind} {name!r} is installed twice: {' and '.join(sorted(found))}")
-    return found.popitem()[1].load()
+    return found.popitem()[1]

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from railmaint_env.arrays import Bools
 from railmaint_env.errors import InputError
-from railmaint_env.plugins import load_plugin
+from railmaint_env.plugins import find_plugin
 from railmaint_env.scenario import Scenario
 from railmaint_env.survey import Survey
 
@@ -33,7 +33,7 @@ def find_post_processor(choice: PostProcessor | str | None) -> PostProcessor | N
     if choice is None or choice == "none":
         return None
     if isinstance(choice, str):
-        found: PostProcessor = load_plugin("internal", "post-processor")(choice)
+        found: PostProcessor = find_plugin("internal", "post-processor").load()(choice)
         return found
     if not callable(choice):
         raise InputError(f"post_processor must be a name or a callable, not {choice!r}")

@@ -214,9 +214,11 @@ class Cycles(Table):
 class Planner(Table):
     """The life-cycle planner."""
 
-    risk: Share = _field(0.0, "Accepted chance that a section's plan passes the limit.", lt=1)
+    risk: Share = _field(
+        0.001, "Accepted chance that a section passes a limit in any one month.", gt=0, lt=1
+    )
     value_remaining_life: StrictBool = _field(False, "Value the rail left at the horizon.")
-    futures: PositiveCount = _field(64, "Sampled futures on which plans are compared.")
+    futures: PositiveCount = _field(192, "Sampled five-year futures on which plans are compared.")
 
 
 _WORKDAY = (1.0, *[0.0] * 5, 3.0, *[10.0] * 13, *[3.0] * 4)

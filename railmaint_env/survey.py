@@ -1,11 +1,12 @@
 """A survey: where the squats are and how long."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railmaint_env.arrays import Floats
+from railmaint_env.arrays import Bools, Floats
 from railmaint_env.errors import InputError
 
 
@@ -42,6 +43,11 @@ class Survey:
             values.flags.writeable = False
             object.__setattr__(self, name, values)
         object.__setattr__(self, "labels", tuple(labels[i] for i in order) if labels else ())
+
+    def where(self, chosen: Bools) -> "Survey":
+        """The squats for which ``chosen`` is true."""
+        labels = tuple(compress(self.labels, chosen))
+        return Survey(self.position_km[chosen], self.length_mm[chosen], labels)
 
     def __len__(self) -> int:
         return len(self.position_km)

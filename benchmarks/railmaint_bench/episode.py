@@ -1,0 +1,117 @@
+"""One agent through one episode: the runner behind ``run`` and ``bench``."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from railmaint_env import RailSquatEnv, Scenario, load_scenario
+from railmaint_env.arrays import Floats, Ints
+from railmaint_env.laws import GRIND, REPLACE
+from railmaint_env.line import SurveySource
+from railmaint_env.post_processing import PostProcessor
+from railmaint_env.scenario_file import ScenarioSource
+from railmaint_solvers import Situation, WorkPlan
+from railmaint_solvers.agent import AgentFactory, find_agent
+from railmaint_solvers.hindsight.agent import Hindsight
+
+_ROUTINE_OUTCOMES = ("all squats covered", "the rest is not worth more time")
+
+
+@dataclass(frozen=True)
+class Episode:
+    """What happened. ``months`` holds each step's ``info``, and ``notes`` counts what was odd."""
+
+    scenario: Scenario
+    start_mean_mm: Floats
+    months: tuple[dict[str, Any], ...]
+    notes: dict[str, int]
+    seconds: float
+    decision_seconds: float
+
+    def series(self, key: str) -> Any:
+        """One value of ``info`` over the months, as an array."""
+        return np.array([month[key] for month in self.months])
+
+    @property
+    def mean_mm(self) -> Floats:
+        """Each section's true mean at the start of each month, and at the end."""
+        return np.vstack([self.start_mean_mm, self.series("mean_mm")])
+
+    @property
+    def work(self) -> dict[int, WorkPlan]:
+        """The post-processor's plan for each month that had one, the first month being 1."""
+        return {m["month"]: m["work"] for m in self.months if isinstance(m.get("work"), WorkPlan)}
+
+    def totals(self) -> dict[str, Any]:
+        """The episode in figures: the columns of ``episodes.csv``."""
+        applied: Ints = self.series("applied")
+        left = self.scenario.grinding.max_grindings - self.months[-1]["grindings_used"]
+        return {
+            "objective": float(self.series("objective").sum()),
+            "violation": float(self.series("violation").max()),
+            "grindings": int((applied == GRIND).sum()),
+            "replacements": int((applied == REPLACE).sum()),
+            "severe_squat_months": int(self.series("severe_squats").sum()),
+            "longest_mm": float(self.series("longest_mm").max()),
+            "grindings_left": int(left.sum()),
+            "refused_orders": int(self.series("refused").sum()),
+            "disruption_cost": float(self.series("disruption_cost").sum()),
+            "seconds": self.seconds,
+            "seconds_per_decision": self.decision_seconds / len(self.months),
+        }
+
+
+def run_episode(
+    agent: str | AgentFactory,
+    scenario: ScenarioSource = None,
+    *,
+    survey: SurveySource = None,
+    seed: int = 0,
+    growth: Sequence[int] | None = None,
+    post_processor: PostProcessor | str | None = None,
+    on_month: Callable[[int], None] = lambda months_done: None,
+) -> Episode:
+    """Run ``agent``, a name or a factory, from ``reset(seed=seed)`` to the last month.
+
+    >>> run_episode("current", {"horizon_months": 12}).totals()["grindings"]
+    10
+    """
+    factory = find_agent(agent) if isinstance(agent, str) else agent
+    scenario = load_scenario(scenario)
+    if factory is Hindsight:
+        unshared = {"grindings_per_month": None, "replacements_per_month": None}
+        scenario = scenario.updated({"limits": unshared})
+    env = RailSquatEnv(scenario=scenario, survey=survey, post_processor=post_processor)
+    observation, _ = env.reset(seed=seed, options={"growth": growth})
+    future = env._future()
+
+    started = perf_counter()
+    # Not the env's own seed, from which an agent could replay the future.
+    player = factory(env.scenario, int(np.random.SeedSequence([seed, 1]).generate_state(1)[0]))
+    if factory is Hindsight and isinstance(player, Hindsight):
+        player.foresee(future)
+    deciding = perf_counter() - started
+    months = []
+    for month in range(env.scenario.horizon_months):
+        situation = Situation.of(env, observation)
+        asked = perf_counter()
+        action = player.act(situation)
+        deciding += perf_counter() - asked
+        observation, _, _, _, info = env.step(action)
+        months.append(info)
+        on_month(month + 1)
+
+    own_notes = getattr(player, "notes", None)
+    notes = Counter(own_notes if isinstance(own_notes, Counter) else ())
+    for work in (month["work"] for month in months if isinstance(month.get("work"), WorkPlan)):
+        if work.outcome not in _ROUTINE_OUTCOMES:
+            notes[f"partial grinding: {work.outcome}"] += 1
+        if work.status != "optimal":
+            notes[f"slots or clusters not proved optimal: {work.status}"] += 1
+    start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]
+    seconds = perf_counter() - started
+    return Episode(env.scenario, np.array(start_mm), tuple(months), dict(notes), seconds, deciding)

@@ -1,0 +1,19 @@
+"""A table of text, shown alike in the terminal, in a page and in Markdown."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """Cells are plain text. ``note`` goes underneath."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    @property
+    def wordy(self) -> list[bool]:
+        """Whether each column holds words, which align left, rather than figures."""
+        return [any(row[i][:1].isalpha() for row in self.rows) for i in range(len(self.header))]

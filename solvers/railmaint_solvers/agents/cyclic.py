@@ -1,0 +1,105 @@
+"""The cyclic approach of Appendix D: fixed intervals, optimised once."""
+
+from collections import Counter
+
+import numpy as np
+
+from railmaint_env import Scenario
+from railmaint_env.arrays import Floats, Ints, compiled
+from railmaint_env.laws import (
+    AVERAGE,
+    GRIND,
+    NOTHING,
+    REPLACE,
+    advance,
+    grindings_after,
+    squat_laws,
+    summarise,
+)
+from railmaint_env.state import Rules, rules_of
+from railmaint_solvers.agent import Situation
+from railmaint_solvers.futures import imagine
+
+
+class Cyclic:
+    """Each section has its own first month and period; all replace at the same multiple of it."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._cycles: list[tuple[int, int, int]] = []
+        self.notes: Counter[str] = Counter()
+
+    def act(self, situation: Situation, /) -> Ints:
+        if not self._cycles:
+            self._cycles, excess_mm = best_cycles(situation)
+            if excess_mm:
+                self.notes["no feasible cycle, so the least violation was taken"] += 1
+        return np.array([cyclic_action(situation.month, *cycle) for cycle in self._cycles])
+
+
+def best_cycles(situation: Situation) -> tuple[list[tuple[int, int, int]], float]:
+    """Solve (65) to (71) by enumeration: each section's cycle, and their summed excess.
+
+    The future is one of average growth, with new squats from a fixed draw. Cycles rank by their
+    excess over the limit, then by the grindings that (45) would refuse, then by cost.
+    """
+    scenario = situation.scenario
+    (future,) = imagine(
+        scenario, situation.survey, scenario.horizon_months, 1, 0, np.array([AVERAGE + 1])
+    )
+    bounds = scenario.cycles.max_first_month, scenario.cycles.max_period_months
+    law, rules = squat_laws(scenario)[AVERAGE], rules_of(scenario)
+    options = []
+    for multiple in range(2, max(scenario.grinding.max_grindings + 1, 2) + 1):
+        best = [
+            _best_cycle(section.length_mm, section.born, used, multiple, *bounds, law, rules)
+            for section, used in zip(future, situation.grindings_used, strict=True)
+        ]
+        rank = np.sum([rank for rank, _, _ in best], axis=0).tolist()
+        options.append((rank, [(first, period, multiple) for _, first, period in best]))
+    rank, cycles = min(options)
+    return cycles, rank[0]
+
+
+@compiled()
+def cyclic_action(month: int, first: int, period: int, multiple: int) -> int:
+    """Equation (68)."""
+    if month < first or (month - first) % period:
+        return NOTHING
+    return REPLACE if month > first and (month - first) % (multiple * period) == 0 else GRIND
+
+
+@compiled()
+def _best_cycle(
+    start_mm: Floats,
+    born: Ints,
+    grindings_used: int,
+    multiple: int,
+    max_first: int,
+    max_period: int,
+    law: Floats,
+    rules: Rules,
+) -> tuple[tuple[float, float, float], int, int]:
+    """The rank of one section's best cycle, its first month and its period."""
+    rule = rules[0]
+    best = ((np.inf, np.inf, np.inf), 0, 1)
+    # Long periods first: they are cheap, which cuts the short ones off early.
+    for period in range(max_period, 0, -1):
+        for first in range(max_first + 1):
+            length_mm, used = start_mm.copy(), grindings_used
+            excess_mm = refused = cost = 0.0
+            for month in range(rule.horizon_months):
+                action = cyclic_action(month, first, period, multiple)
+                if action == GRIND and used >= rule.max_grindings:
+                    action, refused = NOTHING, refused + 1
+                advance(length_mm[: born[month]], action, law)
+                used = grindings_after(used, action)
+                mean_mm, longest_mm, _, _ = summarise(length_mm[: born[month + 1]], np.inf)
+                over_mm = max(mean_mm - rule.mean_limit_mm, longest_mm - rule.squat_limit_mm)
+                excess_mm = max(excess_mm, over_mm)
+                cost += mean_mm + rule.grinding_cost * (action == GRIND)
+                cost += rule.replacement_cost * (action == REPLACE)
+                if (excess_mm, refused, cost) >= best[0]:
+                    break
+            else:
+                best = ((excess_mm, refused, cost), first, period)
+    return best

@@ -1,0 +1,82 @@
+"""Agents that follow a fixed rule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railmaint_env import Scenario
+from railmaint_env.arrays import Floats, Ints
+from railmaint_env.laws import GRIND, NOTHING, REPLACE
+from railmaint_solvers.agent import Situation
+from railmaint_solvers.tuning import nearest_built_in
+
+
+class DoNothing:
+    """Neglect."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._sections = scenario.line.sections
+
+    def act(self, situation: Situation, /) -> Ints:
+        return np.full(self._sections, NOTHING)
+
+
+class Random:
+    """Each action with the same chance."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._sections = scenario.line.sections
+        self._generator = np.random.default_rng(seed)
+
+    def act(self, situation: Situation, /) -> Ints:
+        return self._generator.integers(3, size=self._sections)
+
+
+class Current:
+    """Dutch practice (Section 5.4): grind the whole line twice a year; replace worn-out rail."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._period_months = scenario.cycles.current_period_months
+
+    def act(self, situation: Situation, /) -> Ints:
+        due = situation.month % self._period_months == 0
+        return np.where(situation.grindings_left > 0, GRIND, REPLACE) * due
+
+
+class Thresholds(NamedTuple):
+    """Where the rule acts, as shares of the limit on the mean and of that on a single squat."""
+
+    grind_mean: float
+    replace_mean: float
+    grind_longest: float = 1.0
+    replace_longest: float = 1.0
+
+    def actions(self, scenario: Scenario, mean_mm: Floats, longest_mm: Floats, left: Ints) -> Ints:
+        """Grind above one threshold; with no grindings ``left``, replace above another."""
+        mean = mean_mm / scenario.limits.mean_mm
+        longest = longest_mm / (scenario.limits.squat_mm or np.inf)
+        grind = (mean > self.grind_mean) | (longest > self.grind_longest)
+        replace = (mean > self.replace_mean) | (longest > self.replace_longest)
+        return np.where(left > 0, GRIND * grind, REPLACE * replace)
+
+
+# From scripts/tune_threshold.py, on the tuning seeds of each built-in scenario.
+TUNED = {
+    "paper": Thresholds(0.625, 0.925),
+    "lifetime": Thresholds(0.625, 0.925),
+    "safe": Thresholds(0.625, 0.925, 0.8, 0.9),
+    "network": Thresholds(0.625, 0.8),
+    "inspect": Thresholds(0.625, 0.85),
+}
+
+
+class Threshold:
+    """The rule that every learner must beat, as tuned for the most similar built-in scenario."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._thresholds = TUNED[nearest_built_in(scenario)]
+
+    def act(self, situation: Situation, /) -> Ints:
+        return self._thresholds.actions(
+            situation.scenario, situation.mean_mm, situation.longest_mm, situation.grindings_left
+        )

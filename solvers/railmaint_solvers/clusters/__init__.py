@@ -1,0 +1,1 @@
+"""The low level: which stretches the grinder covers in one slot."""

@@ -1,0 +1,1 @@
+"""The optimum of an episode whose future is known."""

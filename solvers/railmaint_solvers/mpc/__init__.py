@@ -1,0 +1,14 @@
+"""Scenario-based chance-constrained MPC for any asset: Sections 3 and 4.1 of Su et al. (2017)."""
+
+from railmaint_solvers.mpc.controller import Controller, Decision
+from railmaint_solvers.mpc.identify import identify_prediction_model
+from railmaint_solvers.mpc.problem import Intervention, MpcProblem, PredictionModel
+
+__all__ = [
+    "Controller",
+    "Decision",
+    "Intervention",
+    "MpcProblem",
+    "PredictionModel",
+    "identify_prediction_model",
+]

@@ -1,0 +1,1 @@
+"""The middle level: when to close the track."""

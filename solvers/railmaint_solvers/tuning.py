@@ -1,0 +1,52 @@
+"""Keeping what agents are tuned on apart from what they are judged on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from railmaint_env import RailSquatVectorEnv, Scenario
+from railmaint_env.arrays import Bools, Ints, Observation
+from railmaint_env.state import monthly_capacity
+
+# Where each range of env seeds starts. The benchmark's seeds lie below all of them.
+TUNING_SEEDS = 1_000_000
+VALIDATION_SEEDS = 2_000_000
+TRAINING_SEEDS = 10_000_000
+
+_LONG_HORIZON_MONTHS = 240
+
+
+def nearest_built_in(scenario: Scenario) -> str:
+    """The built-in scenario whose tuned settings suit ``scenario`` best."""
+    if scenario.limits.squat_mm:
+        return "safe"
+    if min(monthly_capacity(scenario)) < scenario.line.sections:
+        return "network"
+    if not scenario.inspection.is_perfect:
+        return "inspect"
+    return "lifetime" if scenario.horizon_months > _LONG_HORIZON_MONTHS else "paper"
+
+
+@dataclass(frozen=True)
+class Score:
+    """Means over episodes. ``penalised_cost`` adds the reward's penalty to the objective."""
+
+    cost: float
+    over_limit: float
+    penalised_cost: float
+
+
+def score(
+    policy: Callable[[Observation, Bools], Ints], env: RailSquatVectorEnv, seed: int
+) -> Score:
+    """One episode of ``policy``, a function of observations and masks, in each copy of ``env``."""
+    observation, _ = env.reset(seed=seed)
+    cost, reward, violation = np.zeros((3, env.num_envs))
+    for _ in range(env.scenario.horizon_months):
+        observation, rewards, _, _, info = env.step(policy(observation, env.action_masks()))
+        cost += info["objective"]
+        reward += rewards
+        violation += info["violation"]
+    penalised = -reward.mean() / env.scenario.costs.reward_scale
+    return Score(float(cost.mean()), float((violation > 0).mean()), float(penalised))
