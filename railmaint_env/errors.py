@@ -13,6 +13,10 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message says what to install."""
 
 
+class SolverError(RuntimeError):
+    """A solver failed, or gave an answer that breaks its problem's constraints."""
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to ``name``, or all of them."""
     names = sorted(known)

@@ -34,6 +34,15 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
         raise InputError(f"cannot write {target}: {error.strerror}") from error
 
 
+def require_writable(path: Path) -> None:
+    """Raise now, rather than after long work, if the file ``path`` could not be written."""
+    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write {path}: {folder} is not a folder that can be written to")
+
+
 def read_bytes(path: StrPath, max_bytes: int) -> bytes:
     """The content of a user's file, refused if it is larger than ``max_bytes``."""
     try:

@@ -1,5 +1,6 @@
 """A survey: where the squats are and how long."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import compress
 
@@ -43,6 +44,13 @@ class Survey:
             values.flags.writeable = False
             object.__setattr__(self, name, values)
         object.__setattr__(self, "labels", tuple(labels[i] for i in order) if labels else ())
+
+    def inside(self, stretches_km: Iterable[tuple[float, float]]) -> Bools:
+        """Which squats lie in any of the stretches, ends included."""
+        inside = np.zeros(len(self), np.bool_)
+        for start_km, end_km in stretches_km:
+            inside |= (start_km <= self.position_km) & (self.position_km <= end_km)
+        return inside
 
     def where(self, chosen: Bools) -> "Survey":
         """The squats for which ``chosen`` is true."""

@@ -48,6 +48,21 @@ def closures(episode: Episode) -> list[dict[str, Any]]:
     ]
 
 
+def verdict(episode: Episode) -> str:
+    """The episode in a few sentences."""
+    totals, limits = episode.totals(), episode.scenario.limits
+    over_mm = totals["violation"] * limits.range_mm
+    return " ".join(
+        [
+            f"Cost {totals['objective']:,.0f} over {len(episode.months)} months "
+            f"(grindings: {totals['grindings']}, replacements: {totals['replacements']}).",
+            f"A limit was passed by {over_mm:.2f} mm." if over_mm else "The limit was kept.",
+            f"The longest squat reached {totals['longest_mm']:.0f} mm.",
+            *(f"In {months} of the months: {note}." for note, months in episode.notes.items()),
+        ]
+    )
+
+
 def interventions_table(records: Sequence[dict[str, Any]]) -> TextTable:
     """``interventions`` for reading."""
     header = ["month", "section", "action", "mean before (mm)", "after (mm)", "grindings used"]

@@ -2,20 +2,45 @@
 
 import multiprocessing
 import signal
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any
 
 from railmaint_bench.benchmark import Row, Task, perform
+from railmaint_bench.store import Store
 from railmaint_env import InputError
+from railmaint_env.batch import usable_cores
 from railmaint_env.errors import require_extra
 
 _CONNECT_SECONDS = 10
 
 
-def run_locally(tasks: Sequence[Task], jobs: int) -> Generator[Row, None, None]:
+def complete(
+    tasks: Sequence[Task],
+    store: Store,
+    jobs: int | None,
+    scheduler: str | None,
+    on_progress: Callable[[int], None],
+) -> list[Row]:
+    """The row of each task, running and saving those that ``store`` does not have."""
+    rows = {(task.agent, task.episode): row for task in tasks if (row := store.load(task))}
+    missing = [task for task in tasks if (task.agent, task.episode) not in rows]
+    on_progress(len(rows))
+    if scheduler is None:
+        finishing = _run_locally(missing, jobs or usable_cores())
+    else:
+        finishing = _run_on_dask(missing, scheduler)
+    with closing(finishing):
+        for row in finishing:
+            store.save(row)
+            rows[row["agent"], row["episode"]] = row
+            on_progress(len(rows))
+    return [rows[task.agent, task.episode] for task in tasks]
+
+
+def _run_locally(tasks: Sequence[Task], jobs: int) -> Generator[Row, None, None]:
     """Run on ``jobs`` processes; with 1, in this one.
 
     Each worker has its own pipe, unlike in a ``ProcessPoolExecutor``: one that dies fails its own
@@ -66,7 +91,7 @@ def _serve(pipe: Connection) -> None:
             pipe.send(perform(pipe.recv()))
 
 
-def run_on_dask(tasks: Sequence[Task], address: str) -> Generator[Row, None, None]:
+def _run_on_dask(tasks: Sequence[Task], address: str) -> Generator[Row, None, None]:
     """Run on the scheduler at ``address``, which gives a lost worker's tasks to the others."""
     require_extra("cluster", "distributed")
     from distributed import Client, as_completed

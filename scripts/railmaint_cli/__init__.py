@@ -1,0 +1,1 @@
+"""The ``railmaint`` command."""

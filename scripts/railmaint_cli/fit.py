@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from railmaint_bench.tables import TextTable
 from railmaint_cli.dates import parse_date
-from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_table
 from railmaint_cli.survey_flags import read_survey_noting, with_survey_flags
 from railmaint_env.errors import InputError
 from railmaint_env.files import write_atomically
@@ -140,14 +141,12 @@ def _heading(result: "GrowthFit") -> str:
 
 def _print(result: "GrowthFit") -> None:
     intervals = _summary(result)["intervals"]
-    rows = ([str(value) for value in each.values()] for each in intervals)
-    print_table("Squats from one survey to the next", list(intervals[0]), rows)
-    print_table(
-        "Growth in a mean month (mm, ± one standard error)",
-        ["squats", "pairs", "at length (mm)", "growth", "default"],
-        (
-            [p.name, str(p.pairs), f"{p.length_mm:.0f}", _growth(p), f"{p.default_growth_mm:.2f}"]
-            for p in result.pieces
-        ),
-    )
-    print_text(_error(result))
+    rows = [[str(value) for value in each.values()] for each in intervals]
+    print_table(TextTable("Squats from one survey to the next", list(intervals[0]), rows))
+    title = "Growth in a mean month (mm, ± one standard error)"
+    header = ["squats", "pairs", "at length (mm)", "growth", "default"]
+    rows = [
+        [p.name, str(p.pairs), f"{p.length_mm:.0f}", _growth(p), f"{p.default_growth_mm:.2f}"]
+        for p in result.pieces
+    ]
+    print_table(TextTable(title, header, rows, _error(result)))

@@ -1,33 +1,54 @@
 """The ``railmaint`` command. Subcommands import what is slow only when they run."""
 
+import io
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
+from railmaint_cli.bench import bench
 from railmaint_cli.fit import fit
-from railmaint_cli.output import print_note
+from railmaint_cli.init import init
+from railmaint_cli.output import print_note, print_text
+from railmaint_cli.plan import plan
+from railmaint_cli.run import run
+from railmaint_cli.speed import speed
 from railmaint_cli.timetable import timetable
-from railmaint_env.errors import InputError, MissingExtraError
+from railmaint_cli.train import train
+from railmaint_env.errors import InputError, MissingExtraError, SolverError
 
-app = typer.Typer(
-    help="Plan the grinding and replacement of rails.\n\nExample: railmaint run",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-app.command()(timetable)
-app.command()(fit)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (run, bench, train, speed):
+    app.command(rich_help_panel="Research")(_command)
+for _command in (init, plan, timetable, fit):
+    app.command(rich_help_panel="Your own line")(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print_text(f"railmaint {version('railmaint')}")
+        raise typer.Exit
 
 
 @app.callback()
-def _root() -> None:
-    pass
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Plan the grinding and replacement of rails.
+
+    Example: railmaint run
+    """
 
 
 def main() -> None:
-    """Run the command. Bad input gets one message and exit status 2."""
+    """Run the command. Bad input gets one message and exit status 2; a failed solver, 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a label may lie outside the terminal's code page
     try:
         app()
-    except (InputError, MissingExtraError) as error:
+    except (InputError, MissingExtraError, SolverError) as error:
         print_note(f"railmaint: {error}")
-        sys.exit(2)
+        sys.exit(1 if isinstance(error, SolverError) else 2)

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
@@ -12,6 +12,8 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+from railmaint_bench.tables import TextTable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
@@ -33,18 +35,20 @@ def print_note(text: str) -> None:
     print(_printable(text), file=sys.stderr)
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print a table. Cells are plain text, never markup; columns of figures align right."""
-    cells = [[_printable(cell) for cell in row] for row in rows]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for index, name in enumerate(header):
-        words = any(row[index][:1].isalpha() for row in cells)
-        table.add_column(Text(name), justify="left" if words else "right", overflow="fold")
-    for row in cells:
-        table.add_row(*map(Text, row))
-    print_text(title)
-    Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH).print(table)
-    print()
+def print_table(table: TextTable) -> None:
+    """Print a table. Its cells are plain text, never markup."""
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for name, wordy in zip(table.header, table.wordy, strict=True):
+        grid.add_column(Text(name), justify="left" if wordy else "right", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*(Text(_printable(cell)) for cell in row))
+    print_text(table.title)
+    if table.rows:
+        console = Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH)
+        with console.capture() as drawn:
+            console.print(grid)
+        print(*map(str.rstrip, drawn.get().splitlines()), sep="\n")
+    print_text(table.note + "\n" * bool(table.note))
 
 
 @contextmanager

@@ -67,13 +67,18 @@ def read_survey_noting(
 ) -> SurveyFile:
     """Read a survey, and say on standard error what was left out or assumed."""
     read = read_survey_file(path, survey_format, within_km=within_km)
-    if read.filtered:
-        print_note(f"{path}: filtered out {_rows(read.filtered, 'row')}.")
-    if read.skipped:
-        print_note(f"{path}: skipped {_rows(read.skipped, 'bad row')}.")
-    for assumption in read.assumptions:
-        print_note(f"{path}: {assumption}")
+    for note in survey_notes(read):
+        print_note(f"{path}: {note}")
     return read
+
+
+def survey_notes(read: SurveyFile) -> list[str]:
+    """What was left out of a survey, and what was assumed."""
+    return [
+        *[f"filtered out {_rows(read.filtered, 'row')}."] * bool(read.filtered),
+        *[f"skipped {_rows(read.skipped, 'bad row')}."] * bool(read.skipped),
+        *read.assumptions,
+    ]
 
 
 def _rows(count: int, noun: str) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from railmaint_bench.tables import TextTable
 from railmaint_cli.dates import parse_date
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text
 from railmaint_env.errors import InputError
@@ -66,14 +67,12 @@ def timetable(
             }
         )
         return
-    print_table(
-        f"{title}: trains (cost of closing)",
-        ["hour", *(name[:3].title() for name in DAYS)],
-        (
-            [f"{hour:02}:00", *(f"{trains[d][hour]} ({cost[d][hour]:g})" for d in range(7))]
-            for hour in range(24)
-        ),
-    )
+    header = ["hour", *(name[:3].title() for name in DAYS)]
+    rows = [
+        [f"{hour:02}:00", *(f"{trains[d][hour]} ({cost[d][hour]:g})" for d in range(7))]
+        for hour in range(24)
+    ]
+    print_table(TextTable(f"{title}: trains (cost of closing)", header, rows))
     if on_the_way:
         print_text(f"By way of {', '.join(on_the_way)}.")
     part = f", {traffic.on_part_only} on part of the way only" if traffic.on_part_only else ""

@@ -7,12 +7,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from railmaint_env.errors import SolverError
+
 # From best to worst. "feasible" is for solvers that claim nothing more.
 Status = Literal["optimal", "node limit", "time limit", "feasible"]
-
-
-class SolverError(RuntimeError):
-    """A solver failed, or gave an answer that breaks its problem's constraints."""
 
 
 @dataclass(frozen=True)

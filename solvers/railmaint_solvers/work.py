@@ -122,7 +122,7 @@ class WorkPlanner:
             statuses.append(answer.status)
             if answer.clusters:  # a slot with nothing to do is not booked
                 slots.append(Slot(start, end, answer.clusters))
-                left = left.where(~task.covered(answer))
+                left = left.where(~left.inside(answer.clusters))
 
         line_km = line.end_km - line.start_km
         longest_hours = (

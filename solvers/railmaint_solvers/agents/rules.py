@@ -62,11 +62,11 @@ class Thresholds(NamedTuple):
 
 # From scripts/tune_threshold.py, on the tuning seeds of each built-in scenario.
 TUNED = {
-    "paper": Thresholds(0.625, 0.925),
-    "lifetime": Thresholds(0.625, 0.925),
-    "safe": Thresholds(0.625, 0.925, 0.8, 0.9),
-    "network": Thresholds(0.625, 0.8),
-    "inspect": Thresholds(0.625, 0.85),
+    "paper": Thresholds(0.65, 0.9375),
+    "lifetime": Thresholds(0.4125, 0.9375),
+    "safe": Thresholds(0.65, 0.9, 0.7, 0.925),
+    "network": Thresholds(0.6125, 0.8125),
+    "inspect": Thresholds(0.7, 0.85),
 }
 
 

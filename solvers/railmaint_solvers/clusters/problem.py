@@ -7,9 +7,10 @@ from typing import Protocol
 import numpy as np
 
 from railmaint_env import Survey
-from railmaint_env.arrays import Bools, Floats
+from railmaint_env.arrays import Floats
 from railmaint_env.scenario import Machine
-from railmaint_solvers.milp import SolverError, Status
+from railmaint_env.errors import SolverError
+from railmaint_solvers.milp import Status
 
 # A tenth of a metre, or a third of a second: room for a MILP solver's own tolerances.
 _TOLERANCE = 1e-4
@@ -38,17 +39,9 @@ class ClusterProblem:
         position_km, site = np.unique(self.squats.position_km, return_inverse=True)
         return position_km, np.bincount(site, self.squats.length_mm).astype(np.float64)
 
-    def covered(self, plan: ClusterPlan) -> Bools:
-        """Which squats lie in a cluster."""
-        position_km = self.squats.position_km
-        inside = np.zeros(len(position_km), np.bool_)
-        for start, end in plan.clusters:
-            inside |= (start <= position_km) & (position_km <= end)
-        return inside
-
     def value(self, plan: ClusterPlan) -> float:
         """The objective (30): the length covered, less a penalty for each cluster."""
-        covered_mm = float(self.squats.length_mm[self.covered(plan)].sum())
+        covered_mm = float(self.squats.length_mm[self.squats.inside(plan.clusters)].sum())
         return covered_mm - self.machine.cluster_penalty_mm * len(plan.clusters)
 
     def hours(self, plan: ClusterPlan) -> float:

@@ -13,7 +13,6 @@ from railmaint_solvers.futures import imagine
 from railmaint_solvers.lifecycle.risk import guard_for
 from railmaint_solvers.lifecycle.rollout import Futures, Guard, Outcomes, Section, grouped, roll_out
 
-import os
 _MAX_MONTHS = 360
 _FULL_SAMPLE_MONTHS = 60
 # The value of new rail is computed again once a section has this much more squats.
@@ -104,7 +103,7 @@ class LookAhead:
 def _policies(scenario: Scenario) -> Floats:
     """Grinding early keeps squats light, and late wastes none of the depth; both are tried."""
     depth_mm, squat_mm = scenario.grinding.depth_mm[AVERAGE], scenario.limits.squat_mm
-    triggers = [(share * depth_mm, np.inf) for share in eval(os.environ.get('T','(1.0, 1.25, 1.5, 1.7, 1.85)'))]
+    triggers = [(share * depth_mm, np.inf) for share in (1.0, 1.25, 1.5, 1.7, 1.85)]
     if squat_mm:
         triggers += [(np.inf, share * squat_mm) for share in (0.6, 0.7, 0.8)]
     steady = [(*trigger, _MANY, _MANY) for trigger in triggers]

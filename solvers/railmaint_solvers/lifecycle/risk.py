@@ -9,10 +9,9 @@ from railmaint_env.arrays import Floats
 from railmaint_env.laws import NOTHING, advanced, summarise
 from railmaint_solvers.lifecycle.rollout import Guard
 
-import os
 _NORMAL = NormalDist()
 # Of the difference between a fast and a slow month's growth.
-_BLUR = float(os.environ.get('B',0.4))
+_BLUR = 0.4
 
 
 def excess_mm(

@@ -27,6 +27,7 @@ CHECKPOINT, POLICY = "checkpoint.zip", "policy.npz"
 
 _PROGRESS = "railmaint.json"
 _CHECKPOINTS = 30
+_VALIDATION_SECTIONS, _FEWEST_EPISODES = 2500, 20
 _CLASSES: dict[str, tuple[Any, Any]] = {
     "ppo": (PPO, networks.SectionPolicy),
     "maskable-ppo": (MaskablePPO, networks.MaskableSectionPolicy),
@@ -66,7 +67,8 @@ def train(
     """
     # The networks are tiny: more threads would only slow them, and change the sums' order.
     torch.set_num_threads(1)
-    recipe = recipe_for(job.algorithm)
+    torch.set_flush_denormal(True)  # idle units decay into denormal numbers, which are slow
+    recipe = recipe_for(job.algorithm, job.scenario.line.sections)
     scenario = job.scenario.with_defaults({"costs": {"penalty_replacements": PENALTY_REPLACEMENTS}})
     world: dict[str, Any] = {"scenario": scenario, "post_processor": job.post_processor}
     env = make_sb3_env(num_envs=recipe.copies, flatten=job.algorithm == "dqn", threads=1, **world)
@@ -98,7 +100,8 @@ def train(
     env.seed(TRAINING_SEEDS + (job.seed << 32) + model.num_timesteps)
     model.set_logger(Logger(None, []))
 
-    episodes = 500 if job.post_processor == "none" else 20
+    episodes = max(_VALIDATION_SECTIONS // scenario.line.sections, _FEWEST_EPISODES)
+    episodes = episodes if job.post_processor == "none" else _FEWEST_EPISODES
     validation = RailSquatVectorEnv(episodes, threads=1, **world)
     if model.num_timesteps < job.steps:
         keeper = _Keeper(job, folder, validation, curve, on_progress)

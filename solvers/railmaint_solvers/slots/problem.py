@@ -7,7 +7,8 @@ from typing import Protocol, Self
 import numpy as np
 
 from railmaint_env import InputError, Scenario
-from railmaint_solvers.milp import SolverError, Status
+from railmaint_env.errors import SolverError
+from railmaint_solvers.milp import Status
 
 _TOLERANCE_HOURS = 1e-6
 

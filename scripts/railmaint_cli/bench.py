@@ -1,0 +1,97 @@
+"""``railmaint bench``: agents side by side."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, progress_bar
+from railmaint_cli.scenario_flags import (
+    POST_PROCESSOR_HELP,
+    ScenarioFlag,
+    SetFlag,
+    SurveyFlag,
+    chosen_line,
+    chosen_scenario,
+)
+from railmaint_cli.survey_flags import with_survey_flags
+from railmaint_env import SurveyFormat
+
+
+@with_survey_flags
+def bench(
+    suite: Annotated[
+        str,
+        typer.Argument(help="paper, supplementary, random, lifetime, safe, network or inspect."),
+    ],
+    agents: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Names, or paths of models.", show_default="the suite's"),
+    ] = None,
+    episodes: Annotated[
+        int | None, typer.Option(help="Take only the first so many.", show_default="all")
+    ] = None,
+    post_processor: Annotated[
+        str | None, typer.Option(help=POST_PROCESSOR_HELP, show_default="scip for the first two")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the results.", show_default="in results/")
+    ] = None,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Add agents or episodes to the results in --out.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Local processes.", show_default="one a core")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on instead.")
+    ] = None,
+    scenario: ScenarioFlag = None,
+    settings: SetFlag = None,
+    survey: SurveyFlag = None,
+    as_json: JsonFlag = False,
+    *,
+    survey_format: SurveyFormat,
+) -> None:
+    """Compare agents on the same episodes. The same command resumes after an interruption.
+
+    Example: railmaint bench random --agents lifecycle,threshold,tio-mpc --episodes 10
+    """
+    from railmaint_bench.benchmark import Benchmark
+    from railmaint_bench.leaderboard import benchmark_tables
+    from railmaint_bench.reports.benchmark_page import benchmark_page
+    from railmaint_bench.store import Store, fingerprint
+    from railmaint_bench.suites import suite_named
+    from railmaint_bench.summary import summarise
+    from railmaint_bench.workers import complete
+
+    usual = suite_named(suite)
+    benchmark = Benchmark(
+        suite,
+        usual.agents if agents is None else [a.strip() for a in agents.split(",") if a.strip()],
+        len(usual.seeds) if episodes is None else episodes,
+        *chosen_line(chosen_scenario(scenario, settings, usual.scenario), survey, survey_format),
+        post_processor or usual.post_processor,
+    )
+    out = out or Path("results", f"{suite}-{fingerprint(benchmark.settings())}")
+    store, tasks = Store(out, benchmark.settings(), extend), benchmark.tasks()
+    try:
+        with progress_bar("Episodes", len(tasks)) as advance:
+            rows = complete(tasks, store, jobs, scheduler, advance)
+    except KeyboardInterrupt:
+        print_note(f"Interrupted. The finished episodes are in {out}; the same command resumes.")
+        raise
+
+    summary = summarise(benchmark, rows)
+    tables = benchmark_tables(summary, rows)
+    store.publish(rows, summary, benchmark_page(summary, tables))
+    if as_json:
+        print_json(summary)
+    else:
+        for table in tables:
+            print_table(table)
+    print_note(f"Wrote episodes.csv, summary.json and report.html in {out}.")
+    if failed := [row for row in rows if row["error"]]:
+        first = failed[0]
+        print_note(f"{len(failed)} failed episodes; the first of {first['agent']}: {first['error']}")
+        raise typer.Exit(1)

@@ -1,0 +1,70 @@
+"""The flags that choose a scenario and a line, shared by the commands that simulate one."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from railmaint_cli.survey_flags import read_survey_noting
+from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
+from railmaint_env.line import lay_out, named_extent_km
+
+ScenarioFlag = Annotated[
+    str | None,
+    typer.Option(
+        "--scenario",
+        metavar="FILE",
+        help="A scenario file (see init), or paper, supplementary, lifetime, safe, network, inspect.",
+    ),
+]
+SetFlag = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="One value of the scenario, such as costs.per_grinding=900. Repeatable.",
+    ),
+]
+SurveyFlag = Annotated[
+    Path | None,
+    typer.Option("--survey", metavar="FILE", help="Your own squats, in place of the built-in line."),
+]
+POST_PROCESSOR_HELP = "Slots and clusters: none, scip, exact, or SLOT_SOLVER+CLUSTER_SOLVER."
+
+
+def chosen_scenario(source: str | None, settings: Sequence[str] | None, base: str = "paper") -> Scenario:
+    """``base``, overridden by ``--scenario`` and then by each ``--set``."""
+    changes: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, such as horizon_months=24, not {setting!r}")
+        table, dot, name = key.strip().partition(".")
+        value = parse_value(text)
+        known = changes.get(table)
+        changes[table] = {**(known if isinstance(known, dict) else {}), name: value} if dot else value
+    return load_scenario(source, base).updated(changes)
+
+
+def parse_value(text: str) -> Any:
+    """A value as in TOML, but that a word needs no quotes and a list no brackets."""
+    for form in (text, f"[{text}]"):
+        try:
+            return tomllib.loads(f"value = {form}")["value"]
+        except ValueError:
+            continue
+    return text.strip()
+
+
+def chosen_line(
+    scenario: Scenario, survey: Path | None, survey_format: SurveyFormat
+) -> tuple[Scenario, Survey]:
+    """The settled scenario and its squats: the user's if ``--survey`` gives any."""
+    if survey is None:
+        if survey_format != SurveyFormat():
+            raise InputError("the flags for reading a survey need --survey FILE")
+        return lay_out(scenario)
+    read = read_survey_noting(survey, survey_format, named_extent_km(scenario))
+    return lay_out(scenario, read.survey)

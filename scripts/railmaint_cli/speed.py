@@ -1,0 +1,30 @@
+"""``railmaint speed``: the speed table."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from railmaint_cli.output import JsonFlag, print_json, print_table, progress_bar
+
+
+def speed(
+    rounds: Annotated[int, typer.Option(min=1, help="Timings of which each is the median.")] = 7,
+    as_json: JsonFlag = False,
+) -> None:
+    """Measure the envs and the solvers side by side, against their targets.
+
+    Example: railmaint speed --rounds 3
+    """
+    from railmaint_bench.speed.table import MEASUREMENTS, machine, speed_table
+
+    figures = []
+    with progress_bar("Measuring", len(MEASUREMENTS)) as advance:
+        for done, measure in enumerate(MEASUREMENTS, start=1):
+            figures += measure(rounds)
+            advance(done)
+    if as_json:
+        rows = [{**asdict(each), "met": each.met} for each in figures]
+        print_json({"machine": machine(), "figures": rows})
+    else:
+        print_table(speed_table(figures))

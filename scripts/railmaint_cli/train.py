@@ -1,0 +1,68 @@
+"""``railmaint train``: an RL baseline."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_text, progress_bar
+from railmaint_cli.scenario_flags import (
+    POST_PROCESSOR_HELP,
+    ScenarioFlag,
+    SetFlag,
+    chosen_scenario,
+)
+from railmaint_env.errors import require_extra
+from railmaint_env.files import csv_text, require_writable, write_atomically
+
+
+def train(
+    algorithm: Annotated[str, typer.Argument(help="ppo, maskable-ppo, a2c or dqn.")],
+    steps: Annotated[
+        int | None, typer.Option(min=1, help="Env steps in all.", show_default="the algorithm's")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, max=2**31, help="Of weights and episodes.")] = 0,
+    post_processor: Annotated[str, typer.Option(help=POST_PROCESSOR_HELP)] = "none",
+    scenario: ScenarioFlag = None,
+    settings: SetFlag = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the results.", show_default="in runs/")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Train a policy. The same command resumes from the last checkpoint.
+
+    Example: railmaint train maskable-ppo --seed 1
+    """
+    from railmaint_solvers.rl.recipes import recipe_for
+
+    chosen = chosen_scenario(scenario, settings)
+    recipe = recipe_for(algorithm, chosen.line.sections)
+    require_extra("rl", "stable_baselines3", "sb3_contrib")
+
+    from railmaint_bench.reports.learning_curve import learning_curve_png
+    from railmaint_solvers.rl import training
+    from railmaint_solvers.rl.policy import load_policy
+
+    out = out or Path("runs", f"{algorithm}-{Path(scenario or 'paper').stem}-{seed}")
+    policy = out / training.POLICY
+    require_writable(policy)
+    command = shlex.join(["railmaint", *sys.argv[1:]])
+    job = training.Job(algorithm, chosen, steps or recipe.steps, seed, post_processor, command)
+    with progress_bar("Steps", job.steps) as advance:
+        curve = training.train(job, out, advance)
+    write_atomically(out / "curve.csv", csv_text([*curve[0]], ([*p.values()] for p in curve)))
+    write_atomically(out / "curve.png", learning_curve_png(curve, algorithm))
+
+    record = load_policy(policy).record
+    if as_json:
+        print_json({**record, "policy": str(policy), "curve": curve})
+    else:
+        best = record["validation"]
+        print_text(
+            f"Best on the validation seeds, after {record['steps']:,} steps: cost "
+            f"{best['cost']:,.0f}, with {best['over_limit']:.1%} of episodes over the limit."
+        )
+    print_note(f"Wrote {out}. Next: railmaint bench random --agents {policy},threshold")
