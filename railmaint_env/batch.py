@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
-from gymnasium.spaces import MultiDiscrete
+from gymnasium.spaces import MultiDiscrete, flatdim
 from numpy.typing import ArrayLike
 
 from railmaint_env import kernel
@@ -75,7 +75,7 @@ class Batch:
         self.threads = max(1, min(threads, copies))
 
         self._rules, self._laws = rules_of(self.scenario), squat_laws(self.scenario)
-        self._observation_shape = (copies, *self.observation_space.shape)
+        self._observation_shape = (copies, flatdim(self.observation_space))
         self._whole_sections = np.empty((copies, 0, 2))
         section = self.scenario.line.section_of(self.start.position_km)
         self._start = (

@@ -1,9 +1,10 @@
 """The observation: how it is laid out, written and read back."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box
+from gymnasium.spaces import Box, Space
 from numpy.typing import ArrayLike
 
 from railmaint_env.arrays import Floats, Ints, Observation, compiled
@@ -29,7 +30,7 @@ class Condition:
     survey_age_months: Ints
 
 
-def observation_space(sections: int) -> Box:
+def observation_space(sections: int) -> Space[Any]:
     """Five values for each section in turn, then the time left and the survey's age."""
     return Box(0.0, MAX_VALUE, (sections * SECTION_FEATURES + LINE_FEATURES,), np.float32)
 

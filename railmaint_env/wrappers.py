@@ -24,8 +24,7 @@ def joint_actions(sections: int) -> Ints:
 
 def joint_masks(masks: Bools, actions: Ints) -> Bools:
     """Which of the joint ``actions`` the per-section ``masks`` allow."""
-    allowed: Bools = masks[..., actions + 3 * np.arange(actions.shape[1])].all(axis=-1)
-    return allowed
+    return np.asarray(masks[..., actions + 3 * np.arange(actions.shape[1])].all(axis=-1))
 
 
 class FlattenAction(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructorArgs):

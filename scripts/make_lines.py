@@ -8,10 +8,10 @@ from scipy.stats import truncnorm
 
 from railmaint_bench import run_episode
 from railmaint_bench.paper import SEQUENCES
-from railmaint_env.line import lay_out
 from railmaint_env import Survey, load_scenario
 from railmaint_env.arrays import Floats
 from railmaint_env.files import write_atomically
+from railmaint_env.line import lay_out
 from railmaint_env.scenario import Line
 from railmaint_env.scenario_file import DATA
 
@@ -75,7 +75,9 @@ def compare_draws() -> None:
             for run, growth in enumerate(SEQUENCES, start=1)
         ]
         cost, over = np.array([[run["objective"], run["violation"]] for run in runs]).T
-        print(f"{seed:4}  {agent:11} {np.median(cost):12,.0f} {sum(over > 0):20} {over.max():18.2%}")
+        print(
+            f"{seed:4}  {agent:11} {np.median(cost):12,.0f} {sum(over > 0):20} {over.max():18.2%}"
+        )
 
 
 if __name__ == "__main__":

@@ -52,7 +52,9 @@ class Benchmark:
     def __post_init__(self) -> None:
         most = len(suite_named(self.suite).seeds)
         if not 1 <= self.episodes <= most:
-            raise InputError(f"the {self.suite} suite has 1 to {most} episodes, not {self.episodes}")
+            raise InputError(
+                f"the {self.suite} suite has 1 to {most} episodes, not {self.episodes}"
+            )
         if not self.agents or len(set(self.agents)) < len(self.agents):
             raise InputError("name one or more agents, each once")
         for agent in self.agents:

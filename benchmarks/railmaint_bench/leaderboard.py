@@ -45,9 +45,8 @@ def _leaderboard(summary: dict[str, Any]) -> TextTable:
     ]
     if any("gap" in each for each in agents):
         notes.append("The gap to it is over the episodes in which the agent kept the limit.")
-    title = (
-        f"Suite {settings['suite']}: {settings['episodes']} episode{'s' * (settings['episodes'] > 1)}, "
-        f"post-processor {settings['post_processor']}"
+    title = "Suite {suite}, episodes: {episodes}, post-processor: {post_processor}".format(
+        **settings
     )
     return _table(title, columns, " ".join(notes))
 

@@ -16,11 +16,28 @@ from railmaint_solvers.work_order import OUTLOOK_QUANTILES, WorkOrder
 FORMAT_VERSION = 1
 Record = dict[str, Any]
 
-_USED_TABLES = "line grinding new_squats limits costs inspection slots machine".split()
+_USED_TABLES = [
+    "line",
+    "grinding",
+    "new_squats",
+    "limits",
+    "costs",
+    "inspection",
+    "slots",
+    "machine",
+]
 _UNUSED_KEYS = {"builtin_survey", "range_mm", "penalty_replacements", "reward_scale", "month_days"}
-_SECTION_COLUMNS = (
-    "section start_km end_km squats mean_mm longest_mm grindings_used action reason".split()
-)
+_SECTION_COLUMNS = [
+    "section",
+    "start_km",
+    "end_km",
+    "squats",
+    "mean_mm",
+    "longest_mm",
+    "grindings_used",
+    "action",
+    "reason",
+]
 _SLOT_COLUMNS = ("start", "end", "hours")
 _SQUAT_COLUMNS = ("position_km", "length_mm", "label", "severe", "section", "reason")
 
@@ -86,7 +103,9 @@ def assumed_values(given: Scenario, used: Scenario, agent: str) -> list[str]:
             "squats may grow otherwise: `railmaint fit` finds the law from repeated surveys."
         ]
     if not given.line.names("grindings_used"):
-        lines.append("No rail has been ground since it was laid; if any has, give --grindings-used.")
+        lines.append(
+            "No rail has been ground since it was laid; if any has, give --grindings-used."
+        )
     if not given.slots.names("hourly_cost"):
         lines.append("Closing the track costs what it did on the paper's line; give --timetable.")
     lines += [
@@ -135,7 +154,10 @@ def _section(order: WorkOrder, index: int) -> Record:
             "over_limit_in_month": dict(zip(names, limit_months, strict=True)),
             **{
                 key: dict(zip(names, values[..., index].round(2).tolist(), strict=True))
-                for key, values in (("mean_mm", outlook.mean_mm), ("longest_mm", outlook.longest_mm))
+                for key, values in (
+                    ("mean_mm", outlook.mean_mm),
+                    ("longest_mm", outlook.longest_mm),
+                )
             },
         },
     }

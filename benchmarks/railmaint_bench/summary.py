@@ -17,7 +17,14 @@ from railmaint_env.state import monthly_capacity
 
 REFERENCE, BOUND = "tio-mpc", "hindsight"
 _PACKAGES = ("railmaint", "gymnasium", "numpy", "scipy", "numba", "nevergrad", "pyscipopt")
-_STANDINGS = ("optimum", "lower bound", "foresight", "keeps the limit", "breaks the limit", "failed")
+_STANDINGS = (
+    "optimum",
+    "lower bound",
+    "foresight",
+    "keeps the limit",
+    "breaks the limit",
+    "failed",
+)
 
 
 def summarise(benchmark: Benchmark, rows: Sequence[Row]) -> dict[str, Any]:
@@ -98,7 +105,10 @@ def _standing(
         "over_limit_interval": share_interval(over, len(done)),
         "violation": max(column("violation")),
         "longest_mm": max(column("longest_mm")),
-        **{key: float(np.mean(column(key))) for key in (*means, "refused_orders", "disruption_cost")},
+        **{
+            key: float(np.mean(column(key)))
+            for key in (*means, "refused_orders", "disruption_cost")
+        },
         # The median, since a worker's first episode also pays for imports and compilation.
         "seconds_per_decision": float(np.median(column("seconds_per_decision"))),
         "notes": dict(sum((Counter(row["notes"]) for row in done), Counter())),

@@ -35,7 +35,8 @@ def bench(
         str | None, typer.Option(help=POST_PROCESSOR_HELP, show_default="scip for the first two")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For the results.", show_default="in results/")
+        Path | None,
+        typer.Option(metavar="DIR", help="For the results.", show_default="in results/"),
     ] = None,
     extend: Annotated[
         bool, typer.Option("--extend", help="Add agents or episodes to the results in --out.")
@@ -60,7 +61,7 @@ def bench(
     from railmaint_bench.benchmark import Benchmark
     from railmaint_bench.leaderboard import benchmark_tables
     from railmaint_bench.reports.benchmark_page import benchmark_page
-    from railmaint_bench.store import Store, fingerprint
+    from railmaint_bench.store import FORMAT_VERSION, Store, fingerprint
     from railmaint_bench.suites import suite_named
     from railmaint_bench.summary import summarise
     from railmaint_bench.workers import complete
@@ -86,12 +87,14 @@ def bench(
     tables = benchmark_tables(summary, rows)
     store.publish(rows, summary, benchmark_page(summary, tables))
     if as_json:
-        print_json(summary)
+        print_json({"format_version": FORMAT_VERSION, **summary})
     else:
         for table in tables:
             print_table(table)
     print_note(f"Wrote episodes.csv, summary.json and report.html in {out}.")
     if failed := [row for row in rows if row["error"]]:
         first = failed[0]
-        print_note(f"{len(failed)} failed episodes; the first of {first['agent']}: {first['error']}")
+        print_note(
+            f"{len(failed)} failed episodes; the first of {first['agent']}: {first['error']}"
+        )
         raise typer.Exit(1)

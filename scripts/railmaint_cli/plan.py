@@ -30,7 +30,9 @@ def plan(
         str | None, typer.Option(metavar="YYYY-MM", help="Of the work.", show_default="next month")
     ] = None,
     agent: Annotated[str, typer.Option(help="An agent's name, or a model's path.")] = "lifecycle",
-    post_processor: Annotated[str, typer.Option(help="Slots and clusters: exact or scip.")] = "exact",
+    post_processor: Annotated[
+        str, typer.Option(help="Slots and clusters: exact or scip.")
+    ] = "exact",
     timetable: Annotated[Path | None, _own("A weekly table; see timetable.", "FILE")] = None,
     start_km: Annotated[float | None, _own("Where the first section starts.")] = None,
     end_km: Annotated[float | None, _own("Where the last section ends.")] = None,

@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text, progress_bar
+from railmaint_cli.output import (
+    JsonFlag,
+    print_json,
+    print_note,
+    print_table,
+    print_text,
+    progress_bar,
+)
 from railmaint_cli.scenario_flags import (
     POST_PROCESSOR_HELP,
     ScenarioFlag,
@@ -64,7 +71,13 @@ def run(
     title = f"{agent} on {line}, seed {seed}"
     write_atomically(out, episode_page(episode, title, lead, tables))
     if as_json:
-        result = {"agent": agent, "seed": seed, **totals, "notes": episode.notes, "report": str(out)}
+        result = {
+            "agent": agent,
+            "seed": seed,
+            **totals,
+            "notes": episode.notes,
+            "report": str(out),
+        }
         print_json({**result, "interventions": done, "closures": closures})
     else:
         for table in tables:

@@ -16,7 +16,7 @@ ScenarioFlag = Annotated[
     typer.Option(
         "--scenario",
         metavar="FILE",
-        help="A scenario file (see init), or paper, supplementary, lifetime, safe, network, inspect.",
+        help="A scenario file (see init), or a built-in one such as safe or network.",
     ),
 ]
 SetFlag = Annotated[
@@ -29,12 +29,16 @@ SetFlag = Annotated[
 ]
 SurveyFlag = Annotated[
     Path | None,
-    typer.Option("--survey", metavar="FILE", help="Your own squats, in place of the built-in line."),
+    typer.Option(
+        "--survey", metavar="FILE", help="Your own squats, in place of the built-in line."
+    ),
 ]
 POST_PROCESSOR_HELP = "Slots and clusters: none, scip, exact, or SLOT_SOLVER+CLUSTER_SOLVER."
 
 
-def chosen_scenario(source: str | None, settings: Sequence[str] | None, base: str = "paper") -> Scenario:
+def chosen_scenario(
+    source: str | None, settings: Sequence[str] | None, base: str = "paper"
+) -> Scenario:
     """``base``, overridden by ``--scenario`` and then by each ``--set``."""
     changes: dict[str, Any] = {}
     for setting in settings or ():
@@ -44,7 +48,9 @@ def chosen_scenario(source: str | None, settings: Sequence[str] | None, base: st
         table, dot, name = key.strip().partition(".")
         value = parse_value(text)
         known = changes.get(table)
-        changes[table] = {**(known if isinstance(known, dict) else {}), name: value} if dot else value
+        changes[table] = (
+            {**(known if isinstance(known, dict) else {}), name: value} if dot else value
+        )
     return load_scenario(source, base).updated(changes)
 
 

@@ -86,7 +86,9 @@ class _Model:
         everything = [variable for variables in self.chosen for variable in variables]
         self.cost = dot(np.concatenate([each.cost for each in sections]), everything)
         usage = np.concatenate([each.usage for each in sections])
-        for use, limit, price in zip(usage.T, coupling.capacity, coupling.overrun_cost, strict=True):
+        for use, limit, price in zip(
+            usage.T, coupling.capacity, coupling.overrun_cost, strict=True
+        ):
             overrun = scip.addVar(ub=None if np.isfinite(price) else 0)
             scip.addCons(dot(use, everything) - overrun <= limit)
             if np.isfinite(price):

@@ -144,7 +144,8 @@ def make_post_processor(name: str) -> WorkPlanner:
     slots, _, clusters = name.partition("+")
     try:
         return WorkPlanner(
-            find_plugin("slot_solvers", slots).load(), find_plugin("cluster_solvers", clusters or slots).load()
+            find_plugin("slot_solvers", slots).load(),
+            find_plugin("cluster_solvers", clusters or slots).load(),
         )
     except InputError as error:
         raise InputError(f"post-processor {name!r}: {error}") from None

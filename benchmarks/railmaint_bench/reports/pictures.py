@@ -50,7 +50,7 @@ def condition_picture(episode: Episode, section: int) -> Picture:
         when = np.flatnonzero(applied == action)
         axes.plot(months[when], mean_mm[when], marker, color=colour, markersize=5, label=label)
     top_mm = 1.25 * max(limit_mm, mean_mm.max())
-    ground = np.flatnonzero(applied == GRIND)
+    ground = np.flatnonzero(applied == GRIND).tolist()
     for month in ground if len(ground) <= _MAX_NUMBERED else ():
         used = episode.months[month]["grindings_used"][section]
         axes.text(month + 1, 0.86 * top_mm, str(used), ha="center", fontsize="small")
@@ -59,7 +59,9 @@ def condition_picture(episode: Episode, section: int) -> Picture:
     return picture(figure, f"{title}: mean squat length and interventions by month")
 
 
-def slots_picture(scenario: Scenario, work: WorkPlan, title: str, first_weekday: int = 0) -> Picture:
+def slots_picture(
+    scenario: Scenario, work: WorkPlan, title: str, first_weekday: int = 0
+) -> Picture:
     """The slots over the cost of closing the track, in the days around them."""
     figure, axes = new_axes(2.6, title)
     cost = SlotProblem.of(scenario, 0, first_weekday).hourly_cost

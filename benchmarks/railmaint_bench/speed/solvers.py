@@ -29,7 +29,8 @@ def deciding(rounds: int) -> list[Figure]:
     """``exact-mpc`` on random states of which at least one section needs work."""
     generator = np.random.default_rng(0)
     states = np.stack(
-        [generator.uniform(20, 40, (_DECISIONS, 5)), generator.integers(11, size=(_DECISIONS, 5))], 2
+        [generator.uniform(20, 40, (_DECISIONS, 5)), generator.integers(11, size=(_DECISIONS, 5))],
+        2,
     )
     states[:, 0, 0] = generator.uniform(38, 40, _DECISIONS)
     controller = Controller(squat_problem(Scenario()), exact=True)

@@ -32,7 +32,11 @@ def speed_table(figures: Sequence[Figure]) -> TextTable:
             each.what,
             f"{each.value:,.0f}" if each.value >= 100 else f"{each.value:.3g}",
             each.unit,
-            f"≥ {each.at_least:g}" if each.at_least else f"≤ {each.at_most:g}" if each.at_most else "",
+            f"≥ {each.at_least:g}"
+            if each.at_least
+            else f"≤ {each.at_most:g}"
+            if each.at_most
+            else "",
             {True: "met", False: "MISSED", None: ""}[each.met],
         ]
         for each in figures

@@ -62,7 +62,9 @@ def solve(problem: ClusterProblem, /) -> ClusterPlan:
     clusters: list[tuple[float, float]] = []
     for start, end in reversed(path):
         count = _run(runs, rates, start, end)[0]
-        clusters += pairwise(np.linspace(runs.start_km[start], runs.end_km[end], count + 1).tolist())
+        clusters += pairwise(
+            np.linspace(runs.start_km[start], runs.end_km[end], count + 1).tolist()
+        )
     return ClusterPlan(tuple(clusters))
 
 
@@ -98,7 +100,10 @@ def _longest_paths(runs: Runs, rates: _Rates, price: float) -> tuple[Floats, flo
     ``onward[s, n]`` is the gain of up to n clusters from start s on, after driving from km 0.
     """
     starts, most = len(runs.start_km), rates.max_clusters
-    onward, onward_hours = np.full((starts + 1, most + 1), -np.inf), np.zeros((starts + 1, most + 1))
+    onward, onward_hours = (
+        np.full((starts + 1, most + 1), -np.inf),
+        np.zeros((starts + 1, most + 1)),
+    )
     best_mm = best_hours = 0.0
     for start in range(starts - 1, -1, -1):
         approach = runs.start_km[start] * rates.driving_hours_per_km

@@ -8,8 +8,8 @@ import numpy as np
 
 from railmaint_env import Survey
 from railmaint_env.arrays import Floats
-from railmaint_env.scenario import Machine
 from railmaint_env.errors import SolverError
+from railmaint_env.scenario import Machine
 from railmaint_solvers.milp import Status
 
 # A tenth of a metre, or a third of a second: room for a MILP solver's own tolerances.

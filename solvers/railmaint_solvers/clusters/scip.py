@@ -51,7 +51,9 @@ def solve(problem: ClusterProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> Cl
         + (machine.switch_on_hours + machine.switch_off_hours) * used
         <= problem.work_hours
     )
-    covered = [dot(weight_mm, each.begun) - dot(weight_mm[1:], each.ended[:-1]) for each in clusters]
+    covered = [
+        dot(weight_mm, each.begun) - dot(weight_mm[1:], each.ended[:-1]) for each in clusters
+    ]
     model.setObjective(dot(1, covered) - machine.cluster_penalty_mm * used, "maximize")
     warm_start(model, _best_single_cluster(problem, clusters[0]))
     status = optimise_feasible(model)

@@ -27,7 +27,9 @@ def lower_laws(laws: Floats, start_mm: Floats, growth: Ints, rules: Rules) -> Fl
     longest_mm = start_mm.max(initial=0.0)
     for rate in growth:
         reached_mm = np.append(corners_mm[corners_mm < longest_mm], longest_mm)
-        ahead_mm = max(advanced(reached_mm, action, laws[rate]).max() for action in (NOTHING, GRIND))
+        ahead_mm = max(
+            advanced(reached_mm, action, laws[rate]).max() for action in (NOTHING, GRIND)
+        )
         longest_mm = max(longest_mm, min(ahead_mm, rules[0]["squat_limit_mm"]))
     longest_mm = max(longest_mm, grid[-1])
     length_mm = np.union1d(grid, np.append(corners_mm[corners_mm < longest_mm], longest_mm))
@@ -70,7 +72,13 @@ def grid_index(mean_mm: float, limit_mm: float) -> int:
 
 @compiled()
 def bound_month(
-    bound: Floats, month: int, lower: Floats, born: Ints, new_mm: float, renewal: float, rules: Rules
+    bound: Floats,
+    month: int,
+    lower: Floats,
+    born: Ints,
+    new_mm: float,
+    renewal: float,
+    rules: Rules,
 ) -> None:
     """Fill ``bound[month, grindings used, grid point]`` from the next month's.
 

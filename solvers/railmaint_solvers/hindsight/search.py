@@ -10,10 +10,10 @@ import numpy as np
 from railmaint_env import InputError, Scenario
 from railmaint_env.arrays import Floats, Ints, compiled
 from railmaint_env.batch import SectionFuture
+from railmaint_env.errors import SolverError
 from railmaint_env.laws import GRIND, NOTHING, REPLACE, advance, squat_laws, summarise
 from railmaint_env.state import Rules, rules_of
 from railmaint_solvers.hindsight.relaxation import GRID_POINTS, bound_month, grid_index, lower_laws
-from railmaint_env.errors import SolverError
 
 MAX_MONTHS = 120
 _MAX_NODES = 200_000_000

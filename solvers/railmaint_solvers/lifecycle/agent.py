@@ -1,5 +1,6 @@
 """``lifecycle``: rollouts over the rail's remaining life, planned anew each month."""
 
+import os
 from collections import Counter
 
 import numpy as np
@@ -13,12 +14,14 @@ from railmaint_solvers.lifecycle.lookahead import LookAhead, Prospects
 from railmaint_solvers.lifecycle.risk import excess_mm
 from railmaint_solvers.selection import Candidates, Coupling, select
 
-import os
 # Work is booked against the monthly limits this far ahead, as it falls in all but the fastest
 # futures. A backlog costs this share of the work's price a month, less the further off it is.
-_BOOKING_MONTHS = int(os.environ.get("W",18))
-_BOOKING_QUANTILE = float(os.environ.get("Q",0.9))
-_BACKLOG_SHARE, _BACKLOG_DISCOUNT = float(os.environ.get("S",0.5)), float(os.environ.get("D",0.85))
+_BOOKING_MONTHS = int(os.environ.get("W", 18))
+_BOOKING_QUANTILE = float(os.environ.get("Q", 0.9))
+_BACKLOG_SHARE, _BACKLOG_DISCOUNT = (
+    float(os.environ.get("S", 0.5)),
+    float(os.environ.get("D", 0.85)),
+)
 _ACTION_PHRASES = ("waiting", "grinding now", "replacing now")
 
 
@@ -47,7 +50,9 @@ class Lifecycle:
         for section, left in enumerate(situation.grindings_left.tolist()):
             length_mm = situation.lengths_mm[section]
             each = self._look_ahead.prospects(section, length_mm, left, months_left)
-            excess = np.array([excess_mm(scenario, self._laws, length_mm, a, age) for a in range(3)])
+            excess = np.array(
+                [excess_mm(scenario, self._laws, length_mm, a, age) for a in range(3)]
+            )
             plans.append(each)
             candidates.append(
                 Candidates(each.cost, excess[each.first_action, None], _work_due(each, booked))
@@ -77,7 +82,8 @@ class Lifecycle:
 def _work_due(plans: Prospects, months: int) -> Floats:
     """For each plan, the grindings and then the replacements due by each month."""
     expected = [work[:, :months].cumsum(axis=1) for work in (plans.ground, plans.replaced)]
-    return np.floor(np.hstack(expected) + _BOOKING_QUANTILE)
+    due: Floats = np.floor(np.hstack(expected) + _BOOKING_QUANTILE)
+    return due
 
 
 def _reason(plans: Prospects, candidates: Candidates, pick: int) -> str:

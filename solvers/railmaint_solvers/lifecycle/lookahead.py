@@ -128,6 +128,8 @@ def _futures(scenario: Scenario, months: int, seed: int) -> list[Futures]:
         new_mm = np.zeros((len(futures), max(len(each.length_mm) for each in futures)))
         for row, each in zip(new_mm, futures, strict=True):
             row[: len(each.length_mm)] = each.length_mm
-        growth, born = (np.array([getattr(f, name) for f in futures]) for name in ("growth", "born"))
+        growth, born = (
+            np.array([getattr(f, name) for f in futures]) for name in ("growth", "born")
+        )
         sections.append(Futures(growth, born, new_mm))
     return sections

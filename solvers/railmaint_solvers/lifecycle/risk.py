@@ -28,7 +28,9 @@ def excess_mm(
     over_mm = ahead - [limits.mean_mm, limits.squat_mm or np.inf]
     chance = 0.0
     for over, probability in zip(over_mm.tolist(), scenario.growth.probabilities, strict=True):
-        chances = (_NORMAL.cdf(x / sd) if sd else x > 0 for x, sd in zip(over, errors_mm, strict=True))
+        chances = (
+            _NORMAL.cdf(x / sd) if sd else x > 0 for x, sd in zip(over, errors_mm, strict=True)
+        )
         chance += probability * min(sum(chances), 1.0)
     if chance <= scenario.planner.risk:
         return 0.0
@@ -57,7 +59,9 @@ def _deviations(scenario: Scenario) -> float:
 
 def _next_month(laws: Floats, length_mm: Floats, action: int) -> Floats:
     """The mean and the longest squat after a month of each growth."""
-    return np.array([summarise(advanced(length_mm.copy(), action, law), np.inf)[:2] for law in laws])
+    return np.array(
+        [summarise(advanced(length_mm.copy(), action, law), np.inf)[:2] for law in laws]
+    )
 
 
 def _errors_mm(scenario: Scenario, laws: Floats, length_mm: Floats, age: float) -> Floats:

@@ -49,13 +49,10 @@ class ArrayPolicy:
         values = _by_section(observations) if self.per_section else observations
         for index, (weight, bias) in enumerate(self.layers):
             values = (np.maximum(values, 0) if index else values) @ weight.T + bias
-        if self.sections is not None:
-            actions: Ints = joint_actions(self.sections)[values.argmax(axis=-1)]
-            return actions
         if self.masked:
             values = np.where(masks.reshape(values.shape), values, -np.inf)
-        actions = values.argmax(axis=-1)
-        return actions
+        best: Ints = values.argmax(axis=-1)
+        return best if self.sections is None else joint_actions(self.sections)[best]
 
     def save(self, path: StrPath) -> None:
         """Write an ``.npz`` of the layers and a JSON header."""

@@ -32,9 +32,7 @@ def _place(placement: Placement) -> tuple[list[tuple[float, float]], Status]:
 
 
 @compiled()
-def _cheapest_runs(
-    cost: Floats, slots: int, min_cells: int, extra: int, fraction: float
-) -> Floats:
+def _cheapest_runs(cost: Floats, slots: int, min_cells: int, extra: int, fraction: float) -> Floats:
     """A state is: the time, in a slot or not, slots begun, fraction placed, extra cells used."""
     ring = min_cells + 2
     value = np.full((ring, 2, slots + 1, 2, extra + 1), np.inf)

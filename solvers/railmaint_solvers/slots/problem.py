@@ -80,7 +80,10 @@ class SlotProblem:
         hours = [end - start + _TOLERANCE_HOURS for start, end in plan.slots]
         for broken, fault in (
             (len(hours) > self.max_slots, "are too many"),
-            (any(a > b + _TOLERANCE_HOURS for a, b in pairwise(times)), "overlap or leave the month"),
+            (
+                any(a > b + _TOLERANCE_HOURS for a, b in pairwise(times)),
+                "overlap or leave the month",
+            ),
             (any(each < self.min_hours for each in hours), "are too short"),
             (
                 not sum(hours) - self.setup_hours * len(hours) >= self.possible_hours,

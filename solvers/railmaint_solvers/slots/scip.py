@@ -88,7 +88,8 @@ def _candidates(placement: Placement) -> Iterator[tuple[tuple[int, bool], list[R
         whole = np.arange(size - cells + 1.0)[:, None] + [0, cells]
         kinds = {False: whole}
         if fraction:
-            kinds[True] = np.concatenate([whole[1:] - [fraction, 0], whole[:-1] + [0, fraction]])
+            before, after = np.diag([-fraction, fraction])
+            kinds[True] = np.concatenate([whole[1:] + before, whole[:-1] + after])
         for has_fraction, runs in kinds.items():
             costs, delays = _prices(placement, runs)
             best = np.lexsort((delays, costs.round(9)))[: (blocked + 1) * (1 + has_fraction)]
@@ -113,4 +114,6 @@ def _back_to_back(placement: Placement) -> list[Run]:
     window = np.ones(placement.cells + int(placement.fraction > 0))
     first = int(np.convolve(placement.cost, window, "valid").argmin())
     starts = [float(first + slot * placement.min_cells) for slot in range(placement.slots)]
-    return list(zip(starts, [*starts[1:], first + placement.cells + placement.fraction], strict=True))
+    return list(
+        zip(starts, [*starts[1:], first + placement.cells + placement.fraction], strict=True)
+    )

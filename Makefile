@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SHARED_KERNELS := $(addprefix railmaint_env/,arrays.py draws.py laws.py observation.py state.py) \
+	solvers/railmaint_solvers/hindsight/relaxation.py solvers/railmaint_solvers/clusters/runs.py
+
+.PHONY: run test lint
+
+run: .venv/.core .venv/.kernels
+	$(BIN)/railmaint run
+
+test: lint .venv/.kernels
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.dev: pyproject.toml constraints-dev.txt | $(BIN)/python
+	$(BIN)/pip install -q 'pip>=25.1'
+	$(BIN)/pip install -q -c constraints-dev.txt -e '.[rl,cluster]' --group dev
+	touch $@ .venv/.core
+
+# numba's cache does not notice a change to what a kernel uses from another file.
+.venv/.kernels: $(SHARED_KERNELS) | $(BIN)/python
+	find railmaint_env solvers -name '*.nb[ci]' -delete
+	touch $@

@@ -1,0 +1,198 @@
+import csv
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+BIN = Path(sys.executable).parent
+QUICK = ("bench", "random", "--jobs", 1, "--out", "out")
+AGENTS = """
+import os, time
+
+class Raises:
+    def __init__(self, scenario, seed): ...
+    def act(self, situation):
+        print("chatter")
+        raise RuntimeError("out of sand")
+
+class Dies(Raises):
+    def act(self, situation):
+        os._exit(3)
+
+class Slow(Raises):
+    def act(self, situation):
+        time.sleep(0.005)
+        return 1 * (situation.mean_mm > 30)
+"""
+
+
+@pytest.fixture
+def plugins(tmp_path, monkeypatch):
+    """Agents that misbehave, found as installed ones are, by this process and its children."""
+    info = tmp_path / "site" / "odd_agents-1.dist-info"
+    info.mkdir(parents=True)
+    (info.parent / "odd_agents.py").write_text(AGENTS)
+    (info / "METADATA").write_text("Name: odd-agents\nVersion: 1\n")
+    points = [f"{name.lower()} = odd_agents:{name}" for name in ("Raises", "Dies", "Slow")]
+    (info / "entry_points.txt").write_text("\n".join(["[railmaint.agents]", *points]))
+    monkeypatch.syspath_prepend(info.parent)
+    monkeypatch.setenv("PYTHONPATH", str(info.parent))
+
+
+@pytest.fixture
+def start():
+    """Start commands in the background, each killed with its children after the test."""
+    started = []
+
+    def launch(*command):
+        arguments = [BIN / command[0], *map(str, command[1:])]
+        started.append(subprocess.Popen(arguments, start_new_session=True))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def results(folder):
+    with Path(folder, "episodes.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    return [{k: v for k, v in row.items() if not k.startswith("seconds")} for row in rows]
+
+
+def saved(folder):
+    return {path: path.read_text() for path in Path(folder).glob("episodes/*.json")}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_writes_the_rows_the_summary_and_a_self_contained_report(railmaint):
+    summary = railmaint(*QUICK, "--agents", "current,threshold", "--episodes", 2, "--json").json
+    rows = results("out")
+    assert [(row["agent"], row["episode"], row["seed"]) for row in rows] == [
+        (agent, seed, seed) for seed in "01" for agent in ("current", "threshold")
+    ]
+    assert (rows[0]["grindings"], rows[0]["replacements"]) == ("45", "5")
+    mean = (float(rows[1]["objective"]) + float(rows[3]["objective"])) / 2
+    assert summary["agents"][0]["cost"] == pytest.approx(mean)
+    assert json.loads(Path("out/summary.json").read_text()) == summary
+    assert "pyscipopt" in summary["versions"]
+    page = Path("out/report.html").read_text()
+    assert page.count('src="data:image/png') == page.count("src=") == 2
+
+
+def test_the_paper_suite_goes_through_scip_and_prints_the_published_figures(railmaint):
+    done = railmaint("bench", "paper", "--agents", "exact-mpc,cyclic", "--episodes", 1, "--jobs", 1)
+    assert "post-processor: scip" in done.out
+    assert "(124,397)" in done.out  # 36.12% of 344,400
+    assert "(0.26%)" in done.out
+
+
+def test_the_supplementary_suite_shows_the_closures(railmaint):
+    done = railmaint("bench", "supplementary", "--episodes", 1, "--jobs", 1)
+    assert "Track closures of tio-mpc in run 1" in done.out
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("--episodes", 2),
+        ("--agents", "current"),
+        ("--post-processor", "exact"),
+        ("--set", "costs.per_grinding=1"),
+    ],
+)
+def test_other_settings_are_refused_and_change_nothing(railmaint, change):
+    command = (*QUICK, "--agents", "threshold", "--episodes", 1)
+    railmaint(*command)
+    before = saved("out"), results("out")
+    refused = railmaint(*command, *change)
+    assert (refused.status, "other settings" in refused.err) == (2, True)
+    assert (saved("out"), results("out")) == before
+
+
+def test_extend_adds_agents_and_episodes_but_nothing_else(railmaint):
+    railmaint(*QUICK, "--agents", "threshold", "--episodes", 1)
+    before = saved("out")
+    more = (*QUICK, "--agents", "threshold,current", "--episodes", 2, "--extend")
+    assert railmaint(*more, "--post-processor", "exact").status == 2
+    assert railmaint(*more).status == 0
+    assert before.items() <= saved("out").items()
+    assert len(results("out")) == 4
+
+
+@pytest.mark.usefixtures("plugins")
+def test_an_agent_that_raises_or_dies_fails_its_own_rows_and_the_status(railmaint):
+    agents = ("--agents", "raises,dies,threshold", "--episodes", 2, "--json")
+    done = railmaint("bench", "random", "--jobs", 2, "--out", "out", *agents)
+    assert done.status == 1
+    assert [each["failed"] for each in json.loads(done.out)["agents"]] == [0, 2, 2]
+    errors = ["RuntimeError: out of sand", "the worker process died", ""]
+    assert [row["error"] for row in results("out")] == errors * 2
+
+
+@pytest.mark.usefixtures("plugins")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_the_same_command_resumes_after_ctrl_c_or_a_kill(railmaint, start, stop):
+    command = ("bench", "random", "--agents", "slow", "--episodes", 10)
+    process = start("railmaint", *command, "--jobs", 2, "--out", "out")
+    wait_until(lambda: saved("out"))
+    process.send_signal(stop)
+    assert process.wait() != 0
+    kept = saved("out")
+    assert len(kept) < 10
+    assert railmaint(*command, "--jobs", 1, "--out", "out").status == 0
+    assert kept.items() <= saved("out").items()
+    railmaint(*command, "--jobs", 1, "--out", "whole")
+    assert results("out") == results("whole")
+
+
+@pytest.mark.usefixtures("plugins")
+def test_dask_gives_the_local_results_though_a_worker_is_lost(railmaint, start):
+    from distributed import Client
+
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    start("dask", "scheduler", "--port", port, *local)
+    workers = [
+        start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local) for _ in "ab"
+    ]
+    command = ("bench", "random", "--agents", "slow,random,exact-mpc", "--episodes", 10)
+    with Client(address, timeout=120, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        run = start("railmaint", *command, "--scheduler", address, "--out", "cluster")
+        wait_until(lambda: len(saved("cluster")) >= 2 and all(client.processing().values()))
+        workers[0].kill()
+        assert len(saved("cluster")) < 30
+        assert run.wait(timeout=180) == 0
+        assert len(client.nthreads()) == 1
+    railmaint(*command, "--jobs", 1, "--out", "local")
+    assert results("cluster") == results("local")
+
+
+def test_a_third_party_agent_is_installed_with_pip_and_seen_in_bench(
+    railmaint, tmp_path, monkeypatch
+):
+    example = Path(__file__).parents[2] / "examples" / "plugin"
+    install = ["install", "-q", "--no-build-isolation", "--target", tmp_path / "site", example]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+    command = (*QUICK, "--agents", "longest-squat", "--episodes", 1, "--json")
+    assert railmaint(*command).status == 2
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    (agent,) = railmaint(*command).json["agents"]
+    assert (agent["agent"], agent["severe_squat_months"]) == ("longest-squat", 0)

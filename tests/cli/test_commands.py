@@ -1,0 +1,95 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+COMMANDS = ["run", "bench", "train", "speed", "init", "plan", "timetable", "fit"]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_an_example_and_json(railmaint, command):
+    text = railmaint(command, "--help").out
+    assert f"Example: railmaint {command}" in text
+    assert "json" in text
+
+
+def test_run_is_the_papers_loop_and_writes_figures_10_and_11(railmaint):
+    result = railmaint("run", "--growth", "1,1,1,2,2,2,2,3,3,3", "--seed", 1, "--json").json
+    assert (result["agent"], result["violation"]) == ("tio-mpc", 0)
+    assert result["objective"] == pytest.approx(121_700, rel=0.05)
+    ground = {each["month"] for each in result["interventions"] if each["action"] == "grind"}
+    assert {each["month"] for each in result["closures"]} == ground
+    assert {each["status"] for each in result["closures"]} == {"optimal"}
+    page = Path(result["report"]).read_text()
+    assert page.count('src="data:image/png') == page.count("src=") == 5 + 2 * len(ground)
+
+
+def test_run_and_bench_take_a_survey_with_its_flags(railmaint):
+    Path("s.csv").write_text("track;Position (m);Lengte\nA;101500;30\nB;200000;30\n")
+    flags = ("--survey", "s.csv", "--where", "track=A", "--set", "horizon_months=7", "--json")
+    ran = railmaint("run", "--agent", "current", *flags).json
+    assert ran["closures"][0]["slots"][0]["clusters_km"] == [[101.5, 102.5]]
+    summary = railmaint(
+        "bench", "random", "--agents", "current", "--episodes", 1, "--jobs", 1, *flags
+    )
+    assert summary.json["agents"][0]["grindings"] == ran["grindings"] == 2
+
+
+def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
+    short = ("--set", "horizon_months=10", "--json")
+    trained = railmaint("train", "a2c", "--steps", 4000, *short).json
+    assert trained["command"].startswith("railmaint train a2c --steps 4000")
+    assert Path(trained["policy"]).with_name("curve.png").read_bytes().startswith(b"\x89PNG")
+    summary = railmaint(
+        "bench", "random", "--agents", trained["policy"], "--episodes", 1, "--jobs", 1, *short
+    )
+    assert summary.json["agents"][0]["episodes"] == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run --agent tiompc", "Did you mean 'tio-mpc'?"),
+        ("run --agent gone.zip", "no model file gone.zip"),
+        ("run --growth 1,4", "1 (fast)"),
+        ("run --growth fast", "1 (fast)"),
+        ("run --post-processor scipp", "Did you mean 'scip'?"),
+        ("run --scenario gone.toml", "cannot read gone.toml"),
+        ("run --scenario netwerk", "neither a file nor built in"),
+        ("run --set horizon", "KEY=VALUE"),
+        ("run --set limits.mean=3", "Did you mean 'limits.mean_mm'?"),
+        ("run --where a=b", "need --survey"),
+        ("run --out .", "it is a folder"),
+        ("run --agent dqn --scenario network", "trained on 5 sections"),
+        ("bench randon", "Did you mean 'random'?"),
+        ("bench random --agents ppo,ppo", "each once"),
+        ("bench paper --episodes 11", "1 to 10 episodes"),
+        ("bench random --scheduler nonsense://x", "Dask scheduler"),
+        ("train pop", "Did you mean 'ppo'?"),
+        ("train dqn --scenario network", "too many to flatten"),
+        ("plan gone.csv", "cannot read gone.csv"),
+        ("plan s.csv --month March", "YYYY-MM"),
+        ("plan s.csv --section-km 0", "above 0 km"),
+        ("plan s.csv --grindings-used 1,2", "2 values for 1 sections"),
+        ("plan s.csv --agent hindsight", "needs the future"),
+        ("plan s.csv --out s.csv", "cannot write"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(railmaint, arguments, message):
+    Path("s.csv").write_text("position_km,length_mm\n1,20\n")
+    done = railmaint(*arguments.split())
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "module", "extra"),
+    [
+        ("train ppo", "stable_baselines3", "rl"),
+        ("bench random --scheduler x", "distributed", "cluster"),
+    ],
+)
+def test_a_missing_extra_is_named(railmaint, monkeypatch, arguments, module, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    done = railmaint(*arguments.split())
+    assert (done.status, f"'.[{extra}]'" in done.err) == (2, True)

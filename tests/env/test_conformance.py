@@ -1,0 +1,145 @@
+"""What every registered env promises."""
+
+import copy
+import pickle
+import warnings
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env, data_equivalence
+from gymnasium.vector import AutoresetMode
+from stable_baselines3.common.env_checker import check_env as sb3_check_env
+
+from railmaint_env import InputError, decode_observation
+
+IDS = ["RailSquat-v0", "RailSquatSafe-v0", "RailSquatNetwork-v0", "RailSquatInspect-v0"]
+pytestmark = pytest.mark.parametrize("env_id", IDS)
+
+
+def actions(env, steps, seed=0):
+    shape = (steps, *env.action_space.shape)
+    return np.random.default_rng(seed).choice(3, shape, p=[0.85, 0.12, 0.03])
+
+
+def same(a, b):
+    return data_equivalence(a, b, exact=True)
+
+
+def test_passes_both_checkers_without_a_warning(env_id):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        check_env(gym.make(env_id).unwrapped)
+        sb3_check_env(gym.make(env_id))
+
+
+def test_the_same_seed_gives_the_same_episode_and_another_does_not(env_id):
+    def episode(seed):
+        env = gym.make(env_id)
+        return [env.reset(seed=seed), *map(env.step, actions(env, 60))]
+
+    assert same(episode(3), episode(3))
+    assert not same(episode(3), episode(4))
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+@pytest.mark.parametrize("make", [gym.make, lambda env_id: gym.make_vec(env_id, 2)])
+def test_a_copy_in_mid_episode_continues_identically(env_id, make, clone):
+    env = make(env_id)
+    env.reset(seed=1)
+    orders = actions(env, 60)
+    for order in orders[:20]:
+        env.step(order)
+    twin = clone(env)
+    ours, theirs = ([*map(e.step, orders[20:]), e.reset(), e.step(orders[0])] for e in (env, twin))
+    assert same(ours, theirs)
+
+
+@pytest.mark.parametrize("policy", ["neglect", "grind", "replace", "random"])
+def test_observations_stay_in_their_space_for_600_months(env_id, policy):
+    env = gym.make(env_id, scenario={"horizon_months": 600})
+    orders = actions(env, 600)
+    if policy != "random":
+        orders[:] = ["neglect", "grind", "replace"].index(policy)
+    assert env.reset(seed=0)[0] in env.observation_space
+    steps = [env.step(order) for order in orders]
+    assert all(step[0] in env.observation_space for step in steps)
+    assert [step[2] for step in steps] == [False] * 599 + [True]
+    assert not any(step[3] for step in steps)
+
+
+def test_an_invalid_action_raises_and_changes_nothing(env_id):
+    env, twin = gym.make(env_id), gym.make(env_id)
+    good = actions(env, 1)[0]
+    for each in env, twin:
+        each.reset(seed=0)
+        each.step(good)
+    tails = [3], [-1], [0.5], [np.nan], ["1"], [None], [], [0, 0], [[0]]
+    for bad in [*([*good[:-1], *tail] for tail in tails), 1, None, [good], good > 0]:
+        with pytest.raises(InputError, match="an action"):
+            env.step(bad)
+    assert same(env.step(good), twin.step(good))
+
+
+def test_a_step_outside_an_episode_raises(env_id):
+    env = gym.make(env_id, scenario={"horizon_months": 1}).unwrapped
+    order = actions(env, 1)[0]
+    with pytest.raises(gym.error.ResetNeeded, match="no episode has started"):
+        env.step(order)
+    env.reset(seed=0)
+    env.step(order)
+    before = env.survey()
+    with pytest.raises(gym.error.ResetNeeded, match="has ended"):
+        env.step(order)
+    assert env.survey() == before
+
+
+def test_growth_and_new_squats_do_not_depend_on_the_actions(env_id):
+    def weather(seed):
+        env = gym.make(env_id)
+        env.reset(seed=5)
+        growth = [env.step(order)[-1]["growth"] for order in actions(env, 60, seed)]
+        return growth, env.unwrapped.survey().position_km.tolist()
+
+    assert weather(0) == weather(1)
+
+
+def test_the_observation_decodes_to_the_survey(env_id):
+    env = gym.make(env_id).unwrapped
+    env.reset(seed=0)
+    for order in actions(env, 13):
+        observation, *_, info = env.step(order)
+    seen, survey = decode_observation(observation, env.scenario), env.survey()
+    section = env.scenario.line.section_of(survey.position_km)
+    groups = [survey.length_mm[section == i] for i in range(env.scenario.line.sections)]
+    for decoded, measure in (
+        (seen.mean_mm, np.mean),
+        (seen.longest_mm, np.max),
+        (seen.spread_mm, np.std),
+        (seen.squats, len),
+    ):
+        assert decoded == pytest.approx([measure(each) for each in groups], abs=1e-4)
+    assert seen.grindings_used.tolist() == info["grindings_used"].tolist()
+    assert seen.months_left == 47
+    assert seen.survey_age_months == (1 if "Inspect" in env_id else 0)
+
+
+@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_vector_env_equals_single_envs_across_resets(env_id, mode, threads):
+    short = {"horizon_months": 7}
+    native = gym.make_vec(env_id, 3, scenario=short, autoreset_mode=mode, threads=threads)
+    singles = gym.make_vec(env_id, 3, "sync", {"autoreset_mode": mode}, scenario=short)
+    assert native.metadata["autoreset_mode"] is mode
+    assert (native.observation_space, native.action_space) == (
+        singles.observation_space,
+        singles.action_space,
+    )
+    options = {"growth": [1, 3]}
+    assert same(native.reset(seed=11, options=options), singles.reset(seed=11, options=options))
+    for order in actions(native, 25):
+        assert same(native.step(order), singles.step(order))
+        assert same(native.action_masks(), np.stack(singles.call("action_masks")))
+    assert native.survey(2) == singles.call("survey")[2]
+    assert same(native.reset(), singles.reset())
+    assert same(native.reset(seed=[5, None, 1]), singles.reset(seed=[5, None, 1]))

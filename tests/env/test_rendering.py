@@ -1,0 +1,50 @@
+import pickle
+
+import gymnasium as gym
+import imageio.v3 as imageio
+import numpy as np
+from matplotlib import pyplot
+
+import railmaint_env
+
+
+def test_text_shows_the_squats_the_limit_and_the_treatment():
+    survey = railmaint_env.Survey([0, 7, 15], [60, 30, 30])
+    env = gym.make("RailSquat-v0", survey=survey, render_mode="ansi")
+    env.reset(seed=0)
+    env.step([0, 1, 2])
+    text = env.render()
+    assert "|X" in text
+    assert "limit|" in text
+    endings = [row.split("  ")[-1].strip() for row in text.splitlines()[-3:]]
+    assert endings == ["OVER THE LIMIT", "ground", "replaced"]
+
+
+def test_the_picture_shades_the_treated_sections_only():
+    env = gym.make("RailSquat-v0", render_mode="rgb_array")
+    env.reset(seed=0)
+    env.step([0, 1, 0, 0, 2])
+    row = env.render()[45].astype(int)
+    blueness = [row[x, 2] - row[x, 0] for x in (140, 320, 500, 680, 860)]
+    assert np.sign(blueness).tolist() == [0, 1, 0, 0, -1]
+
+
+def test_record_video_writes_a_frame_for_each_month(tmp_path):
+    env = gym.make("RailSquat-v0", scenario={"horizon_months": 3}, render_mode="rgb_array")
+    env = gym.wrappers.RecordVideo(env, str(tmp_path / "videos"))
+    env.reset(seed=0)
+    for _ in range(3):
+        env.step([1] * 5)
+    env.close()
+    (video,) = (tmp_path / "videos").glob("*.mp4")
+    assert imageio.imread(video).shape == (4, 400, 960, 3)
+
+
+def test_a_human_window_follows_the_steps_survives_a_pickle_and_closes():
+    env = gym.make("RailSquat-v0", render_mode="human")
+    env.reset(seed=0)
+    env.step([0] * 5)
+    assert pyplot.gcf().axes[0].get_title() == "Month 1 of 60"
+    assert pickle.loads(pickle.dumps(env)).unwrapped.survey() == env.unwrapped.survey()
+    env.close()
+    assert not pyplot.get_fignums()

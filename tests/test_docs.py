@@ -1,0 +1,62 @@
+"""The examples, and the snippets of the README and the docs, run as a user would run them."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SNIPPETS = {
+    f"{page.name}-{number}": code
+    for page in PAGES
+    for number, code in enumerate(re.findall(r"(?s)```python\n(.*?)```", page.read_text()))
+}
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch, capsys):
+    def run(name, *arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [name, *arguments])
+        return runpy.run_path(str(ROOT / "examples" / name)), capsys.readouterr().out
+
+    return run
+
+
+@pytest.mark.parametrize("code", SNIPPETS.values(), ids=SNIPPETS)
+def test_a_snippet_runs_and_its_own_assertions_hold(code, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {"__name__": "__main__"})
+    assert "assert " in code or capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_and_every_function_named_by_its_file_exists(page):
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for name, target in re.findall(r"\[`([\w.]+)`\]\(([^)]+\.py)\)", text):
+        if not name.endswith(".py"):
+            source = (page.parent / target).read_text()
+            assert all(re.search(rf"(def|class) {part}\b", source) for part in name.split(".")), (
+                name
+            )
+
+
+def test_the_controller_keeps_ballast_in_its_limit_with_three_kinds_of_work(example):
+    names, out = example("ballast_tamping.py")
+    assert names["roughest_mm"] <= names["LIMIT_MM"]
+    assert all(work in out for work in ("tamp", "blow stone", "renew"))
+
+
+def test_an_agent_of_ones_own_is_compared_with_a_built_in_one(example):
+    assert len(re.findall(r"cost [\d,]+, violation 0.00%", example("own_agent.py")[1])) == 2
+
+
+def test_ppo_trains_and_its_model_is_run(example):
+    names, out = example("train_ppo.py", "4000")
+    assert names["model"].num_timesteps >= 4000
+    assert re.fullmatch(r"cost [\d,]+\n", out)
