@@ -29,7 +29,7 @@ def few_checkpoints(monkeypatch):
 @pytest.mark.parametrize("algorithm", CLASSES)
 def test_the_arrays_act_as_the_torch_model_does(algorithm, tmp_path):
     training.train(training.Job(algorithm, SHORT, 11_000), tmp_path)
-    model = CLASSES[algorithm].load(tmp_path / training.CHECKPOINT)
+    model = CLASSES[algorithm].load(tmp_path / training.CHECKPOINT, replay_buffer_class=None)
     torch.manual_seed(0)
     for weights in model.policy.parameters():  # so that the actions vary with the observation
         weights.data += 0.5 * torch.randn_like(weights)

@@ -59,6 +59,7 @@ def _line_picture(order: WorkOrder) -> Picture:
         order.work.stretches_km,
     )
     draw_line(axes, frame)
+    axes.locator_params(axis="x", nbins=5)
     add_legend(figure, axes, columns=3)
     return picture(figure, "Each squat by position and length, and the stretches to treat")
 

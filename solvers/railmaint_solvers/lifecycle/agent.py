@@ -1,6 +1,5 @@
 """``lifecycle``: rollouts over the rail's remaining life, planned anew each month."""
 
-import os
 from collections import Counter
 
 import numpy as np
@@ -15,13 +14,9 @@ from railmaint_solvers.lifecycle.risk import excess_mm
 from railmaint_solvers.selection import Candidates, Coupling, select
 
 # Work is booked against the monthly limits this far ahead, as it falls in all but the fastest
-# futures. A backlog costs this share of the work's price a month, less the further off it is.
-_BOOKING_MONTHS = int(os.environ.get("W", 18))
-_BOOKING_QUANTILE = float(os.environ.get("Q", 0.9))
-_BACKLOG_SHARE, _BACKLOG_DISCOUNT = (
-    float(os.environ.get("S", 0.5)),
-    float(os.environ.get("D", 0.85)),
-)
+# futures. A job too many is priced in replacements for each month, less the further off it is.
+_BOOKING_MONTHS, _BOOKING_QUANTILE = 18, 0.96
+_BACKLOG_REPLACEMENTS, _BACKLOG_DISCOUNT = 2.0, 0.75
 _ACTION_PHRASES = ("waiting", "grinding now", "replacing now")
 
 
@@ -70,19 +65,19 @@ class Lifecycle:
         return [_reason(*each) for each in self._last]
 
     def _coupling(self, months: int) -> Coupling:
-        """Work can be brought forward, so by each month no more may be due than can be done."""
-        costs = self._scenario.costs
-        capacity = np.outer(self._capacity, np.arange(1.0, months + 1))
-        backlog = _BACKLOG_SHARE * _BACKLOG_DISCOUNT ** np.arange(months)
-        prices = np.outer([costs.per_replacement, costs.per_replacement], backlog)
+        """This month's work must fit. So should the work due from then up to each later month."""
+        capacity = np.outer(self._capacity, np.arange(months).clip(min=1.0))
+        price = _BACKLOG_REPLACEMENTS * self._scenario.costs.per_replacement
+        prices = np.tile(price * _BACKLOG_DISCOUNT ** np.arange(months), (len(capacity), 1))
         prices[:, :1] = np.inf
         return Coupling(np.ones(1), 1.0, capacity.ravel(), prices.ravel())
 
 
 def _work_due(plans: Prospects, months: int) -> Floats:
-    """For each plan, the grindings and then the replacements due by each month."""
-    expected = [work[:, :months].cumsum(axis=1) for work in (plans.ground, plans.replaced)]
-    due: Floats = np.floor(np.hstack(expected) + _BOOKING_QUANTILE)
+    """For each plan, its grindings now and from then up to each month; then its replacements."""
+    work = np.stack([plans.ground, plans.replaced], axis=1)[..., :months]
+    work[..., 1:] = work[..., 1:].cumsum(axis=2)
+    due: Floats = np.floor(work + _BOOKING_QUANTILE).reshape(len(work), -1)
     return due
 
 

@@ -80,8 +80,13 @@ def train(
 
     if (folder / CHECKPOINT).exists():
         curve = _curve_so_far(job, folder / CHECKPOINT)
-        schedules = {"learning_rate": learning_rate, "lr_schedule": learning_rate}
-        model = algorithm.load(folder / CHECKPOINT, env, "cpu", custom_objects=schedules)
+        # DQN's replay buffer is not saved: a new one fills as training goes on.
+        fresh = {
+            "learning_rate": learning_rate,
+            "lr_schedule": learning_rate,
+            "replay_buffer_class": None,
+        }
+        model = algorithm.load(folder / CHECKPOINT, env, "cpu", custom_objects=fresh)
     else:
         curve = []
         layout: dict[str, Any] = {"net_arch": list(recipe.widths), "activation_fn": torch.nn.ReLU}
