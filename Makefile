@@ -3,7 +3,7 @@ BIN := .venv/bin
 SHARED_KERNELS := $(addprefix railmaint_env/,arrays.py draws.py laws.py observation.py state.py) \
 	solvers/railmaint_solvers/hindsight/relaxation.py solvers/railmaint_solvers/clusters/runs.py
 
-.PHONY: run test lint
+.PHONY: run test lint test-oldest
 
 run: .venv/.core .venv/.kernels
 	$(BIN)/railmaint run
@@ -16,6 +16,17 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# In an environment of its own, with each dependency at the lower bound that we declare.
+test-oldest:
+	$(PYTHON) -m venv .venv-oldest
+	sed -n '/^dependencies/,/^cluster/p' pyproject.toml | grep -oE '"[^"]+>=[0-9.]+' \
+		| sed -E 's/^"//; s/\[.*\]//; s/>=/==/' > .venv-oldest/oldest.txt
+	.venv-oldest/bin/pip install -q 'pip>=25.1'
+	.venv-oldest/bin/pip install -q -c constraints-dev.txt -c .venv-oldest/oldest.txt \
+		-e '.[rl,cluster]' --group dev
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels OMP_NUM_THREADS=1 .venv-oldest/bin/pytest -q \
+		-n auto --maxprocesses 4 --dist worksteal --ignore tests/test_install.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -13,7 +13,8 @@ from railmaint_env.survey import Survey
 if TYPE_CHECKING:
     from railmaint_env.env import RailSquatEnv
     from railmaint_env.observation import decode_observation
-    from railmaint_env.surveys import SurveyFormat, read_survey
+    from railmaint_env.surveys import SurveyFormat, read_survey, read_survey_file
+    from railmaint_env.timetable import read_hourly_cost
     from railmaint_env.vector_env import RailSquatVectorEnv
     from railmaint_env.wrappers import FlattenAction
 
@@ -27,7 +28,9 @@ __all__ = [
     "SurveyFormat",
     "decode_observation",
     "load_scenario",
+    "read_hourly_cost",
     "read_survey",
+    "read_survey_file",
 ]
 
 # Loaded on first use, so that `railmaint --help` does not wait for the compiler.
@@ -37,7 +40,9 @@ _LAZY = {
     "RailSquatVectorEnv": "vector_env",
     "SurveyFormat": "surveys",
     "decode_observation": "observation",
+    "read_hourly_cost": "timetable",
     "read_survey": "surveys",
+    "read_survey_file": "surveys",
 }
 
 

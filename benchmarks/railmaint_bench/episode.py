@@ -15,7 +15,8 @@ from railmaint_env.line import SurveySource
 from railmaint_env.post_processing import PostProcessor
 from railmaint_env.scenario_file import ScenarioSource
 from railmaint_solvers import Situation, WorkPlan
-from railmaint_solvers.agent import AgentFactory, find_agent
+from railmaint_solvers.agent import AgentFactory
+from railmaint_solvers.agents.finding import find_agent
 from railmaint_solvers.hindsight.agent import Hindsight
 
 _ROUTINE_OUTCOMES = ("all squats covered", "the rest is not worth more time")

@@ -2,8 +2,8 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.backends.backend_agg import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
@@ -44,7 +44,7 @@ def draw_line(axes: Axes, frame: Frame) -> None:
     axes.set(xlabel="Position (km)", ylabel="Squat length (mm)")
 
 
-def add_legend(figure: Figure, axes: Axes, columns: int) -> None:
+def add_legend(figure: Figure | SubFigure, axes: Axes, columns: int) -> None:
     """The key to ``draw_line``, below the figure."""
     treatments = [
         Patch(color=palette.SKY, alpha=0.35, linewidth=0, label="grinding"),

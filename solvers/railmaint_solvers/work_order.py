@@ -12,7 +12,8 @@ from railmaint_env.batch import Batch
 from railmaint_env.kernel import LONGEST, MEAN
 from railmaint_env.laws import GRIND, NOTHING, REPLACE
 from railmaint_env.scenario import Inspection, Slots
-from railmaint_solvers.agent import Situation, make_agent
+from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.finding import make_agent
 from railmaint_solvers.futures import imagined_generators
 from railmaint_solvers.work import WorkPlan, make_post_processor
 

@@ -1,1 +1,1 @@
-"""The agents that fit in one file: rules, cycles and the MPC applied to squats."""
+"""Finding agents, and those that fit in one file: rules, cycles and the MPC on squats."""
