@@ -80,6 +80,7 @@ def test_training_resumes_after_an_interruption_and_only_with_its_own_settings(t
     with pytest.raises(KeyboardInterrupt):
         training.train(job, tmp_path, interrupt)
     curve = training.train(job, tmp_path, seen.append)
+    assert np.float64(5e-324) * 2 > 0  # the process has its denormal numbers back
     assert seen[0] == curve[0]["steps"] > 0
     assert curve[-1]["steps"] >= 18_000
     assert training.train(job, tmp_path) == curve

@@ -3,7 +3,8 @@
 import io
 import json
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -58,6 +59,20 @@ class Job:
         }
 
 
+@contextmanager
+def _tuned_torch() -> Iterator[None]:
+    """One thread, as the networks are tiny, and no denormals, which idle units decay into."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(threads)
+
+
+@_tuned_torch()
 def train(
     job: Job, folder: Path, on_progress: Callable[[int], None] = lambda steps: None
 ) -> list[dict[str, float]]:
@@ -65,9 +80,6 @@ def train(
 
     ``folder`` gets the latest model and the policy that did best on those seeds.
     """
-    # The networks are tiny: more threads would only slow them, and change the sums' order.
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)  # idle units decay into denormal numbers, which are slow
     recipe = recipe_for(job.algorithm, job.scenario.line.sections)
     scenario = job.scenario.with_defaults({"costs": {"penalty_replacements": PENALTY_REPLACEMENTS}})
     world: dict[str, Any] = {"scenario": scenario, "post_processor": job.post_processor}
