@@ -38,7 +38,8 @@ def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) ->
         raise InputError(
             f"scenario {str(source)!r} is neither a file nor built in ({', '.join(BUILT_IN)})"
         )
-    text = decode_text(read_bytes(path, _MAX_BYTES))
+    # Text pasted from a page brings no-break spaces, which nobody can see in an error message.
+    text = "\n".join(decode_text(read_bytes(path, _MAX_BYTES)).replace("\xa0", " ").splitlines())
     try:
         return scenario.updated(tomllib.loads(text))
     except (ValueError, RecursionError) as error:

@@ -5,16 +5,19 @@ import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import railmaint_env
+import railmaint_solvers
 from railmaint_bench.episode import run_episode
 from railmaint_bench.interventions import closures
 from railmaint_bench.suites import SUITES, suite_named
 from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.post_processing import find_post_processor
-from railmaint_solvers.agents.finding import check_agent, is_model_path
+from railmaint_solvers.agents.finding import agent_source, check_agent, is_model_path
 
 Row = dict[str, Any]
 
@@ -89,12 +92,23 @@ class Benchmark:
             "post_processor": self.post_processor,
             "railmaint": version("railmaint"),
             "survey_sha256": hashlib.sha256(squats).hexdigest(),
-            "model_sha256": {
-                agent: hashlib.sha256(Path(agent).read_bytes()).hexdigest()
-                for agent in filter(is_model_path, self.agents)
+            "code_sha256": _code_sha256(),
+            "agent_sha256": {
+                agent: hashlib.sha256(agent_source(agent)).hexdigest() for agent in self.agents
             },
             "scenario": self.scenario.model_dump(mode="json"),
         }
+
+
+@cache
+def _code_sha256() -> str:
+    """Of the env and the solvers with their policies, which can change within one version."""
+    digest = hashlib.sha256()
+    for package in (railmaint_env, railmaint_solvers):
+        for path in sorted(Path(package.__path__[0]).rglob("*")):
+            if path.suffix in (".py", ".npz"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def perform(task: Task) -> Row:

@@ -1,8 +1,9 @@
 """One agent through one episode: the runner behind ``run`` and ``bench``."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import index
 from time import perf_counter
 from typing import Any
 
@@ -18,8 +19,9 @@ from railmaint_solvers import Situation, WorkPlan
 from railmaint_solvers.agent import AgentFactory
 from railmaint_solvers.agents.finding import find_agent
 from railmaint_solvers.hindsight.agent import Hindsight
+from railmaint_solvers.work import OUTCOMES
 
-_ROUTINE_OUTCOMES = ("all squats covered", "the rest is not worth more time")
+_ROUTINE_OUTCOMES = ("covered", "not_worthwhile")
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def run_episode(
         unshared = {"grindings_per_month": None, "replacements_per_month": None}
         scenario = scenario.updated({"limits": unshared})
     env = RailSquatEnv(scenario=scenario, survey=survey, post_processor=post_processor)
-    observation, _ = env.reset(seed=seed, options={"growth": growth})
+    observation, _ = env.reset(seed=index(seed), options={"growth": growth})
     future = env._future()
 
     started = perf_counter()
@@ -107,10 +109,10 @@ def run_episode(
         on_month(month + 1)
 
     own_notes = getattr(player, "notes", None)
-    notes = Counter(own_notes if isinstance(own_notes, Counter) else ())
+    notes = Counter(own_notes if isinstance(own_notes, Mapping) else ())
     for work in (month["work"] for month in months if isinstance(month.get("work"), WorkPlan)):
         if work.outcome not in _ROUTINE_OUTCOMES:
-            notes[f"partial grinding: {work.outcome}"] += 1
+            notes[f"partial grinding: {OUTCOMES[work.outcome]}"] += 1
         if work.status != "optimal":
             notes[f"slots or clusters not proved optimal: {work.status}"] += 1
     start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]

@@ -42,7 +42,7 @@ def closures(episode: Episode) -> list[dict[str, Any]]:
             "disruption_cost": work.disruption_cost,
             "rounds": work.rounds,
             "outcome": work.outcome,
-            "status": work.status,
+            "solver_status": work.status,
         }
         for month, work in episode.work.items()
     ]
@@ -82,7 +82,7 @@ def closures_table(records: Sequence[dict[str, Any]], title: str = "Track closur
             hours = f"{slot['end_hour'] - slot['start_hour']:.1f}"
             clusters = ", ".join(f"{start:.2f}–{end:.2f}" for start, end in slot["clusters_km"])
             when = [str(each["month"]), _clock(slot["start_hour"]), hours, clusters]
-            rows.append([*when, *(["", "", ""] if index else [*month, each["status"]])])
+            rows.append([*when, *(["", "", ""] if index else [*month, each["solver_status"]])])
     header = ["month", "slot starts", "hours", "clusters (km)", "untreated", "disruption", "solver"]
     return TextTable(title, header, rows)
 

@@ -71,6 +71,7 @@ def _details(summary: dict[str, Any]) -> TextTable:
         notes += [
             f"{each['agent']}, in {months} of its months: {note}."
             for note, months in each.get("notes", {}).items()
+            if each["agent"] != BOUND  # the leaderboard has said what it is
         ]
     return _table("Work and wear", columns, "\n".join(notes))
 

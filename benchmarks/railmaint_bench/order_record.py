@@ -1,6 +1,5 @@
 """A work order as plain data: the JSON, and the CSV files made from it."""
 
-import json
 import math
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from railmaint_env import Scenario
+from railmaint_bench.order_caveats import order_warnings
 from railmaint_env.files import csv_text
 from railmaint_env.laws import ACTION_NAMES, GRIND
 from railmaint_solvers.work_order import OUTLOOK_QUANTILES, WorkOrder
@@ -16,17 +15,6 @@ from railmaint_solvers.work_order import OUTLOOK_QUANTILES, WorkOrder
 FORMAT_VERSION = 1
 Record = dict[str, Any]
 
-_USED_TABLES = [
-    "line",
-    "grinding",
-    "new_squats",
-    "limits",
-    "costs",
-    "inspection",
-    "slots",
-    "machine",
-]
-_UNUSED_KEYS = {"builtin_survey", "range_mm", "penalty_replacements", "reward_scale", "month_days"}
 _SECTION_COLUMNS = [
     "section",
     "start_km",
@@ -49,6 +37,7 @@ def order_record(order: WorkOrder, assumptions: Sequence[str]) -> Record:
         "format_version": FORMAT_VERSION,
         "month": order.month.isoformat()[:7],
         "agent": order.agent,
+        "warnings": order_warnings(order),
         "sections": [_section(order, index) for index in range(len(order.actions))],
         "slots": _slots(order),
         "disruption_cost": work.disruption_cost,
@@ -89,47 +78,11 @@ def order_csv_files(record: Record) -> dict[str, str]:
                 )
             ),
         ),
-        "assumptions.csv": csv_text(["assumption"], ([each] for each in record["assumptions"])),
+        "caveats.csv": csv_text(
+            ("kind", "text"),
+            ((kind, text) for kind in ("warning", "assumption") for text in record[f"{kind}s"]),
+        ),
     }
-
-
-def assumed_values(given: Scenario, used: Scenario, agent: str) -> list[str]:
-    """In sentences, each value of ``used`` that the user's scenario ``given`` did not name."""
-    if given.growth.names("slope") or given.growth.names("offset_mm"):
-        lines = ["The growth law is your scenario's. Any part that it leaves is the paper's."]
-    else:
-        lines = [
-            "The growth law comes from one Dutch line, Eindhoven–Weert (Su et al., 2017). Your "
-            "squats may grow otherwise: `railmaint fit` finds the law from repeated surveys."
-        ]
-    if not given.line.names("grindings_used"):
-        lines.append(
-            "No rail has been ground since it was laid; if any has, give --grindings-used."
-        )
-    if not given.slots.names("hourly_cost"):
-        lines.append("Closing the track costs what it did on the paper's line; give --timetable.")
-    lines += [
-        "The survey shows the line at the start of the month. Times are clock times, in which "
-        "every day has 24 hours.",
-        "Whole sections are replaced, outside these slots. Spot repairs are not modelled.",
-    ]
-    tables = ["growth", *_USED_TABLES]
-    tables += {"lifecycle": ["planner"]}.get(agent, ["mpc", "prediction"] * agent.endswith("mpc"))
-    told = _UNUSED_KEYS | {"hourly_cost"}
-    if used.new_squats.placement == "uniform":
-        told |= {"position_km", "position_sd_km"}
-    for table in tables:
-        values = [
-            f"{key} = {_shown(value)}"
-            for key, value in getattr(used, table)
-            if key not in told and not getattr(given, table).names(key)
-        ]
-        lines += [f"[{table}] {', '.join(values)}"] * bool(values)
-    return lines
-
-
-def _shown(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else json.dumps(value).replace("null", "none")
 
 
 def _quantile_name(quantile: float) -> str:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from railmaint_bench.order_record import Record
 from railmaint_bench.tables import TextTable
+from railmaint_solvers.work import OUTCOMES
 from railmaint_solvers.work_order import OUTLOOK_MONTHS
 
 DISCLAIMER = "This is decision support, not a safety case."
@@ -50,7 +51,7 @@ def _slots(record: Record) -> TextTable:
         for slot in record["slots"]
     ]
     note = (
-        f"Disruption cost {record['disruption_cost']:.1f}. Outcome: {record['outcome']}. "
+        f"Disruption cost {record['disruption_cost']:.1f}. Outcome: {OUTCOMES[record['outcome']]}. "
         f"Solver status: {record['solver_status']}."
     )
     if not any(each["action"] == "grind" for each in record["sections"]):

@@ -55,6 +55,10 @@ class Store:
         path = self._path(task.agent, task.episode)
         return _read(path) if path.exists() else None
 
+    def finished(self) -> int:
+        """How many episodes it holds."""
+        return len(list(self.folder.glob("episodes/*.json")))
+
     def save(self, row: Row) -> None:
         """Keep a finished row. A failed one is not kept, so that it is tried again."""
         if not row["error"]:
@@ -78,17 +82,18 @@ def _check_same(folder: Path, old: dict[str, Any], new: dict[str, Any], extend: 
         changed = {key for key in new if old[key] != new[key]}
     except (KeyError, AttributeError):
         raise InputError(f"{folder / 'settings.json'} is not from railmaint bench") from None
-    if old["model_sha256"].items() <= new["model_sha256"].items():
-        changed.discard("model_sha256")
+    if old["agent_sha256"].items() <= new["agent_sha256"].items():
+        changed.discard("agent_sha256")  # no agent has changed, though there may be more
     only_more = (
         changed <= {"agents", "episodes"}
         and set(old["agents"]) <= set(new["agents"])
         and old["episodes"] <= new["episodes"]
     )
     if changed and not (extend and only_more):
+        names = ", ".join(sorted(changed)).replace("_sha256", "")
         remedy = "give --extend to add to them" if only_more else "repeat them to resume"
         raise InputError(
-            f"{folder} holds results with other settings ({', '.join(sorted(changed))}); "
+            f"{folder} holds results with other settings ({names}); "
             f"{remedy}, or choose another --out"
         )
 

@@ -117,12 +117,9 @@ def _standing(
         differences = [row["objective"] - reference[row["episode"]] for row in paired]
         standing["difference"] = float(np.mean(differences))
         standing["difference_interval"] = mean_interval(differences)
-        standing["ratio"] = _ratio(paired, reference)
-    if kept := [row for row in done if row["episode"] in bound and not row["violation"]]:
-        standing["gap"] = _ratio(kept, bound) - 1
+        if theirs := sum(reference[row["episode"]] for row in paired):
+            standing["ratio"] = sum(row["objective"] for row in paired) / theirs
+    kept = [row for row in done if row["episode"] in bound and not row["violation"]]
+    if least := sum(bound[row["episode"]] for row in kept):
+        standing["gap"] = sum(row["objective"] for row in kept) / least - 1
     return standing
-
-
-def _ratio(rows: Sequence[Row], others: dict[int, float]) -> float:
-    ours, theirs = sum(r["objective"] for r in rows), sum(others[r["episode"]] for r in rows)
-    return float(ours / theirs) if theirs else 1.0 + ours

@@ -13,9 +13,10 @@ from railmaint_cli.scenario_flags import (
     SurveyFlag,
     chosen_line,
     chosen_scenario,
+    note_slow_solver,
 )
 from railmaint_cli.survey_flags import with_survey_flags
-from railmaint_env import SurveyFormat
+from railmaint_env import InputError, SurveyFormat
 
 
 @with_survey_flags
@@ -66,6 +67,8 @@ def bench(
     from railmaint_bench.summary import summarise
     from railmaint_bench.workers import complete
 
+    if extend and out is None:
+        raise InputError("--extend needs --out, the folder to add to")
     usual = suite_named(suite)
     benchmark = Benchmark(
         suite,
@@ -76,6 +79,9 @@ def bench(
     )
     out = out or Path("results", f"{suite}-{fingerprint(benchmark.settings())}")
     store, tasks = Store(out, benchmark.settings(), extend), benchmark.tasks()
+    if store.finished():
+        print_note(f"Reusing {store.finished()} of {len(tasks)} episodes from {out}.")
+    note_slow_solver(benchmark.post_processor, benchmark.survey)
     try:
         with progress_bar("Episodes", len(tasks)) as advance:
             rows = complete(tasks, store, jobs, scheduler, advance)

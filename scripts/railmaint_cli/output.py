@@ -10,6 +10,7 @@ import typer
 from rich import box
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.status import Status
 from rich.table import Table
 from rich.text import Text
 
@@ -58,6 +59,11 @@ def progress_bar(description: str, total: int) -> Iterator[Callable[[int], None]
     with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
         task = progress.add_task(description, total=total)
         yield lambda done: progress.update(task, completed=done)
+
+
+def spinner(description: str) -> Status:
+    """A sign of life on standard error, for work of unknown length."""
+    return Console(stderr=True).status(description)
 
 
 def _printable(text: str) -> str:

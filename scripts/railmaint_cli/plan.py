@@ -8,8 +8,14 @@ from typing import Annotated, Any
 import typer
 
 from railmaint_cli.dates import parse_month
-from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text
-from railmaint_cli.scenario_flags import ScenarioFlag, SetFlag, chosen_scenario, parse_value
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text, spinner
+from railmaint_cli.scenario_flags import (
+    ScenarioFlag,
+    SetFlag,
+    chosen_scenario,
+    note_slow_solver,
+    parse_value,
+)
 from railmaint_cli.survey_flags import survey_notes, with_survey_flags
 from railmaint_env import SurveyFormat
 from railmaint_env.files import write_atomically
@@ -58,7 +64,8 @@ def plan(
 
     Example: railmaint plan survey.csv --month 2027-03 --grindings-used 4
     """
-    from railmaint_bench.order_record import assumed_values, order_csv_files, order_record
+    from railmaint_bench.order_caveats import assumed_values
+    from railmaint_bench.order_record import order_csv_files, order_record
     from railmaint_bench.order_tables import DISCLAIMER, order_tables
     from railmaint_bench.reports.order_page import order_page
     from railmaint_env.timetable import read_hourly_cost
@@ -83,7 +90,9 @@ def plan(
     first_day = next_month if month is None else parse_month(month)
     read = read_survey_file(survey, survey_format, within_km=named_extent_km(given))
     settled, squats = lay_out(planners_defaults(cover(given, read.survey, section_km)), read.survey)
-    order = plan_month(settled, squats, first_day, agent, post_processor)
+    note_slow_solver(post_processor, squats)
+    with spinner("Planning"):
+        order = plan_month(settled, squats, first_day, agent, post_processor)
 
     assumptions = assumed_values(given, settled, agent)
     assumptions[1:1] = [f"{survey.name}: {note}" for note in survey_notes(read)]
@@ -101,6 +110,8 @@ def plan(
         print_json(record)
     else:
         print_text(f"Work order for {first_day:%B %Y}. {DISCLAIMER}\n")
+        if record["warnings"]:
+            print_text("\n- ".join(["Warnings", *record["warnings"]]) + "\n")
         for table in order_tables(record, _SQUATS_SHOWN):
             print_table(table)
         print_text("\n- ".join(["Assumed values", *assumptions]))

@@ -20,6 +20,7 @@ from railmaint_cli.scenario_flags import (
     SurveyFlag,
     chosen_line,
     chosen_scenario,
+    note_slow_solver,
     parse_value,
 )
 from railmaint_cli.survey_flags import with_survey_flags
@@ -39,7 +40,9 @@ def run(
     scenario: ScenarioFlag = None,
     settings: SetFlag = None,
     survey: SurveyFlag = None,
-    out: Annotated[Path, typer.Option(help="The HTML report.")] = Path("results/run.html"),
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML report.")] = Path(
+        "results/run.html"
+    ),
     as_json: JsonFlag = False,
     *,
     survey_format: SurveyFormat,
@@ -54,6 +57,7 @@ def run(
 
     settled, squats = chosen_line(chosen_scenario(scenario, settings), survey, survey_format)
     require_writable(out)
+    note_slow_solver(post_processor, squats)
     with progress_bar("Months", settled.horizon_months) as advance:
         episode = run_episode(
             agent,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from railmaint_cli.output import print_note
 from railmaint_cli.survey_flags import read_survey_noting
 from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
 from railmaint_env.line import lay_out, named_extent_km
@@ -33,6 +34,7 @@ SurveyFlag = Annotated[
         "--survey", metavar="FILE", help="Your own squats, in place of the built-in line."
     ),
 ]
+_MANY_SQUATS = 1000
 POST_PROCESSOR_HELP = "Slots and clusters: none, scip, exact, or SLOT_SOLVER+CLUSTER_SOLVER."
 
 
@@ -74,3 +76,9 @@ def chosen_line(
         return lay_out(scenario)
     read = read_survey_noting(survey, survey_format, named_extent_km(scenario))
     return lay_out(scenario, read.survey)
+
+
+def note_slow_solver(post_processor: str, survey: Survey) -> None:
+    """Say so before SCIP takes minutes over a long line."""
+    if post_processor.endswith("scip") and len(survey) > _MANY_SQUATS:
+        print_note(f"SCIP is slow on {len(survey):,} squats; --post-processor exact is not.")

@@ -80,7 +80,11 @@ def plan_month(
     player = make_agent(agent, scenario)
     info = env.step(player.act(situation))[-1]
     actions = info["applied"]
-    reasons = [f"Chosen by {agent}."] * len(actions)
+    reasons = [
+        f"Chosen by {agent}: the mean is at {mean_mm / scenario.limits.mean_mm:.0%} of its limit, "
+        f"and the grindings left are {left}."
+        for mean_mm, left in zip(situation.mean_mm, situation.grindings_left, strict=True)
+    ]
     if hasattr(player, "reasons"):
         reasons = player.reasons()
     for section in np.flatnonzero(info["refused"]):

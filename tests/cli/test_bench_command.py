@@ -43,6 +43,8 @@ def plugins(tmp_path, monkeypatch):
     (info / "entry_points.txt").write_text("\n".join(["[railmaint.agents]", *points]))
     monkeypatch.syspath_prepend(info.parent)
     monkeypatch.setenv("PYTHONPATH", str(info.parent))
+    yield
+    sys.modules.pop("odd_agents", None)
 
 
 @pytest.fixture
@@ -196,3 +198,12 @@ def test_a_third_party_agent_is_installed_with_pip_and_seen_in_bench(
     monkeypatch.syspath_prepend(tmp_path / "site")
     (agent,) = railmaint(*command).json["agents"]
     assert (agent["agent"], agent["severe_squat_months"]) == ("longest-squat", 0)
+
+
+@pytest.mark.usefixtures("plugins")
+def test_results_are_reused_openly_and_not_once_the_agents_code_has_changed(railmaint, tmp_path):
+    command = (*QUICK, "--agents", "slow", "--episodes", 1)
+    assert "Reusing" not in railmaint(*command).err
+    assert "Reusing 1 of 1 episodes" in railmaint(*command).err
+    (tmp_path / "site" / "odd_agents.py").write_text(AGENTS.replace("> 30", "> 20"))
+    assert "other settings (agent)" in railmaint(*command).err

@@ -19,7 +19,7 @@ def test_run_is_the_papers_loop_and_writes_figures_10_and_11(railmaint):
     assert result["objective"] == pytest.approx(121_700, rel=0.05)
     ground = {each["month"] for each in result["interventions"] if each["action"] == "grind"}
     assert {each["month"] for each in result["closures"]} == ground
-    assert {each["status"] for each in result["closures"]} == {"optimal"}
+    assert {each["solver_status"] for each in result["closures"]} == {"optimal"}
     page = Path(result["report"]).read_text()
     assert page.count('src="data:image/png') == page.count("src=") == 5 + 2 * len(ground)
 
@@ -64,6 +64,7 @@ def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
         ("bench randon", "Did you mean 'random'?"),
         ("bench random --agents ppo,ppo", "each once"),
         ("bench paper --episodes 11", "1 to 10 episodes"),
+        ("bench random --extend", "--extend needs --out"),
         ("bench random --scheduler nonsense://x", "Dask scheduler"),
         ("train pop", "Did you mean 'ppo'?"),
         ("train dqn --scenario network", "too many to flatten"),
@@ -93,3 +94,8 @@ def test_a_missing_extra_is_named(railmaint, monkeypatch, arguments, module, ext
     monkeypatch.setitem(sys.modules, module, None)
     done = railmaint(*arguments.split())
     assert (done.status, f"'.[{extra}]'" in done.err) == (2, True)
+
+
+def test_a_run_of_hindsight_is_labelled_a_bound(railmaint):
+    flags = ("--agent", "hindsight", "--post-processor", "none", "--set", "horizon_months=2")
+    assert "a bound and not a policy" in railmaint("run", *flags).out

@@ -132,3 +132,22 @@ def test_init_writes_files_that_plan_takes_and_overwrites_no_edit(railmaint):
     Path(files["scenario"]).write_text("horizon_months = 3")
     assert railmaint("init").status == 2
     assert Path(files["scenario"]).read_text() == "horizon_months = 3"
+
+
+def test_the_order_warns_of_a_limit_at_risk_and_of_clusters_that_miss_or_overshoot(railmaint):
+    def warnings(positions, lengths, *flags):
+        return railmaint("plan", write_survey(positions, lengths), *MARCH, *flags, "--json").json[
+            "warnings"
+        ]
+
+    assert warnings([1, 2], [49, 5]) == []
+    assert warnings([1, 2], [49, 5], "--agent", "tio-mpc") == [
+        "Section 1 may be over a limit at the end of this month."
+    ]
+    one_short_cluster = ("--set", "machine.max_clusters=1", "--set", "machine.max_cluster_km=1")
+    assert warnings([1, 4], [49, 5], "--max-slots", 1, *one_short_cluster) == [
+        "Section 1: the clusters miss 1 of its 2 squats."
+    ]
+    assert warnings([0.1, 1.4], [49, 1], "--section-km", 0.75) == [
+        "Section 2 is not to be ground, but clusters run over 0.250 km of it."
+    ]

@@ -14,7 +14,7 @@ from railmaint_env.scenario_file import BUILT_IN, scenario_toml
 
 def test_a_file_overrides_only_what_it_names(tmp_path):
     path = tmp_path / "mine.toml"
-    path.write_text("[limits]\nmean_mm = 35  # März\n", encoding="utf-16")
+    path.write_text("[limits]\rmean_mm =\xa035  # März\n", encoding="utf-16")
     scenario = gym.make("RailSquatSafe-v0", scenario=path).unwrapped.scenario
     assert (scenario.limits.mean_mm, scenario.limits.squat_mm) == (35, 50)
     assert scenario.costs == Scenario().costs

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from railmaint_bench import run_episode
-from railmaint_env import RailSquatEnv, Survey
+from railmaint_env import RailSquatEnv, Scenario, Survey
 from railmaint_solvers import Situation, make_agent
 from railmaint_solvers.lifecycle.rollout import grouped
 
@@ -72,3 +72,10 @@ def test_grouping_keeps_the_count_the_mean_and_the_longest(squats):
     assert section.weight.sum() == squats
     assert section.weight @ section.length_mm == pytest.approx(lengths.sum())
     assert section.length_mm.max() == lengths.max(initial=0)
+
+
+def test_is_made_from_a_scenario_that_no_env_has_laid_out():
+    env = RailSquatEnv()
+    situation = Situation.of(env, env.reset(seed=0)[0])
+    plain, settled = (make_agent("lifecycle", s).act(situation) for s in (Scenario(), env.scenario))
+    assert plain.tolist() == settled.tolist()

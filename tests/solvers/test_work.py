@@ -33,13 +33,13 @@ def test_one_section_takes_one_cluster_on_the_first_night(solvers):
     work = plan([0, 0, 1, 0, 0], solvers=solvers)
     (slot,) = work.slots
     assert (slot.start_hour, slot.end_hour, len(slot.clusters)) == (1, 6, 1)
-    assert (work.outcome, work.status, work.disruption_cost) == ("all squats covered", "optimal", 0)
+    assert (work.outcome, work.status, work.disruption_cost) == ("covered", "optimal", 0)
 
 
 def test_one_medium_squat_is_not_worth_more_time_as_in_section_5_2():
     work = plan([1, 0, 0, 0, 1], survey=two_sections_apart(31))
     assert (hours(work), work.untreated.length_mm.tolist()) == ([6], [31])
-    assert work.outcome == "the rest is not worth more time"
+    assert work.outcome == "not_worthwhile"
 
 
 def test_a_severe_squat_is_worth_more_time():
@@ -70,14 +70,14 @@ def test_work_that_cannot_fit_in_the_month_gets_a_partial_plan_and_says_so():
         "slots": {"month_days": 3, "min_share_per_hour": 0},
     }
     work = plan([1] * 5, changes)
-    assert (work.outcome, hours(work)) == ("the work does not fit in the month", [72])
+    assert (work.outcome, hours(work)) == ("month_full", [72])
     assert 0 < len(work.untreated) < len(work.ordered) / 2
 
 
 def test_the_loop_ends_when_the_clusters_are_the_limit_and_not_the_time():
     machine = {"max_clusters": 1, "max_cluster_km": 1}
     work = plan([1] * 5, {"machine": machine, "slots": {"min_share_per_hour": 0}})
-    assert (work.outcome, len(work.stretches_km)) == ("more time would not cover more", 2)
+    assert (work.outcome, len(work.stretches_km)) == ("cluster_limit", 2)
 
 
 def test_no_slot_is_booked_for_a_section_without_squats():
@@ -103,3 +103,26 @@ def test_a_plugins_infeasible_answer_is_caught():
 def test_an_unknown_post_processor_suggests_a_known_one():
     with pytest.raises(InputError, match="Did you mean 'scip'"):
         gym.make("RailSquat-v0", post_processor="scipy")
+
+
+def test_a_sparse_section_near_the_limit_on_its_mean_is_covered_whatever_the_time_is_worth():
+    def left(length_mm):
+        survey = Survey([*np.linspace(0, 10, 400), 21, 24], [30] * 400 + [length_mm] * 2)
+        changes = {"slots": {"min_share_per_hour": 1, "hours_per_section": 1.7}}
+        return len(plan([1, 1, 0, 0, 1], changes, survey).untreated)
+
+    assert (left(30), left(39.5)) == (2, 0)
+
+
+@pytest.mark.parametrize("solvers", ["scip", "exact"])
+@pytest.mark.parametrize(("position_km", "cluster"), [(5.1, (5, 6)), (9.9, (9, 10))])
+def test_padding_stays_off_the_neighbouring_sections(solvers, position_km, cluster):
+    work = plan([0, 1, 0], survey=Survey([1, position_km, 12], [20] * 3), solvers=solvers)
+    ((start, end),) = work.stretches_km
+    assert 5 <= start <= position_km <= end <= 10
+    assert (start, end) == pytest.approx(cluster, abs=0.11)
+
+
+def test_a_line_too_short_for_any_cluster_says_so():
+    with pytest.raises(InputError, match="shorter than machine"):
+        plan([1], {"line": {"start_km": 3, "end_km": 3.8}}, Survey([3.5], [20]))

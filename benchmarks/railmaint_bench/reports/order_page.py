@@ -35,6 +35,7 @@ def order_page(order: WorkOrder, record: Record, survey_name: str) -> str:
         f"Work order for {order.month:%B %Y}",
         f"From the survey {survey_name}, planned by {order.agent}. {DISCLAIMER}",
         [
+            *[Statements("Warnings", record["warnings"])] * bool(record["warnings"]),
             sections,
             slots,
             Gallery("The line and the closures", "The squats are drawn as surveyed.", overview),

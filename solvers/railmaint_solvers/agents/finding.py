@@ -1,10 +1,13 @@
 """From an agent's name, or a model's path, to the agent."""
 
+from contextlib import suppress
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from railmaint_env import InputError, Scenario
 from railmaint_env.errors import require_extra
+from railmaint_env.line import lay_out
 from railmaint_env.plugins import find_plugin
 from railmaint_solvers.agent import Agent, AgentFactory
 from railmaint_solvers.rl.agents import from_file
@@ -25,6 +28,18 @@ def check_agent(name: str) -> None:
         require_extra("rl", "stable_baselines3", "sb3_contrib")
 
 
+def agent_source(name: str) -> bytes:
+    """What tells one version of an agent from the next: its model, or its module and release."""
+    if is_model_path(name):
+        return Path(name).read_bytes()
+    point = find_plugin("agents", name)
+    source = b""
+    with suppress(Exception):  # a plugin that cannot be imported fails its own rows
+        spec = find_spec(point.module)
+        source = Path(spec.origin).read_bytes() if spec and spec.origin else b""
+    return f"{point.value} {point.dist and point.dist.version}".encode() + source
+
+
 def find_agent(name: str) -> AgentFactory:
     """The factory of an installed agent, or of the trained model at the path ``name``."""
     if not is_model_path(name):
@@ -36,4 +51,6 @@ def find_agent(name: str) -> AgentFactory:
 
 def make_agent(name: str, scenario: Scenario, seed: int = 0) -> Agent:
     """An agent for one episode of ``scenario``: pass ``env.unwrapped.scenario``."""
+    if not (scenario.line.names("start_km") and scenario.line.names("end_km")):
+        scenario, _ = lay_out(scenario)
     return find_agent(name)(scenario, seed)

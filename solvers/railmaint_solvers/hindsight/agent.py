@@ -10,6 +10,8 @@ from railmaint_env.batch import SectionFuture
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.hindsight.search import MAX_MONTHS, optimal_plan
 
+_NOTE = "it knew the future and had no monthly limits, so this is a bound and not a policy"
+
 
 class Hindsight:
     """Plays each section's optimal plan, with whole sections treated and no monthly limits.
@@ -26,6 +28,7 @@ class Hindsight:
             )
         self._future: Sequence[SectionFuture] = ()
         self._plans: list[Ints] = []
+        self.notes = {_NOTE: scenario.horizon_months}
 
     def foresee(self, future: Sequence[SectionFuture]) -> None:
         """Learn the episode's future, before its first month."""

@@ -17,6 +17,8 @@ from railmaint_solvers.selection import Candidates, Coupling, select
 # futures. A job too many is priced in replacements for each month, less the further off it is.
 _BOOKING_MONTHS, _BOOKING_QUANTILE = 18, 0.96
 _BACKLOG_REPLACEMENTS, _BACKLOG_DISCOUNT = 2.0, 0.75
+# Plans that differ by less than this share of a grinding cannot be told apart by sampling.
+_CLOSE_SHARE = 0.03
 _ACTION_PHRASES = ("waiting", "grinding now", "replacing now")
 
 
@@ -62,7 +64,8 @@ class Lifecycle:
 
     def reasons(self) -> list[str]:
         """Why each section got its latest action, in a sentence or two."""
-        return [_reason(*each) for each in self._last]
+        close = _CLOSE_SHARE * self._scenario.costs.per_grinding
+        return [_reason(*each, close) for each in self._last]
 
     def _coupling(self, months: int) -> Coupling:
         """This month's work must fit. So should the work due from then up to each later month."""
@@ -81,7 +84,7 @@ def _work_due(plans: Prospects, months: int) -> Floats:
     return due
 
 
-def _reason(plans: Prospects, candidates: Candidates, pick: int) -> str:
+def _reason(plans: Prospects, candidates: Candidates, pick: int, close: float) -> str:
     chosen = plans.first_action[pick]
     findings = []
     for action, phrase in enumerate(_ACTION_PHRASES):
@@ -92,7 +95,9 @@ def _reason(plans: Prospects, candidates: Candidates, pick: int) -> str:
             findings.append("no grinding is left")
         elif candidates.excess[rows].any():
             findings.append(f"{phrase} could pass a limit next month")
-        elif (more := plans.cost[rows].min() - plans.cost[pick]) >= 0:
+        elif abs(more := plans.cost[rows].min() - plans.cost[pick]) <= close:
+            findings.append(f"{phrase} costs about the same")
+        elif more > 0:
             findings.append(f"{phrase} costs {more:,.0f} more")
         else:
             findings.append(f"{phrase} is cheaper, but the monthly limits leave no room for it")

@@ -96,5 +96,9 @@ def _load_model(path: Path) -> tuple[Any, bool]:
         raise InputError(f"{path} is not a model saved by Stable-Baselines3") from None
     on_policy = (MaskablePPO if masked else PPO) if "clip_range" in data else A2C
     algorithm: Any = DQN if "exploration_fraction" in data else on_policy
-    no_replay = {"buffer_size": 1, "replay_buffer_class": None, "replay_buffer_kwargs": {}}
+    no_replay: dict[str, Any] = {
+        "buffer_size": 1,
+        "replay_buffer_class": None,
+        "replay_buffer_kwargs": {},
+    }
     return algorithm.load(path, device="cpu", custom_objects=no_replay), masked

@@ -91,7 +91,7 @@ class SectionDistribution(MultiCategoricalDistribution):
     def proba_distribution(self, action_logits: Tensor) -> Self:
         # Actions on the middle axis: torch is slow to reduce over a short last one.
         self._logits: Tensor = action_logits.unflatten(1, (-1, 3)).transpose(1, 2)
-        self._log_chances = self._logits.log_softmax(dim=1)
+        self._log_chances: Tensor = self._logits.log_softmax(dim=1)
         return self
 
     def apply_masking(self, masks: Any) -> None:
