@@ -39,7 +39,8 @@ def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) ->
             f"scenario {str(source)!r} is neither a file nor built in ({', '.join(BUILT_IN)})"
         )
     # Text pasted from a page brings no-break spaces, which nobody can see in an error message.
-    text = "\n".join(decode_text(read_bytes(path, _MAX_BYTES)).replace("\xa0", " ").splitlines())
+    text = decode_text(read_bytes(path, _MAX_BYTES)).replace("\xa0", " ")
+    text = "".join(f"{line}\n" for line in text.splitlines())
     try:
         return scenario.updated(tomllib.loads(text))
     except (ValueError, RecursionError) as error:

@@ -105,13 +105,13 @@ def test_an_unknown_post_processor_suggests_a_known_one():
         gym.make("RailSquat-v0", post_processor="scipy")
 
 
-def test_a_sparse_section_near_the_limit_on_its_mean_is_covered_whatever_the_time_is_worth():
+def test_a_sparse_section_near_the_limit_on_its_mean_gets_time_whatever_that_is_worth():
     def left(length_mm):
         survey = Survey([*np.linspace(0, 10, 400), 21, 24], [30] * 400 + [length_mm] * 2)
         changes = {"slots": {"min_share_per_hour": 1, "hours_per_section": 1.7}}
         return len(plan([1, 1, 0, 0, 1], changes, survey).untreated)
 
-    assert (left(30), left(39.5)) == (2, 0)
+    assert (left(30), left(39.5)) == (2, 1)  # grinding one of the two saves the mean
 
 
 @pytest.mark.parametrize("solvers", ["scip", "exact"])
