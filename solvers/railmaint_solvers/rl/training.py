@@ -93,12 +93,9 @@ def train(
     if (folder / CHECKPOINT).exists():
         curve = _curve_so_far(job, folder / CHECKPOINT)
         # DQN's replay buffer is not saved: a new one fills as training goes on.
-        fresh = {
-            "learning_rate": learning_rate,
-            "lr_schedule": learning_rate,
-            "replay_buffer_class": None,
-        }
-        model = algorithm.load(folder / CHECKPOINT, env, "cpu", custom_objects=fresh)
+        model = algorithm.load(
+            folder / CHECKPOINT, env, "cpu", learning_rate=learning_rate, replay_buffer_class=None
+        )
     else:
         curve = []
         layout: dict[str, Any] = {"net_arch": list(recipe.widths), "activation_fn": torch.nn.ReLU}
@@ -202,7 +199,8 @@ class _Keeper(BaseCallback):
 
         # The curve goes inside the model's archive, so that one atomic write saves both.
         buffer = io.BytesIO()
-        self.model.save(buffer)
+        # Pickled code would tie the checkpoint to one version of Python.
+        self.model.save(buffer, exclude=["learning_rate", "lr_schedule"])
         progress = {"format_version": FORMAT_VERSION, **job.identity, "curve": self._curve}
         with zipfile.ZipFile(buffer, "a") as archive:
             archive.writestr(_PROGRESS, json.dumps(progress))
