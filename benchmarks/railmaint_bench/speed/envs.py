@@ -14,8 +14,8 @@ _STEPS = 18_000
 _COPIES, _EPISODES = 1024, 3
 _MONTHS = Scenario().horizon_months
 _FIRST_STEP = (
-    "import gymnasium, railmaint_env; env = gymnasium.make('RailSquat-v0'); "
-    "env.reset(seed=0); env.step([0] * 5)"
+    "import os, gymnasium, railmaint_env; env = gymnasium.make('RailSquat-v0'); "
+    "env.reset(seed=0); env.step([0] * 5); os._exit(0)"  # tearing down is no part of starting
 )
 
 
