@@ -21,6 +21,7 @@ _FIRST_STEP = (
 
 def stepping(rounds: int) -> list[Figure]:
     """The single and the vector env against CartPole, and the long line against the short."""
+    rounds *= 3  # these are short, and the most easily disturbed
     cartpole, single, network, vector = median_seconds(
         rounds, *map(_single, ("CartPole-v1", "RailSquat-v0", "RailSquatNetwork-v0")), _vector()
     )
