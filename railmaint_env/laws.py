@@ -10,7 +10,6 @@ from railmaint_env.scenario import Scenario
 NOTHING, GRIND, REPLACE = 0, 1, 2
 ACTION_NAMES = ("none", "grind", "replace")
 FAST, AVERAGE, SLOW = 0, 1, 2
-GROWTH_NAMES = ("fast", "average", "slow")
 
 # A law is a row of numbers: where its three slopes, three offsets and two breaks start,
 # then the depth and slope of grinding.

@@ -18,16 +18,16 @@ def order_tables(record: Record, most_squats: int) -> list[TextTable]:
 
 
 def _sections(record: Record) -> TextTable:
-    header = ["section", "km", "squats", "mean (mm)", "longest (mm)", "ground", "action", "reason"]
+    header = ["section", "km", "action", "squats", "mean (mm)", "longest (mm)", "ground", "reason"]
     rows = [
         [
             str(each["section"]),
             f"{each['start_km']:.10g}–{each['end_km']:.10g}",
+            each["action"],
             str(each["squats"]),
             f"{each['mean_mm']:.1f}",
             f"{each['longest_mm']:.1f}",
             f"{each['grindings_used']}×",
-            each["action"],
             each["reason"],
         ]
         for each in record["sections"]

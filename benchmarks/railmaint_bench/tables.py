@@ -1,4 +1,4 @@
-"""A table of text, shown alike in the terminal, in a page and in Markdown."""
+"""A table of text, shown alike in the terminal and in a page."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -49,7 +49,7 @@ def allocate(problem: SlotProblem, place: Placer) -> SlotPlan:
         total = round(max(hours * per_hour, slots * min_cells), 9)
         if total > len(cost) or slots * problem.cost_per_slot >= best_cost:
             break
-        runs, status = place(Placement(cost, slots, min_cells, int(total), total % 1))
+        runs, status = place(Placement(cost, slots, min_cells, int(total), total % 1.0))
         plan = SlotPlan(tuple((start / per_hour, end / per_hour) for start, end in runs))
         statuses.append(status)
         # Slots that touch never win: as one, they were at least as cheap a round earlier.
