@@ -90,7 +90,7 @@ def rules_of(scenario: Scenario) -> Rules:
         "new_length_sd_mm": new.length_sd_mm,
         "new_max_length_mm": new.max_length_mm,
         "mean_limit_mm": limits.mean_mm,
-        "squat_limit_mm": limits.squat_mm or math.inf,
+        "squat_limit_mm": squat_limit_mm(scenario),
         "range_mm": limits.range_mm,
         "severe_mm": limits.severe_mm,
         "grindings_per_month": grindings,
@@ -116,3 +116,13 @@ def monthly_capacity(scenario: Scenario) -> tuple[int, int]:
         for limit in (limits.grindings_per_month, limits.replacements_per_month)
     )
     return grindings, replacements
+
+
+def has_monthly_limits(scenario: Scenario) -> bool:
+    """Whether the sections compete for a month's grindings or replacements."""
+    return min(monthly_capacity(scenario)) < scenario.line.sections
+
+
+def squat_limit_mm(scenario: Scenario) -> float:
+    """The limit on a single squat, which is infinite where it is lifted."""
+    return scenario.limits.squat_mm or math.inf

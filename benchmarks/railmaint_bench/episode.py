@@ -47,7 +47,7 @@ class Episode:
     @property
     def work(self) -> dict[int, WorkPlan]:
         """The post-processor's plan for each month that had one, the first month being 1."""
-        return {m["month"]: m["work"] for m in self.months if isinstance(m.get("work"), WorkPlan)}
+        return _work_by_month(self.months)
 
     def totals(self) -> dict[str, Any]:
         """The episode in figures: the columns of ``episodes.csv``."""
@@ -110,7 +110,7 @@ def run_episode(
 
     own_notes = getattr(player, "notes", None)
     notes = Counter(own_notes if isinstance(own_notes, Mapping) else ())
-    for work in (month["work"] for month in months if isinstance(month.get("work"), WorkPlan)):
+    for work in _work_by_month(months).values():
         if work.outcome not in _ROUTINE_OUTCOMES:
             notes[f"partial grinding: {OUTCOMES[work.outcome]}"] += 1
         if work.status != "optimal":
@@ -118,3 +118,7 @@ def run_episode(
     start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]
     seconds = perf_counter() - started
     return Episode(env.scenario, np.array(start_mm), tuple(months), dict(notes), seconds, deciding)
+
+
+def _work_by_month(months: Sequence[dict[str, Any]]) -> dict[int, WorkPlan]:
+    return {m["month"]: m["work"] for m in months if isinstance(m.get("work"), WorkPlan)}

@@ -13,7 +13,7 @@ from railmaint_bench.benchmark import Benchmark, Row
 from railmaint_bench.paper import comparison
 from railmaint_env import load_scenario
 from railmaint_env.line import lay_out
-from railmaint_env.state import monthly_capacity
+from railmaint_env.state import has_monthly_limits
 
 REFERENCE, BOUND = "tio-mpc", "hindsight"
 _PACKAGES = ("railmaint", "gymnasium", "numpy", "scipy", "numba", "nevergrad", "pyscipopt")
@@ -36,7 +36,7 @@ def summarise(benchmark: Benchmark, rows: Sequence[Row]) -> dict[str, Any]:
         _standing([row for row in rows if row["agent"] == agent], costs.get(REFERENCE, {}), bound)
         for agent in benchmark.agents
     ]
-    shared = min(monthly_capacity(benchmark.scenario)) < benchmark.scenario.line.sections
+    shared = has_monthly_limits(benchmark.scenario)
     for each in agents:
         if each["agent"] == BOUND and not each["failed"]:
             each["standing"] = "foresight" if not bound else "lower bound" if shared else "optimum"

@@ -7,7 +7,7 @@ import numpy as np
 
 from railmaint_env import RailSquatVectorEnv, Scenario
 from railmaint_env.arrays import Bools, Ints, Observation
-from railmaint_env.state import monthly_capacity
+from railmaint_env.state import has_monthly_limits
 
 # Where each range of env seeds starts. The benchmark's seeds lie below all of them.
 TUNING_SEEDS = 1_000_000
@@ -21,7 +21,7 @@ def nearest_built_in(scenario: Scenario) -> str:
     """The built-in scenario whose tuned settings suit ``scenario`` best."""
     if scenario.limits.squat_mm:
         return "safe"
-    if min(monthly_capacity(scenario)) < scenario.line.sections:
+    if has_monthly_limits(scenario):
         return "network"
     if not scenario.inspection.is_perfect:
         return "inspect"

@@ -13,6 +13,7 @@ from railmaint_env.errors import SolverError
 from railmaint_env.laws import FAST, GRIND, NOTHING, advanced, squat_laws
 from railmaint_env.plugins import find_plugin
 from railmaint_env.scenario import Line
+from railmaint_env.state import squat_limit_mm
 from railmaint_solvers.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
 from railmaint_solvers.milp import Status, worst_status
 from railmaint_solvers.slots.problem import SlotPlan, SlotProblem, SlotSolver
@@ -172,7 +173,7 @@ class _Month:
         after_mm = np.where(covered, ground_mm, grown_mm)
         section = self._scenario.line.section_of(sites.position_km)
         too_rough = np.bincount(section, after_mm - limits.mean_mm)[section] > 0
-        too_long = after_mm > (limits.squat_mm or np.inf)
+        too_long = after_mm > squat_limit_mm(self._scenario)
         return len(np.unique(section[~covered & (sites.length_mm > 0) & (too_rough | too_long)]))
 
 

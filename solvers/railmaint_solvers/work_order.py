@@ -12,6 +12,7 @@ from railmaint_env.batch import Batch
 from railmaint_env.kernel import LONGEST, MEAN
 from railmaint_env.laws import GRIND, NOTHING, REPLACE
 from railmaint_env.scenario import Inspection, Slots
+from railmaint_env.state import squat_limit_mm
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.finding import make_agent
 from railmaint_solvers.futures import imagined_generators
@@ -25,13 +26,12 @@ _SLOTS_PER_KM, _MOST_SLOTS = 2 / 25, 28
 
 @dataclass(frozen=True)
 class Outlook:
-    """The line after this month's work and no more, over sampled ``futures``.
+    """The line after this month's work and no more, over sampled futures.
 
     ``mean_mm`` and ``longest_mm`` go by quantile, month and section. ``limit_month`` goes by
     quantile and section: the first month that ends over a limit, this one being 1, or infinity.
     """
 
-    futures: int
     mean_mm: Floats
     longest_mm: Floats
     limit_month: Floats
@@ -109,10 +109,9 @@ def _outlook(scenario: Scenario, survey: Survey, actions: Ints, work: WorkPlan) 
         for month in range(OUTLOOK_MONTHS)
     ]
     mean_mm, longest_mm = (np.stack([each[row] for each in months], 1) for row in (MEAN, LONGEST))
-    over = (mean_mm > scenario.limits.mean_mm) | (longest_mm > (scenario.limits.squat_mm or np.inf))
+    over = (mean_mm > scenario.limits.mean_mm) | (longest_mm > squat_limit_mm(scenario))
     first_over = np.where(over.any(axis=1), over.argmax(axis=1) + 1, np.inf)
     return Outlook(
-        futures,
         *(
             np.quantile(values, OUTLOOK_QUANTILES, axis=0, method="inverted_cdf")
             for values in (mean_mm, longest_mm, first_over)

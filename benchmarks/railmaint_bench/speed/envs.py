@@ -8,6 +8,7 @@ import numpy as np
 
 from railmaint_bench.speed.timing import Figure, in_fresh_process, median_seconds, peak_megabytes
 from railmaint_env import Scenario
+from railmaint_env.arrays import Ints
 from railmaint_env.batch import Batch
 
 _STEPS = 18_000
@@ -67,7 +68,7 @@ def _single(env_id: str) -> Callable[[], None]:
     return job
 
 
-def _random_orders() -> np.ndarray[tuple[int, ...], np.dtype[np.int64]]:
+def _random_orders() -> Ints:
     return np.random.default_rng(0).integers(3, size=(_MONTHS, _COPIES, Scenario().line.sections))
 
 

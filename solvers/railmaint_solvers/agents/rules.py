@@ -7,6 +7,7 @@ import numpy as np
 from railmaint_env import Scenario
 from railmaint_env.arrays import Floats, Ints
 from railmaint_env.laws import GRIND, NOTHING, REPLACE
+from railmaint_env.state import squat_limit_mm
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.tuning import nearest_built_in
 
@@ -54,7 +55,7 @@ class Thresholds(NamedTuple):
     def actions(self, scenario: Scenario, mean_mm: Floats, longest_mm: Floats, left: Ints) -> Ints:
         """Grind above one threshold; with no grindings ``left``, replace above another."""
         mean = mean_mm / scenario.limits.mean_mm
-        longest = longest_mm / (scenario.limits.squat_mm or np.inf)
+        longest = longest_mm / squat_limit_mm(scenario)
         grind = (mean > self.grind_mean) | (longest > self.grind_longest)
         replace = (mean > self.replace_mean) | (longest > self.replace_longest)
         return np.where(left > 0, GRIND * grind, REPLACE * replace)

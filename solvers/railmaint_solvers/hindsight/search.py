@@ -12,7 +12,7 @@ from railmaint_env.arrays import Floats, Ints, compiled
 from railmaint_env.batch import SectionFuture
 from railmaint_env.errors import SolverError
 from railmaint_env.laws import GRIND, NOTHING, REPLACE, advance, squat_laws, summarise
-from railmaint_env.state import Rules, rules_of
+from railmaint_env.state import Rules, rules_of, squat_limit_mm
 from railmaint_solvers.hindsight.relaxation import GRID_POINTS, bound_month, grid_index, lower_laws
 
 MAX_MONTHS = 120
@@ -42,8 +42,7 @@ def optimal_plan(
     for month in reversed(range(months)):
         new_mm = future.length_mm[future.born[month] : future.born[month + 1]]
         mean_mm = new_mm.sum() / max(future.born[month + 1], 1)
-        squat_limit_mm = scenario.limits.squat_mm or np.inf
-        if mean_mm <= scenario.limits.mean_mm and (new_mm <= squat_limit_mm).all():
+        if mean_mm <= scenario.limits.mean_mm and (new_mm <= squat_limit_mm(scenario)).all():
             renewal[month] = scenario.costs.per_replacement + mean_mm + search(month + 1, 0)
         rate = future.growth[month]
         bound_month(bound, month, lower[rate], future.born, new_mm.sum(), renewal[month], rules)

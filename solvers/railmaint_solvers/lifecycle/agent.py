@@ -7,7 +7,7 @@ import numpy as np
 from railmaint_env import Scenario
 from railmaint_env.arrays import Floats, Ints
 from railmaint_env.laws import squat_laws
-from railmaint_env.state import monthly_capacity
+from railmaint_env.state import has_monthly_limits, monthly_capacity
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.lifecycle.lookahead import LookAhead, Prospects
 from railmaint_solvers.lifecycle.risk import excess_mm
@@ -34,7 +34,7 @@ class Lifecycle:
         self._scenario, self._laws = scenario, squat_laws(scenario)
         self._look_ahead = LookAhead(scenario, seed)
         self._capacity = np.array(monthly_capacity(scenario))
-        self._shared = bool(self._capacity.min() < scenario.line.sections)
+        self._shared = has_monthly_limits(scenario)
         self._last: list[tuple[Prospects, Candidates, int]] = []
         self.notes: Counter[str] = Counter()
 

@@ -7,6 +7,7 @@ import numpy as np
 from railmaint_env import Scenario
 from railmaint_env.arrays import Floats
 from railmaint_env.laws import NOTHING, advanced, summarise
+from railmaint_env.state import squat_limit_mm
 from railmaint_solvers.lifecycle.rollout import Guard
 
 _NORMAL = NormalDist()
@@ -25,7 +26,7 @@ def excess_mm(
     limits = scenario.limits
     ahead = _next_month(laws, length_mm, action)
     errors_mm = _errors_mm(scenario, laws, length_mm, survey_age)
-    over_mm = ahead - [limits.mean_mm, limits.squat_mm or np.inf]
+    over_mm = ahead - [limits.mean_mm, squat_limit_mm(scenario)]
     chance = 0.0
     for over, probability in zip(over_mm.tolist(), scenario.growth.probabilities, strict=True):
         chances = (
@@ -48,7 +49,7 @@ def guard_for(scenario: Scenario, laws: Floats, length_mm: Floats) -> Guard:
     return Guard(
         rate,
         limits.mean_mm - mean_mm,
-        (limits.squat_mm or np.inf) - longest_mm,
+        squat_limit_mm(scenario) - longest_mm,
         max(_BLUR * float(spread_mm), 1e-9),
     )
 
