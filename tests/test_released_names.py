@@ -1,0 +1,62 @@
+"""Every name, argument, flag and entry point of a release is still there."""
+
+import inspect
+import json
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+
+import gymnasium as gym
+import pytest
+import typer
+
+from railmaint_cli.main import app
+
+RELEASED = json.loads((Path(__file__).parent / "stored" / "names-1.json").read_text())
+
+
+def parameters(thing):
+    """Each parameter's name, how it can be passed, and whether it must be."""
+    try:
+        found = inspect.signature(thing).parameters.values()
+    except ValueError:  # an exception class has no signature
+        return []
+    return [[each.name, each.kind.name, each.default is each.empty] for each in found]
+
+
+def flags(command):
+    """Each flag or argument of a subcommand, and whether it must be given."""
+    found = typer.main.get_command(app).commands[command].params
+    return {option: each.required for each in found for option in each.opts}
+
+
+@pytest.mark.parametrize("path", RELEASED["names"])
+def test_a_public_name_keeps_its_members_and_takes_the_calls_that_it_took(path):
+    module, name = path.split(":")
+    assert name in import_module(module).__all__
+    thing, released = getattr(import_module(module), name), RELEASED["names"][path]
+    assert set(released["members"]) <= set(dir(thing))
+    now, then = parameters(thing), released["parameters"]
+    assert all(each in now or [*each[:2], False] in now for each in then)
+    positional = [each[0] for each in then if each[1].startswith("POSITIONAL")]
+    assert [each[0] for each in now[: len(positional)]] == positional
+    assert all(each in then for each in now if each[2])
+
+
+@pytest.mark.parametrize("command", RELEASED["flags"])
+def test_a_command_keeps_its_flags_and_needs_no_new_one(command):
+    now, then = flags(command), RELEASED["flags"][command]
+    assert then.keys() <= now.keys()
+    assert all(then.get(flag) for flag, required in now.items() if required)
+
+
+@pytest.mark.parametrize("group", RELEASED["plugins"])
+def test_the_built_in_plugins_keep_their_names(group):
+    assert all(callable(entry_points(group=group)[n].load()) for n in RELEASED["plugins"][group])
+
+
+@pytest.mark.parametrize("spec", RELEASED["specs"], ids=lambda spec: spec["id"])
+def test_a_stored_spec_still_makes_its_env(spec):
+    stored = gym.envs.registration.EnvSpec.from_json(json.dumps(spec))
+    for make in gym.make, gym.make_vec:
+        assert make(stored).unwrapped.scenario == make(spec["id"]).unwrapped.scenario
