@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SHARED_KERNELS := $(addprefix railmaint_env/,arrays.py draws.py laws.py observation.py state.py) \
-	solvers/railmaint_solvers/hindsight/relaxation.py solvers/railmaint_solvers/clusters/runs.py
+SHARED_KERNELS := $(addprefix railmaint_env/,model/compiling.py model/laws.py simulation/*.py) \
+	solvers/railmaint_solvers/bounds/hindsight/relaxation.py solvers/railmaint_solvers/work/clusters/runs.py
 
-.PHONY: run test lint test-oldest
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: run test check lint test-oldest
 
 run: .venv/.core .venv/.kernels
 	$(BIN)/railmaint run
 
 test: lint .venv/.kernels
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+check: lint .venv/.kernels
+	$(PYTEST) -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check

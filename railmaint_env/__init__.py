@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 
-from railmaint_env.errors import InputError
-from railmaint_env.scenario import Scenario
-from railmaint_env.scenario_file import load_scenario
-from railmaint_env.survey import Survey
+from railmaint_env.model.errors import InputError
+from railmaint_env.model.scenario import Scenario
+from railmaint_env.model.survey import Survey
+from railmaint_env.readers.scenario_file import load_scenario
 
 if TYPE_CHECKING:
     from railmaint_env.env import RailSquatEnv
-    from railmaint_env.observation import decode_observation
-    from railmaint_env.surveys import SurveyFormat, read_survey, read_survey_file
-    from railmaint_env.timetable import read_hourly_cost
+    from railmaint_env.readers.surveys import SurveyFormat, read_survey, read_survey_file
+    from railmaint_env.readers.week_file import read_hourly_cost
+    from railmaint_env.simulation.observation import decode_observation
     from railmaint_env.vector_env import RailSquatVectorEnv
     from railmaint_env.wrappers import FlattenAction
 
@@ -38,11 +38,11 @@ _LAZY = {
     "FlattenAction": "wrappers",
     "RailSquatEnv": "env",
     "RailSquatVectorEnv": "vector_env",
-    "SurveyFormat": "surveys",
-    "decode_observation": "observation",
-    "read_hourly_cost": "timetable",
-    "read_survey": "surveys",
-    "read_survey_file": "surveys",
+    "SurveyFormat": "readers.surveys",
+    "decode_observation": "simulation.observation",
+    "read_hourly_cost": "readers.week_file",
+    "read_survey": "readers.surveys",
+    "read_survey_file": "readers.surveys",
 }
 
 

@@ -6,17 +6,17 @@ import gymnasium as gym
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railmaint_env.arrays import Bools, Observation
-from railmaint_env.batch import Batch, SectionFuture, read_options
-from railmaint_env.errors import InputError, suggest
-from railmaint_env.kernel import APPLIED, GROWTH, LONGEST, MEAN, USED
-from railmaint_env.line import SurveySource
-from railmaint_env.post_processing import PostProcessor
+from railmaint_env.model.arrays import Bools, Observation
+from railmaint_env.model.errors import InputError, suggest
+from railmaint_env.model.scenario import Scenario
+from railmaint_env.model.survey import Survey
+from railmaint_env.readers.scenario_file import ScenarioSource, load_scenario
 from railmaint_env.rendering.frame import Frame, frame_of
 from railmaint_env.rendering.text import as_text
-from railmaint_env.scenario import Scenario
-from railmaint_env.scenario_file import ScenarioSource, load_scenario
-from railmaint_env.survey import Survey
+from railmaint_env.simulation.batch import Batch, SectionFuture, read_options
+from railmaint_env.simulation.kernel import APPLIED, GROWTH, LONGEST, MEAN, USED
+from railmaint_env.simulation.line import SurveySource
+from railmaint_env.simulation.post_processing import PostProcessor
 
 if TYPE_CHECKING:
     from railmaint_env.rendering.picture import Window

@@ -6,7 +6,7 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from railmaint_env.errors import InputError, require_extra
+from railmaint_env.model.errors import InputError, require_extra
 from railmaint_env.vector_env import RailSquatVectorEnv
 from railmaint_env.wrappers import joint_actions, joint_masks
 

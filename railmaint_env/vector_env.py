@@ -9,17 +9,17 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike
 
-from railmaint_env.arrays import Bools, Floats, Ints, Observation
-from railmaint_env.batch import Batch, Month, read_options
-from railmaint_env.errors import InputError
-from railmaint_env.kernel import APPLIED, GROWTH, LONGEST, MEAN, USED
-from railmaint_env.line import SurveySource
-from railmaint_env.post_processing import PostProcessor
+from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
+from railmaint_env.model.errors import InputError
+from railmaint_env.model.scenario import Scenario
+from railmaint_env.model.survey import Survey
+from railmaint_env.readers.scenario_file import ScenarioSource, load_scenario
 from railmaint_env.rendering.frame import frame_of
 from railmaint_env.rendering.text import as_text
-from railmaint_env.scenario import Scenario
-from railmaint_env.scenario_file import ScenarioSource, load_scenario
-from railmaint_env.survey import Survey
+from railmaint_env.simulation.batch import Batch, Month, read_options
+from railmaint_env.simulation.kernel import APPLIED, GROWTH, LONGEST, MEAN, USED
+from railmaint_env.simulation.line import SurveySource
+from railmaint_env.simulation.post_processing import PostProcessor
 
 _AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
 

@@ -6,8 +6,8 @@ import gymnasium as gym
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railmaint_env.arrays import Bools, Ints
-from railmaint_env.errors import InputError
+from railmaint_env.model.arrays import Bools, Ints
+from railmaint_env.model.errors import InputError
 
 _MAX_SECTIONS = 8
 

@@ -7,10 +7,8 @@ from matplotlib.figure import Figure
 
 from railmaint_bench import run_episode
 from railmaint_env import RailSquatEnv
-from railmaint_env.laws import GRIND, REPLACE
-from railmaint_env.rendering import palette
-from railmaint_env.rendering.frame import Frame
-from railmaint_env.rendering.picture import add_legend, draw_line
+from railmaint_env.model import GRIND, REPLACE
+from railmaint_env.rendering import Frame, add_legend, draw_line, palette
 
 SEED, SECTION, MONTHS = 0, 3, 13
 

@@ -9,11 +9,9 @@ from scipy.stats import truncnorm
 from railmaint_bench import run_episode
 from railmaint_bench.paper import SEQUENCES
 from railmaint_env import Survey, load_scenario
-from railmaint_env.arrays import Floats
-from railmaint_env.files import write_atomically
-from railmaint_env.line import lay_out
-from railmaint_env.scenario import Line
-from railmaint_env.scenario_file import DATA
+from railmaint_env.model import Floats, Line
+from railmaint_env.readers import DATA, write_atomically
+from railmaint_env.simulation import lay_out
 
 SEED = 0
 SQUATS = 454

@@ -8,9 +8,9 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from railmaint_solvers.rl.agents import SHIPPED
-from railmaint_solvers.rl.policy import ArrayPolicy, load_policy
-from railmaint_solvers.rl.recipes import RECIPES
+from railmaint_solvers.agents.rl.agents import SHIPPED
+from railmaint_solvers.agents.rl.policy import ArrayPolicy, load_policy
+from railmaint_solvers.agents.rl.recipes import RECIPES
 
 SEEDS = (0, 1, 2)
 POLICIES = [

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from railmaint_env import RailSquatVectorEnv, decode_observation
-from railmaint_env.arrays import Bools, Ints, Observation
+from railmaint_env.model import Bools, Ints, Observation
 from railmaint_solvers.agents.rules import Thresholds
 from railmaint_solvers.tuning import TUNING_SEEDS, score
 

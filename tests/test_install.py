@@ -7,6 +7,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 FIRST_STEP = """
 import sys, gymnasium
@@ -27,11 +29,13 @@ def test_the_env_loads_no_heavy_library():
     assert output(sys.executable, "-c", FIRST_STEP).split() == ["1"]
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_beside_a_users_own_solvers_and_benchmarks(tmp_path):
     output(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
     typed = {name for name in zipfile.ZipFile(wheel).namelist() if name.endswith("py.typed")}
-    assert typed == {f"railmaint_{part}/py.typed" for part in ("env", "solvers", "bench", "cli")}
+    parts = "env", "solvers", "planner", "bench", "reports", "cli"
+    assert typed == {f"railmaint_{part}/py.typed" for part in parts}
     output(sys.executable, "-m", "venv", tmp_path / "venv")
     scripts, home = tmp_path / "venv" / "bin", tmp_path / "project"
     output(scripts / "pip", "install", "--no-compile", wheel)

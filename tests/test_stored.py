@@ -10,9 +10,9 @@ import pytest
 from railmaint_bench.benchmark import Benchmark
 from railmaint_bench.store import Store
 from railmaint_env import InputError, RailSquatVectorEnv, load_scenario, read_hourly_cost
-from railmaint_env.line import lay_out
-from railmaint_solvers.rl.policy import load_policy
-from railmaint_solvers.rl.training import Job, train
+from railmaint_env.simulation.line import lay_out
+from railmaint_solvers.agents.rl.policy import load_policy
+from railmaint_solvers.agents.rl.training import Job, train
 from railmaint_solvers.tuning import VALIDATION_SEEDS, score
 
 STORED = Path(__file__).parent / "stored"
@@ -64,7 +64,7 @@ def test_checkpoint_1_resumes(tmp_path):
 def test_a_newer_format_asks_for_an_upgrade(tmp_path, monkeypatch):
     policy = load_policy(STORED / "training-1" / "policy.npz")
     with monkeypatch.context() as patch:
-        patch.setattr("railmaint_solvers.rl.policy.FORMAT_VERSION", 2)
+        patch.setattr("railmaint_solvers.agents.rl.policy.FORMAT_VERSION", 2)
         policy.save(tmp_path / "policy.npz")
     (tmp_path / "settings.json").write_text('{"format_version": 2}')
     for opening in lambda: load_policy(tmp_path / "policy.npz"), lambda: Store(tmp_path, {}):

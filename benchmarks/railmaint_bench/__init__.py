@@ -1,4 +1,4 @@
-"""The judge: the episode runner, suites, statistics, reports and speed measurements."""
+"""The judge: the episode runner, suites, statistics, the store and speed measurements."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -16,7 +16,7 @@ from railmaint_bench.episode import run_episode
 from railmaint_bench.interventions import closures
 from railmaint_bench.suites import SUITES, suite_named
 from railmaint_env import InputError, Scenario, Survey
-from railmaint_env.post_processing import find_post_processor
+from railmaint_env.simulation import find_post_processor
 from railmaint_solvers.agents.finding import agent_source, check_agent, is_model_path
 
 Row = dict[str, Any]

@@ -10,16 +10,14 @@ from typing import Any
 import numpy as np
 
 from railmaint_env import RailSquatEnv, Scenario, load_scenario
-from railmaint_env.arrays import Floats, Ints
-from railmaint_env.laws import GRIND, REPLACE
-from railmaint_env.line import SurveySource
-from railmaint_env.post_processing import PostProcessor
-from railmaint_env.scenario_file import ScenarioSource
+from railmaint_env.model import GRIND, REPLACE, Floats, Ints
+from railmaint_env.readers import ScenarioSource
+from railmaint_env.simulation import PostProcessor, SurveySource
 from railmaint_solvers import Situation, WorkPlan
 from railmaint_solvers.agent import AgentFactory
 from railmaint_solvers.agents.finding import find_agent
-from railmaint_solvers.hindsight.agent import Hindsight
-from railmaint_solvers.work import OUTCOMES
+from railmaint_solvers.bounds.hindsight.agent import Hindsight
+from railmaint_solvers.work.loop import OUTCOMES
 
 _ROUTINE_OUTCOMES = ("covered", "not_worthwhile")
 

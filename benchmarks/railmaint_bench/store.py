@@ -8,7 +8,7 @@ from typing import Any
 
 from railmaint_bench.benchmark import Row, Task
 from railmaint_env import InputError, Scenario
-from railmaint_env.files import csv_text, write_atomically
+from railmaint_env.readers import csv_text, write_atomically
 
 FORMAT_VERSION = 1
 COLUMNS = (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from railmaint_bench.paper import APPROACHES, SEQUENCES
 from railmaint_env import InputError
-from railmaint_env.errors import suggest
+from railmaint_env.model import suggest
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from scipy import stats
 from railmaint_bench.benchmark import Benchmark, Row
 from railmaint_bench.paper import comparison
 from railmaint_env import load_scenario
-from railmaint_env.line import lay_out
-from railmaint_env.state import has_monthly_limits
+from railmaint_env.model import has_monthly_limits
+from railmaint_env.simulation import lay_out
 
 REFERENCE, BOUND = "tio-mpc", "hindsight"
 _PACKAGES = ("railmaint", "gymnasium", "numpy", "scipy", "numba", "nevergrad", "pyscipopt")

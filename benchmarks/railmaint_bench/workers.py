@@ -11,8 +11,8 @@ from typing import Any
 from railmaint_bench.benchmark import Row, Task, perform
 from railmaint_bench.store import Store
 from railmaint_env import InputError
-from railmaint_env.batch import usable_cores
-from railmaint_env.errors import require_extra
+from railmaint_env.model import require_extra
+from railmaint_env.simulation import usable_cores
 
 _CONNECT_SECONDS = 10
 

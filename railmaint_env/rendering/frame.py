@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railmaint_env.arrays import Floats, Ints
-from railmaint_env.batch import Batch, Month
-from railmaint_env.kernel import APPLIED
-from railmaint_env.scenario import Scenario
-from railmaint_env.survey import Survey
+from railmaint_env.model.arrays import Floats, Ints
+from railmaint_env.model.scenario import Scenario
+from railmaint_env.model.survey import Survey
+from railmaint_env.simulation.batch import Batch, Month
+from railmaint_env.simulation.kernel import APPLIED
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from railmaint_env.laws import GRIND, REPLACE
+from railmaint_env.model.laws import GRIND, REPLACE
 from railmaint_env.rendering import palette
 from railmaint_env.rendering.frame import Frame
 

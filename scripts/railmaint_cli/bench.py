@@ -1,25 +1,44 @@
 """``railmaint bench``: agents side by side."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, progress_bar
 from railmaint_cli.scenario_flags import (
     POST_PROCESSOR_HELP,
-    ScenarioFlag,
-    SetFlag,
+    ScenarioFlags,
     SurveyFlag,
     chosen_line,
-    chosen_scenario,
     note_slow_solver,
 )
-from railmaint_cli.survey_flags import with_survey_flags
-from railmaint_env import InputError, SurveyFormat
+from railmaint_cli.survey_flags import SurveyFlags
+from railmaint_env import InputError
 
 
-@with_survey_flags
+@dataclass(frozen=True)
+class RunningFlags:
+    """Where the episodes run, and where their results are kept."""
+
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For the results.", show_default="in results/"),
+    ] = None
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Add agents or episodes to the results in --out.")
+    ] = False
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Local processes.", show_default="one a core")
+    ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on instead.")
+    ] = None
+
+
+@with_flag_groups
 def bench(
     suite: Annotated[
         str,
@@ -35,56 +54,43 @@ def bench(
     post_processor: Annotated[
         str | None, typer.Option(help=POST_PROCESSOR_HELP, show_default="scip for the first two")
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="For the results.", show_default="in results/"),
-    ] = None,
-    extend: Annotated[
-        bool, typer.Option("--extend", help="Add agents or episodes to the results in --out.")
-    ] = False,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Local processes.", show_default="one a core")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on instead.")
-    ] = None,
-    scenario: ScenarioFlag = None,
-    settings: SetFlag = None,
     survey: SurveyFlag = None,
     as_json: JsonFlag = False,
     *,
-    survey_format: SurveyFormat,
+    running: RunningFlags,
+    scenario: ScenarioFlags,
+    reading: SurveyFlags,
 ) -> None:
     """Compare agents on the same episodes. The same command resumes after an interruption.
 
     Example: railmaint bench random --agents lifecycle,threshold,tio-mpc --episodes 10
     """
     from railmaint_bench.benchmark import Benchmark
-    from railmaint_bench.leaderboard import benchmark_tables
-    from railmaint_bench.reports.benchmark_page import benchmark_page
     from railmaint_bench.store import FORMAT_VERSION, Store, fingerprint
     from railmaint_bench.suites import suite_named
     from railmaint_bench.summary import summarise
     from railmaint_bench.workers import complete
+    from railmaint_reports.benchmark_page import benchmark_page
+    from railmaint_reports.leaderboard import benchmark_tables
 
-    if extend and out is None:
+    if running.extend and running.out is None:
         raise InputError("--extend needs --out, the folder to add to")
     usual = suite_named(suite)
     benchmark = Benchmark(
         suite,
         usual.agents if agents is None else [a.strip() for a in agents.split(",") if a.strip()],
         len(usual.seeds) if episodes is None else episodes,
-        *chosen_line(chosen_scenario(scenario, settings, usual.scenario), survey, survey_format),
+        *chosen_line(scenario.chosen(usual.scenario), survey, reading.format),
         post_processor or usual.post_processor,
     )
-    out = out or Path("results", f"{suite}-{fingerprint(benchmark.settings())}")
-    store, tasks = Store(out, benchmark.settings(), extend), benchmark.tasks()
+    out = running.out or Path("results", f"{suite}-{fingerprint(benchmark.settings())}")
+    store, tasks = Store(out, benchmark.settings(), running.extend), benchmark.tasks()
     if store.finished():
         print_note(f"Reusing {store.finished()} of {len(tasks)} episodes from {out}.")
     note_slow_solver(benchmark.post_processor, benchmark.survey)
     try:
         with progress_bar("Episodes", len(tasks)) as advance:
-            rows = complete(tasks, store, jobs, scheduler, advance)
+            rows = complete(tasks, store, running.jobs, running.scheduler, advance)
     except KeyboardInterrupt:
         print_note(f"Interrupted. The finished episodes are in {out}; the same command resumes.")
         raise

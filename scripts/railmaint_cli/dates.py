@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from railmaint_env.errors import InputError
+from railmaint_env import InputError
 
 
 def parse_date(text: str) -> date:

@@ -2,30 +2,23 @@
 
 import datetime
 import re
-import textwrap
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
-from railmaint_bench.tables import TextTable
 from railmaint_cli.dates import parse_date
+from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_table
-from railmaint_cli.survey_flags import read_survey_noting, with_survey_flags
-from railmaint_env.errors import InputError
-from railmaint_env.files import write_atomically
-from railmaint_env.scenario_file import scenario_toml
-from railmaint_env.surveys import SurveyFormat
-
-if TYPE_CHECKING:
-    from railmaint_env.fitting.growth import GrowthFit, Piece
+from railmaint_cli.survey_flags import SurveyFlags, read_survey_noting
+from railmaint_env import InputError
+from railmaint_env.readers import scenario_toml, write_atomically
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
 
 
-@with_survey_flags
+@with_flag_groups
 def fit(
     surveys: Annotated[list[Path], typer.Argument(help="Two or more surveys of one line.")],
     date: Annotated[
@@ -43,7 +36,7 @@ def fit(
     force: Annotated[bool, typer.Option("--force", help="Overwrite an existing file.")] = False,
     as_json: JsonFlag = False,
     *,
-    survey_format: SurveyFormat,
+    reading: SurveyFlags,
 ) -> None:
     """Fit the growth of squats to repeated surveys, and write it as a scenario.
 
@@ -56,20 +49,22 @@ def fit(
         if not force and path.exists():
             raise InputError(f"{path} exists; choose another --out, or give --force")
     dated = _dated(surveys, date or ())
-    read = {day: read_survey_noting(path, survey_format).survey for day, path in dated.items()}
+    read = {day: read_survey_noting(path, reading.format).survey for day, path in dated.items()}
 
-    from railmaint_env.fitting.growth import fit_growth
-    from railmaint_env.fitting.picture import fit_png
+    from railmaint_planner.fitting.growth import fit_growth
+    from railmaint_reports.fit_picture import fit_png
+    from railmaint_reports.fit_tables import fit_heading, fit_summary, fit_tables
 
     result = fit_growth(read, tolerance_m)
     write_atomically(plot, fit_png(result))
-    write_atomically(out, scenario_toml(result.scenario, _heading(result)))
+    write_atomically(out, scenario_toml(result.scenario, fit_heading(result)))
     for note in (*result.notes, f"Wrote {out} and {plot}."):
         print_note(note)
     if as_json:
-        print_json({**_summary(result), "scenario": str(out), "plot": str(plot)})
+        print_json({**fit_summary(result), "scenario": str(out), "plot": str(plot)})
     else:
-        _print(result)
+        for table in fit_tables(result):
+            print_table(table)
 
 
 def _dated(paths: Sequence[Path], dates: Sequence[str]) -> dict[datetime.date, Path]:
@@ -93,60 +88,3 @@ def _date_in_name(path: Path) -> str:
         )
     year, _, month, day = found[0]
     return f"{year}-{month}-{day}"
-
-
-def _summary(result: "GrowthFit") -> dict[str, Any]:
-    return {
-        "rmse_mm": result.rmse_mm,
-        "pieces": [asdict(piece) for piece in result.pieces],
-        "intervals": [
-            {
-                "start": each.start.isoformat(),
-                "end": each.end.isoformat(),
-                "squats": each.squats,
-                "matched": len(each.pairs),
-                "treated": int(each.treated.sum()),
-                "used": int(each.used.sum()),
-            }
-            for each in result.intervals
-        ],
-        "growth": result.scenario.growth.model_dump(exclude_unset=True),
-        "notes": result.notes,
-    }
-
-
-def _growth(piece: "Piece") -> str:
-    error = "(default)" if piece.standard_error_mm is None else f"± {piece.standard_error_mm:.2f}"
-    return f"{piece.growth_mm:.2f} {error}"
-
-
-def _error(result: "GrowthFit") -> str:
-    return f"The fit's error in a squat's next measured length is {result.rmse_mm:.2f} mm (RMS)."
-
-
-def _heading(result: "GrowthFit") -> str:
-    first, last = result.intervals[0].start, result.intervals[-1].end
-    lines = [
-        f"Growth fitted to {len(result.intervals) + 1} surveys, from {first} to {last}.",
-        _error(result),
-        *(
-            f"{piece.name.title()} squats of {piece.length_mm:.0f} mm: {_growth(piece)} mm a "
-            f"month, from {piece.pairs} pairs."
-            for piece in result.pieces
-        ),
-        *result.notes,
-    ]
-    return "\n".join(textwrap.fill(line, 96) for line in lines)
-
-
-def _print(result: "GrowthFit") -> None:
-    intervals = _summary(result)["intervals"]
-    rows = [[str(value) for value in each.values()] for each in intervals]
-    print_table(TextTable("Squats from one survey to the next", list(intervals[0]), rows))
-    title = "Growth in a mean month (mm, ± one standard error)"
-    header = ["squats", "pairs", "at length (mm)", "growth", "default"]
-    rows = [
-        [p.name, str(p.pairs), f"{p.length_mm:.0f}", _growth(p), f"{p.default_growth_mm:.2f}"]
-        for p in result.pieces
-    ]
-    print_table(TextTable(title, header, rows, _error(result)))

@@ -7,8 +7,7 @@ import typer
 
 from railmaint_cli.output import JsonFlag, print_json, print_text
 from railmaint_env import InputError, Scenario
-from railmaint_env.files import write_atomically
-from railmaint_env.scenario_file import DATA, scenario_toml
+from railmaint_env.readers import DATA, scenario_toml, write_atomically
 
 _HEADING = """\
 A railmaint scenario. To change a value, remove the "# " before it.

@@ -16,7 +16,8 @@ from railmaint_cli.run import run
 from railmaint_cli.speed import speed
 from railmaint_cli.timetable import timetable
 from railmaint_cli.train import train
-from railmaint_env.errors import InputError, MissingExtraError, SolverError
+from railmaint_env import InputError
+from railmaint_env.model import MissingExtraError, SolverError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (run, bench, train, speed):

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import (
     JsonFlag,
     print_json,
@@ -15,20 +16,17 @@ from railmaint_cli.output import (
 )
 from railmaint_cli.scenario_flags import (
     POST_PROCESSOR_HELP,
-    ScenarioFlag,
-    SetFlag,
+    ScenarioFlags,
     SurveyFlag,
     chosen_line,
-    chosen_scenario,
     note_slow_solver,
     parse_value,
 )
-from railmaint_cli.survey_flags import with_survey_flags
-from railmaint_env import SurveyFormat
-from railmaint_env.files import require_writable, write_atomically
+from railmaint_cli.survey_flags import SurveyFlags
+from railmaint_env.readers import require_writable, write_atomically
 
 
-@with_survey_flags
+@with_flag_groups
 def run(
     agent: Annotated[str, typer.Option(help="An agent's name, or a model's path.")] = "tio-mpc",
     post_processor: Annotated[str, typer.Option(help=POST_PROCESSOR_HELP)] = "scip",
@@ -37,25 +35,25 @@ def run(
         str | None,
         typer.Option(metavar="1,2,3", help="Fast, average and slow months to repeat, not drawn."),
     ] = None,
-    scenario: ScenarioFlag = None,
-    settings: SetFlag = None,
     survey: SurveyFlag = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML report.")] = Path(
         "results/run.html"
     ),
     as_json: JsonFlag = False,
     *,
-    survey_format: SurveyFormat,
+    scenario: ScenarioFlags,
+    reading: SurveyFlags,
 ) -> None:
     """Run one agent through five years, and report what it did.
 
     Example: railmaint run --agent lifecycle --seed 3
     """
-    from railmaint_bench import interventions as logs
     from railmaint_bench.episode import run_episode
-    from railmaint_bench.reports.episode_page import episode_page
+    from railmaint_bench.interventions import closures, interventions
+    from railmaint_reports.episode_page import episode_page
+    from railmaint_reports.episode_tables import episode_tables, verdict
 
-    settled, squats = chosen_line(chosen_scenario(scenario, settings), survey, survey_format)
+    settled, squats = chosen_line(scenario.chosen(), survey, reading.format)
     require_writable(out)
     note_slow_solver(post_processor, squats)
     with progress_bar("Months", settled.horizon_months) as advance:
@@ -68,9 +66,7 @@ def run(
             post_processor=post_processor,
             on_month=advance,
         )
-    totals, done, closures = episode.totals(), logs.interventions(episode), logs.closures(episode)
-    tables = [logs.interventions_table(done), *[logs.closures_table(closures)] * bool(closures)]
-    lead = logs.verdict(episode)
+    tables, lead = episode_tables(episode), verdict(episode)
     line = f"the survey {survey.name}" if survey else "a synthetic line"
     title = f"{agent} on {line}, seed {seed}"
     write_atomically(out, episode_page(episode, title, lead, tables))
@@ -78,11 +74,13 @@ def run(
         result = {
             "agent": agent,
             "seed": seed,
-            **totals,
+            **episode.totals(),
             "notes": episode.notes,
             "report": str(out),
+            "interventions": interventions(episode),
+            "closures": closures(episode),
         }
-        print_json({**result, "interventions": done, "closures": closures})
+        print_json(result)
     else:
         for table in tables:
             print_table(table)

@@ -1,7 +1,7 @@
 """The flags that choose a scenario and a line, shared by the commands that simulate one."""
 
 import tomllib
-from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,24 +10,8 @@ import typer
 from railmaint_cli.output import print_note
 from railmaint_cli.survey_flags import read_survey_noting
 from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
-from railmaint_env.line import lay_out, named_extent_km
+from railmaint_env.simulation import lay_out, named_extent_km
 
-ScenarioFlag = Annotated[
-    str | None,
-    typer.Option(
-        "--scenario",
-        metavar="FILE",
-        help="A scenario file (see init), or a built-in one such as safe or network.",
-    ),
-]
-SetFlag = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help="One value of the scenario, such as costs.per_grinding=900. Repeatable.",
-    ),
-]
 SurveyFlag = Annotated[
     Path | None,
     typer.Option(
@@ -38,22 +22,42 @@ _MANY_SQUATS = 1000
 POST_PROCESSOR_HELP = "Slots and clusters: none, scip, exact, or SLOT_SOLVER+CLUSTER_SOLVER."
 
 
-def chosen_scenario(
-    source: str | None, settings: Sequence[str] | None, base: str = "paper"
-) -> Scenario:
-    """``base``, overridden by ``--scenario`` and then by each ``--set``."""
-    changes: dict[str, Any] = {}
-    for setting in settings or ():
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set takes KEY=VALUE, such as horizon_months=24, not {setting!r}")
-        table, dot, name = key.strip().partition(".")
-        value = parse_value(text)
-        known = changes.get(table)
-        changes[table] = (
-            {**(known if isinstance(known, dict) else {}), name: value} if dot else value
-        )
-    return load_scenario(source, base).updated(changes)
+@dataclass(frozen=True)
+class ScenarioFlags:
+    """A scenario, and single values to change in it."""
+
+    scenario: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="A scenario file (see init), or a built-in one such as safe or network.",
+        ),
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="One value of the scenario, such as costs.per_grinding=900. Repeatable.",
+        ),
+    ] = None
+
+    def chosen(self, base: str = "paper") -> Scenario:
+        """``base``, overridden by ``--scenario`` and then by each ``--set``."""
+        changes: dict[str, Any] = {}
+        for setting in self.settings or ():
+            key, equals, text = setting.partition("=")
+            if not equals:
+                raise InputError(
+                    f"--set takes KEY=VALUE, such as horizon_months=24, not {setting!r}"
+                )
+            table, dot, name = key.strip().partition(".")
+            value = parse_value(text)
+            known = changes.get(table)
+            changes[table] = (
+                {**(known if isinstance(known, dict) else {}), name: value} if dot else value
+            )
+        return load_scenario(self.scenario, base).updated(changes)
 
 
 def parse_value(text: str) -> Any:

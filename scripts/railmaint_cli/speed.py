@@ -16,13 +16,11 @@ def speed(
 
     Example: railmaint speed --rounds 3
     """
-    from railmaint_bench.speed.table import MEASUREMENTS, machine, speed_table
+    from railmaint_bench.speed.measurements import MEASUREMENTS, machine, measure_all
+    from railmaint_reports.speed_table import speed_table
 
-    figures = []
     with progress_bar("Measuring", len(MEASUREMENTS)) as advance:
-        for done, measure in enumerate(MEASUREMENTS, start=1):
-            figures += measure(rounds)
-            advance(done)
+        figures = measure_all(rounds, advance)
     if as_json:
         rows = [{**asdict(each), "met": each.met} for each in figures]
         print_json({"machine": machine(), "figures": rows})

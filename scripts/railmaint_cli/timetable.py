@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from railmaint_bench.tables import TextTable
 from railmaint_cli.dates import parse_date
-from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text
-from railmaint_env.errors import InputError
-from railmaint_env.files import write_atomically
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_table
+from railmaint_env import InputError
+from railmaint_env.readers import write_atomically
 
 
 def timetable(
@@ -33,9 +32,9 @@ def timetable(
 
     Example: railmaint timetable gtfs.zip --between Eindhoven Weert --date 2025-04-09 --out week.csv
     """
-    from railmaint_env.timetable.traffic import read_traffic
-    from railmaint_env.timetable.week import DAYS, FORMAT_VERSION, hourly_cost
-    from railmaint_env.timetable.week_file import week_csv
+    from railmaint_env.readers import week_csv
+    from railmaint_planner.gtfs.traffic import read_traffic
+    from railmaint_reports.traffic_tables import traffic_record, traffic_table, traffic_title
 
     day = parse_date(date)
     if out is not None and out.resolve() == feed.resolve():
@@ -43,40 +42,12 @@ def timetable(
     traffic = read_traffic(
         feed, between, day, include_routes=include_route or (), exclude_routes=exclude_route or ()
     )
-    trains, cost = traffic.trains_per_hour, hourly_cost(traffic.trains_per_hour)
-    first, *on_the_way, last = traffic.stations
-    title = f"{first} to {last} and back, week of {traffic.monday}"
     for note in traffic.notes:
         print_note(note)
     if out is not None:
-        write_atomically(out, week_csv(trains, title))
+        write_atomically(out, week_csv(traffic.trains_per_hour, traffic_title(traffic)))
         print_note(f"Wrote {out}.")
     if as_json:
-        print_json(
-            {
-                "format_version": FORMAT_VERSION,
-                "stations": traffic.stations,
-                "date": day.isoformat(),
-                "trains": traffic.trains,
-                "calling_at_both": traffic.calling_at_both,
-                "on_part_only": traffic.on_part_only,
-                "monday": traffic.monday.isoformat(),
-                "trains_per_hour": trains,
-                "hourly_cost": cost,
-                "notes": traffic.notes,
-            }
-        )
-        return
-    header = ["hour", *(name[:3].title() for name in DAYS)]
-    rows = [
-        [f"{hour:02}:00", *(f"{trains[d][hour]} ({cost[d][hour]:g})" for d in range(7))]
-        for hour in range(24)
-    ]
-    print_table(TextTable(f"{title}: trains (cost of closing)", header, rows))
-    if on_the_way:
-        print_text(f"By way of {', '.join(on_the_way)}.")
-    part = f", {traffic.on_part_only} on part of the way only" if traffic.on_part_only else ""
-    print_text(
-        f"Trains on {day:%A} {day}: {traffic.trains} "
-        f"({traffic.calling_at_both} calling at both stations{part})."
-    )
+        print_json(traffic_record(traffic, day))
+    else:
+        print_table(traffic_table(traffic, day))

@@ -7,17 +7,17 @@ from typing import Annotated
 
 import typer
 
+from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_text, progress_bar
 from railmaint_cli.scenario_flags import (
     POST_PROCESSOR_HELP,
-    ScenarioFlag,
-    SetFlag,
-    chosen_scenario,
+    ScenarioFlags,
 )
-from railmaint_env.errors import require_extra
-from railmaint_env.files import csv_text, require_writable, write_atomically
+from railmaint_env.model import require_extra
+from railmaint_env.readers import csv_text, require_writable, write_atomically
 
 
+@with_flag_groups
 def train(
     algorithm: Annotated[str, typer.Argument(help="ppo, maskable-ppo, a2c or dqn.")],
     steps: Annotated[
@@ -25,28 +25,28 @@ def train(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, max=2**31, help="Of weights and episodes.")] = 0,
     post_processor: Annotated[str, typer.Option(help=POST_PROCESSOR_HELP)] = "none",
-    scenario: ScenarioFlag = None,
-    settings: SetFlag = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For the results.", show_default="in runs/")
     ] = None,
     as_json: JsonFlag = False,
+    *,
+    scenario: ScenarioFlags,
 ) -> None:
     """Train a policy. The same command resumes from the last checkpoint.
 
     Example: railmaint train maskable-ppo --seed 1
     """
-    from railmaint_solvers.rl.recipes import recipe_for
+    from railmaint_solvers.agents.rl.recipes import recipe_for
 
-    chosen = chosen_scenario(scenario, settings)
+    chosen = scenario.chosen()
     recipe = recipe_for(algorithm, chosen.line.sections)
     require_extra("rl", "stable_baselines3", "sb3_contrib")
 
-    from railmaint_bench.reports.learning_curve import learning_curve_png
-    from railmaint_solvers.rl import training
-    from railmaint_solvers.rl.policy import load_policy
+    from railmaint_reports.learning_curve import learning_curve_png
+    from railmaint_solvers.agents.rl import training
+    from railmaint_solvers.agents.rl.policy import load_policy
 
-    out = out or Path("runs", f"{algorithm}-{Path(scenario or 'paper').stem}-{seed}")
+    out = out or Path("runs", f"{algorithm}-{Path(scenario.scenario or 'paper').stem}-{seed}")
     policy = out / training.POLICY
     require_writable(policy)
     command = shlex.join(["railmaint", *sys.argv[1:]])

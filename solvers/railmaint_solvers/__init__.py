@@ -1,12 +1,12 @@
 """The decisions: agents, slots, clusters and the loop between them."""
 
-from railmaint_env.errors import SolverError
+from railmaint_env.model import SolverError
 from railmaint_solvers.agent import Agent, Situation
 from railmaint_solvers.agents.finding import make_agent
-from railmaint_solvers.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
 from railmaint_solvers.milp import ScipLimits
-from railmaint_solvers.slots.problem import SlotPlan, SlotProblem, SlotSolver
-from railmaint_solvers.work import WorkPlan, WorkPlanner, make_post_processor
+from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
+from railmaint_solvers.work.loop import WorkPlan, WorkPlanner, make_post_processor
+from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem, SlotSolver
 
 __all__ = [
     "Agent",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railmaint_env import Scenario, Survey, decode_observation
-from railmaint_env.arrays import Floats, Ints, Observation
+from railmaint_env.model import Floats, Ints, Observation
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.arrays import Ints
-from railmaint_env.batch import Batch, SectionFuture
+from railmaint_env.model import Ints
+from railmaint_env.simulation import Batch, SectionFuture
 
 # Sets these streams apart from those of every episode, whose seed is a single number.
 _IMAGINED = 0x1A6

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railmaint_env.errors import SolverError
+from railmaint_env.model import SolverError
 
 # From best to worst. "feasible" is for solvers that claim nothing more.
 Status = Literal["optimal", "node limit", "time limit", "feasible"]

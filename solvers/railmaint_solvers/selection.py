@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railmaint_env.arrays import Floats, Ints
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.milp import Status, dot, new_model, optimise, optimise_feasible, worst_status
 
 _TOLERANCE = 1e-9

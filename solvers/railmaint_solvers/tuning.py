@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railmaint_env import RailSquatVectorEnv, Scenario
-from railmaint_env.arrays import Bools, Ints, Observation
-from railmaint_env.state import has_monthly_limits
+from railmaint_env.model import Bools, Ints, Observation, has_monthly_limits
 
 # Where each range of env seeds starts. The benchmark's seeds lie below all of them.
 TUNING_SEEDS = 1_000_000

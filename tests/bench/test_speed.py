@@ -29,7 +29,7 @@ def test_the_command_says_which_targets_are_missed(railmaint, monkeypatch):
         Figure("b", 3, "ms", at_most=7),
         Figure("c", 3, "s"),
     ]
-    monkeypatch.setattr("railmaint_bench.speed.table.MEASUREMENTS", [lambda rounds: figures])
+    monkeypatch.setattr("railmaint_bench.speed.measurements.MEASUREMENTS", [lambda rounds: figures])
     assert [each["met"] for each in railmaint("speed", "--json").json["figures"]] == [
         False,
         True,

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from railmaint_bench.benchmark import Benchmark
-from railmaint_bench.leaderboard import benchmark_tables
-from railmaint_bench.reports.benchmark_page import benchmark_page
 from railmaint_bench.store import COLUMNS
 from railmaint_bench.summary import mean_interval, share_interval, summarise
 from railmaint_env import load_scenario
-from railmaint_env.line import lay_out
+from railmaint_env.simulation.line import lay_out
+from railmaint_reports.benchmark_page import benchmark_page
+from railmaint_reports.leaderboard import benchmark_tables
 
 RESULTS = {
     "random": [(10, 0), (10, 0.01), (10, 0)],

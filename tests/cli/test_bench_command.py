@@ -47,6 +47,11 @@ def plugins(tmp_path, monkeypatch):
     sys.modules.pop("odd_agents", None)
 
 
+def heed_ctrl_c():
+    """A job in the background of a script ignores SIGINT, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start():
     """Start commands in the background, each killed with its children after the test."""
@@ -54,7 +59,7 @@ def start():
 
     def launch(*command):
         arguments = [BIN / command[0], *map(str, command[1:])]
-        started.append(subprocess.Popen(arguments, start_new_session=True))
+        started.append(subprocess.Popen(arguments, start_new_session=True, preexec_fn=heed_ctrl_c))
         return started[-1]
 
     yield launch
@@ -96,6 +101,7 @@ def test_writes_the_rows_the_summary_and_a_self_contained_report(railmaint):
     assert page.count('src="data:image/png') == page.count("src=") == 2
 
 
+@pytest.mark.slow
 def test_the_paper_suite_goes_through_scip_and_prints_the_published_figures(railmaint):
     done = railmaint("bench", "paper", "--agents", "exact-mpc,cyclic", "--episodes", 1, "--jobs", 1)
     assert "post-processor: scip" in done.out
@@ -103,6 +109,7 @@ def test_the_paper_suite_goes_through_scip_and_prints_the_published_figures(rail
     assert "(0.26%)" in done.out
 
 
+@pytest.mark.slow
 def test_the_supplementary_suite_shows_the_closures(railmaint):
     done = railmaint("bench", "supplementary", "--episodes", 1, "--jobs", 1)
     assert "Track closures of tio-mpc in run 1" in done.out
@@ -137,6 +144,7 @@ def test_extend_adds_agents_and_episodes_but_nothing_else(railmaint):
 
 
 @pytest.mark.usefixtures("plugins")
+@pytest.mark.slow
 def test_an_agent_that_raises_or_dies_fails_its_own_rows_and_the_status(railmaint):
     agents = ("--agents", "raises,dies,threshold", "--episodes", 2, "--json")
     done = railmaint("bench", "random", "--jobs", 2, "--out", "out", *agents)
@@ -148,6 +156,7 @@ def test_an_agent_that_raises_or_dies_fails_its_own_rows_and_the_status(railmain
 
 @pytest.mark.usefixtures("plugins")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_the_same_command_resumes_after_ctrl_c_or_a_kill(railmaint, start, stop):
     command = ("bench", "random", "--agents", "slow", "--episodes", 10)
     process = start("railmaint", *command, "--jobs", 2, "--out", "out")
@@ -163,6 +172,7 @@ def test_the_same_command_resumes_after_ctrl_c_or_a_kill(railmaint, start, stop)
 
 
 @pytest.mark.usefixtures("plugins")
+@pytest.mark.slow
 def test_dask_gives_the_local_results_though_a_worker_is_lost(railmaint, start):
     from distributed import Client
 
@@ -187,6 +197,7 @@ def test_dask_gives_the_local_results_though_a_worker_is_lost(railmaint, start):
     assert results("cluster") == results("local")
 
 
+@pytest.mark.slow
 def test_a_third_party_agent_is_installed_with_pip_and_seen_in_bench(
     railmaint, tmp_path, monkeypatch
 ):

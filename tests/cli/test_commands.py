@@ -13,6 +13,7 @@ def test_every_command_has_an_example_and_json(railmaint, command):
     assert "json" in text
 
 
+@pytest.mark.slow
 def test_run_is_the_papers_loop_and_writes_figures_10_and_11(railmaint):
     result = railmaint("run", "--growth", "1,1,1,2,2,2,2,3,3,3", "--seed", 1, "--json").json
     assert (result["agent"], result["violation"]) == ("tio-mpc", 0)

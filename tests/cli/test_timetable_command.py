@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from railmaint_env.timetable import read_hourly_cost
+from railmaint_env import read_hourly_cost
 
 FEED = {
     "stops.txt": 'stop_id,stop_name\nA,Ash\nB,"Birch;=1+1,@x"',

@@ -70,6 +70,7 @@ def test_exact_mpc_agrees_with_the_papers_equations_by_brute_force():
         assert decision.cost == pytest.approx(brute_force(Scenario(), problem, states))
 
 
+@pytest.mark.slow
 def test_tio_mpc_finds_the_optimum_in_99_percent_of_states_that_need_work():
     problem, random, found = squat_problem(Scenario()), np.random.default_rng(1), 0
     for seed in range(100):

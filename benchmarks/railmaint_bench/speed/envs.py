@@ -8,8 +8,8 @@ import numpy as np
 
 from railmaint_bench.speed.timing import Figure, in_fresh_process, median_seconds, peak_megabytes
 from railmaint_env import Scenario
-from railmaint_env.arrays import Ints
-from railmaint_env.batch import Batch
+from railmaint_env.model import Ints
+from railmaint_env.simulation import Batch
 
 _STEPS = 18_000
 _COPIES, _EPISODES = 1024, 3

@@ -10,15 +10,13 @@ import numpy as np
 from railmaint_bench.episode import run_episode
 from railmaint_bench.speed.timing import Figure, median_seconds, peak_megabytes
 from railmaint_env import Scenario, load_scenario
-from railmaint_env.errors import SolverError
-from railmaint_env.line import lay_out
+from railmaint_env.model import SolverError
+from railmaint_env.simulation import lay_out
 from railmaint_solvers import ClusterProblem, SlotProblem, make_post_processor
 from railmaint_solvers.agents.mpc import squat_problem
-from railmaint_solvers.clusters import exact as exact_clusters
-from railmaint_solvers.clusters import scip as scip_clusters
 from railmaint_solvers.mpc import Controller
-from railmaint_solvers.slots import exact as exact_slots
-from railmaint_solvers.slots import scip as scip_slots
+from railmaint_solvers.work.clusters import exact as exact_clusters, scip as scip_clusters
+from railmaint_solvers.work.slots import exact as exact_slots, scip as scip_slots
 
 # Equation (47)'s estimates for one to five sections.
 _WORK_HOURS = (2.5, 5.0, 7.5, 10.0, 12.5)

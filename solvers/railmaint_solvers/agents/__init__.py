@@ -1,1 +1,1 @@
-"""Finding agents, and those that fit in one file: rules, cycles and the MPC on squats."""
+"""Every agent, and finding one by its name."""

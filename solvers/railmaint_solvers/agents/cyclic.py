@@ -5,18 +5,20 @@ from collections import Counter
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.arrays import Floats, Ints, compiled
-from railmaint_env.laws import (
+from railmaint_env.model import (
     AVERAGE,
     GRIND,
     NOTHING,
     REPLACE,
+    Floats,
+    Ints,
     advance,
+    compiled,
     grindings_after,
     squat_laws,
     summarise,
 )
-from railmaint_env.state import Rules, rules_of
+from railmaint_env.simulation import Rules, rules_of
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.futures import imagine
 

@@ -6,11 +6,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from railmaint_env import InputError, Scenario
-from railmaint_env.errors import require_extra
-from railmaint_env.line import lay_out
-from railmaint_env.plugins import find_plugin
+from railmaint_env.model import require_extra
+from railmaint_env.simulation import find_plugin, lay_out
 from railmaint_solvers.agent import Agent, AgentFactory
-from railmaint_solvers.rl.agents import from_file
+from railmaint_solvers.agents.rl.agents import from_file
 
 
 def is_model_path(name: str) -> bool:

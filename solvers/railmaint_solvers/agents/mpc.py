@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.arrays import Ints
-from railmaint_env.laws import AVERAGE
+from railmaint_env.model import AVERAGE, Ints
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.mpc import Controller, Intervention, MpcProblem, identify_prediction_model
 from railmaint_solvers.mpc.squat_model import SectionModel

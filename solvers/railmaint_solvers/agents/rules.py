@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.arrays import Floats, Ints
-from railmaint_env.laws import GRIND, NOTHING, REPLACE
-from railmaint_env.state import squat_limit_mm
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Floats, Ints, squat_limit_mm
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.tuning import nearest_built_in
 

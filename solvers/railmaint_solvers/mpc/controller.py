@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railmaint_env import InputError
-from railmaint_env.arrays import Floats, Ints
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.milp import Status
 from railmaint_solvers.mpc.plans import PlanSpace, every_plan
 from railmaint_solvers.mpc.problem import MpcProblem

@@ -3,9 +3,8 @@
 import numpy as np
 
 from railmaint_env import RailSquatVectorEnv, Scenario, Survey, decode_observation
-from railmaint_env.arrays import Floats
-from railmaint_env.laws import GRIND, NOTHING, REPLACE
-from railmaint_env.line import lay_out
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Floats
+from railmaint_env.simulation import lay_out
 
 _COPIES, _MONTHS = 64, 60
 _MIN_SAMPLES, _MIN_SPREAD_MM = 20, 0.5

@@ -8,7 +8,7 @@ from math import comb, prod
 import numpy as np
 
 from railmaint_env import InputError
-from railmaint_env.arrays import Floats, Ints
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.mpc.problem import Intervention
 
 _MAX_PLANS = 500_000

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from railmaint_env import InputError
-from railmaint_env.arrays import Floats, Ints
+from railmaint_env.model import Floats, Ints
 
 
 class PredictionModel(Protocol):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from railmaint_env.arrays import Floats, Ints
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.mpc.plans import PlanSpace
 
 Pricer = Callable[[Ints], tuple[Floats, Floats]]

@@ -3,8 +3,7 @@
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.arrays import Floats, Ints, compiled
-from railmaint_env.laws import advance, grindings_after, law_table
+from railmaint_env.model import Floats, Ints, advance, compiled, grindings_after, law_table
 
 
 class SectionModel:

@@ -1,1 +1,1 @@
-"""Reinforcement learning. Only training, and models of your own, need torch."""
+"""The import path that stored checkpoints name. The code is in ``agents/rl``."""

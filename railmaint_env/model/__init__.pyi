@@ -1,0 +1,33 @@
+from .arrays import Bools as Bools, Floats as Floats, Ints as Ints, Observation as Observation
+from .compiling import compiled as compiled
+from .errors import (
+    MissingExtraError as MissingExtraError,
+    SolverError as SolverError,
+    require_extra as require_extra,
+    suggest as suggest,
+)
+from .laws import (
+    ACTION_NAMES as ACTION_NAMES,
+    AVERAGE as AVERAGE,
+    BREAK as BREAK,
+    DEPTH as DEPTH,
+    FAST as FAST,
+    GRIND as GRIND,
+    NOTHING as NOTHING,
+    OFFSET as OFFSET,
+    REPLACE as REPLACE,
+    SLOPE as SLOPE,
+    advance as advance,
+    advanced as advanced,
+    grindings_after as grindings_after,
+    law_table as law_table,
+    squat_laws as squat_laws,
+    summarise as summarise,
+)
+from .limits import (
+    has_monthly_limits as has_monthly_limits,
+    monthly_capacity as monthly_capacity,
+    squat_limit_mm as squat_limit_mm,
+)
+from .settings.work import Machine as Machine, Slots as Slots
+from .settings.world import Inspection as Inspection, Line as Line

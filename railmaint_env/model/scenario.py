@@ -1,0 +1,101 @@
+"""Every number of the problem. The defaults are the case study of Su et al. (2017)."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import (
+    Field,
+    ValidationError,
+)
+
+from railmaint_env.model.errors import InputError, suggest
+from railmaint_env.model.settings.papers_agents import Cycles, Mpc, Prediction
+from railmaint_env.model.settings.planner import Planner
+from railmaint_env.model.settings.table import PositiveCount, Table, setting
+from railmaint_env.model.settings.work import Machine, Slots
+from railmaint_env.model.settings.world import (
+    Costs,
+    Grinding,
+    Growth,
+    Inspection,
+    Limits,
+    Line,
+    NewSquats,
+)
+
+FORMAT_VERSION = 1
+
+
+class Scenario(Table):
+    """A frozen, validated problem. ``Scenario()`` is the paper's.
+
+    >>> Scenario().updated({"costs": {"per_grinding": 900}}).costs.per_grinding
+    900.0
+    """
+
+    format_version: Literal[1] = setting(FORMAT_VERSION, "Version of this file format.")
+    horizon_months: PositiveCount = setting(60, "Length of an episode.")
+    line: Line = Field(default_factory=Line)
+    growth: Growth = Field(default_factory=Growth)
+    grinding: Grinding = Field(default_factory=Grinding)
+    new_squats: NewSquats = Field(default_factory=NewSquats)
+    limits: Limits = Field(default_factory=Limits)
+    costs: Costs = Field(default_factory=Costs)
+    inspection: Inspection = Field(default_factory=Inspection)
+    slots: Slots = Field(default_factory=Slots)
+    machine: Machine = Field(default_factory=Machine)
+    mpc: Mpc = Field(default_factory=Mpc)
+    prediction: Prediction = Field(default_factory=Prediction)
+    cycles: Cycles = Field(default_factory=Cycles)
+    planner: Planner = Field(default_factory=Planner)
+
+    def updated(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with the values that ``changes`` names, nested as in a scenario file."""
+        version = changes.get("format_version", FORMAT_VERSION)
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(f"format_version {version} is newer than this railmaint; upgrade it")
+        try:
+            return Scenario.model_validate(_merged(self.model_dump(exclude_unset=True), changes))
+        except ValidationError as error:
+            raise InputError(_explain(error)) from None
+
+    def with_defaults(self, defaults: Mapping[str, Any]) -> "Scenario":
+        """A copy that takes from ``defaults`` only what this scenario does not name."""
+        return Scenario().updated(_merged(defaults, self.model_dump(exclude_unset=True)))
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        if isinstance(value, Mapping):
+            table = merged.get(key)
+            merged[key] = _merged(table if isinstance(table, Mapping) else {}, value)
+        else:
+            merged[key] = _plain(value)
+    return merged
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    key = ".".join(str(part) for part in first["loc"])
+    if first["type"] == "extra_forbidden":
+        known = [
+            f"{name}.{inner}" if inner else name
+            for name, field in Scenario.model_fields.items()
+            for inner in getattr(field.annotation, "model_fields", [""])
+        ]
+        misplaced = [name for name in known if name.endswith(f".{first['loc'][-1]}")]
+        near = misplaced or (known if "." in key else [*known, *Scenario.model_fields])
+        return f"unknown key {key!r}. {suggest(key, near)}"
+    if first["type"] == "value_error":
+        return f"{key}: {first['msg'].removeprefix('Value error, ')}"
+    if first["type"] == "missing":
+        return f"{key.rpartition('.')[0]}: too few values"
+    return f"{key}: {first['msg']}, not {first['input']!r:.60}"

@@ -1,0 +1,33 @@
+"""What every table of a scenario is made of."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+_T = TypeVar("_T")
+Number = Annotated[float, Field(strict=True, ge=-1e12, le=1e12)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=1e12)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e12)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+Slope = Annotated[float, Field(strict=True, ge=0, le=2)]
+Count = Annotated[int, Field(strict=True, ge=0, le=10_000)]
+PositiveCount = Annotated[int, Field(strict=True, ge=1, le=10_000)]
+Three = tuple[_T, _T, _T]
+# TOML has no null, so a file lifts a limit with the word "none".
+OrNone = Annotated[_T | None, BeforeValidator(lambda value: None if value == "none" else value)]
+Day = Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)]
+
+
+def setting(default: Any, description: str, **bounds: Any) -> Any:
+    """A value of a table. Its description is the comment in a written scenario file."""
+    return Field(default=default, description=description, **bounds)
+
+
+class Table(BaseModel):
+    """One table of a scenario file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def names(self, key: str) -> bool:
+        """Whether ``key`` was given, rather than left at its default."""
+        return key in self.model_fields_set

@@ -1,0 +1,140 @@
+"""The line, its squats, its limits and its prices: Su et al. (2017), Appendix A."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, StrictBool, model_validator
+
+from railmaint_env.model.arrays import Floats, Ints
+from railmaint_env.model.settings.table import (
+    Count,
+    NonNegative,
+    Number,
+    OrNone,
+    Positive,
+    PositiveCount,
+    Share,
+    Slope,
+    Table,
+    Three,
+    setting,
+)
+
+
+class Line(Table):
+    """The track, in sections of equal length. With your own survey, it covers the survey."""
+
+    start_km: Number = setting(0.0, "Chainage where the line starts.")
+    end_km: Number = setting(25.0, "Chainage where the line ends.")
+    sections: PositiveCount = setting(5, "Number of sections.")
+    grindings_used: Annotated[
+        tuple[Count, ...], BeforeValidator(lambda used: (used,) if type(used) is int else used)
+    ] = setting((7, 8, 7, 7, 8), "Grindings since the last replacement: one number, or one each.")
+    builtin_survey: Literal["paper", "network"] = setting(
+        "paper", "The synthetic squats to start from when no survey is given."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.names("start_km") and self.names("end_km") and self.end_km <= self.start_km:
+            raise ValueError("end_km must be greater than start_km")
+        return self
+
+    @property
+    def edges_km(self) -> Floats:
+        """The sections' boundaries, from the start of the line to its end."""
+        return np.linspace(self.start_km, self.end_km, self.sections + 1)
+
+    def section_of(self, position_km: Floats) -> Ints:
+        """The section of each position. A boundary belongs to the section that starts there."""
+        return np.searchsorted(self.edges_km[1:-1], position_km, side="right")
+
+
+class Growth(Table):
+    """A squat's length after a month: slope × length + offset (Table 2).
+
+    Rows are fast, average and slow growth; columns are light, medium and severe squats.
+    """
+
+    probabilities: Three[Share] = setting((0.3, 0.4, 0.3), "Of a fast, average and slow month.")
+    per_section: StrictBool = setting(False, "Draw each section's growth apart from the others'.")
+    breaks_mm: tuple[Positive, Positive] = setting(
+        (30.0, 50.0), "Light is below the first; severe is above the second."
+    )
+    slope: Three[Three[Slope]] = setting(
+        ((1.016, 1.1029, 1.0), (1.0017, 1.0699, 1.0008), (0.9915, 1.016, 0.9949)), "The slopes."
+    )
+    offset_mm: Three[Three[Number]] = setting(
+        ((1.2809, -1.6725, 4.5), (0.9959, -1.2165, 2.6694), (0.681, -0.0801, 1.0127)),
+        "The offsets.",
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if abs(sum(self.probabilities) - 1) > 1e-6:
+            raise ValueError("probabilities must add up to 1")
+        if self.breaks_mm[0] >= self.breaks_mm[1]:
+            raise ValueError("breaks_mm must increase")
+        return self
+
+
+class Grinding(Table):
+    """A squat's length after grinding: slope × (length − depth), at least 0 (Table 3)."""
+
+    depth_mm: Three[NonNegative] = setting((16.0, 16.0, 16.0), "In a fast, average and slow month.")
+    slope: Three[Slope] = setting((1.0028, 1.0009, 0.9985), "In a fast, average and slow month.")
+    max_grindings: Count = setting(10, "Grindings that a rail can take before replacement.", le=100)
+
+
+class NewSquats(Table):
+    """The squats that appear each month (Appendix A), from truncated normal distributions."""
+
+    per_month: NonNegative = setting(3.0, "Mean number on the whole line.", le=10_000)
+    per_month_sd: NonNegative = setting(1.0, "Its standard deviation.", le=1_000)
+    placement: Literal["normal", "uniform"] = setting("normal", "How they spread over the line.")
+    position_km: Number = setting(12.5, "Mean position, for normal placement.")
+    position_sd_km: NonNegative = setting(4.0, "Its standard deviation.")
+    length_mm: Positive = setting(15.0, "Mean length.")
+    length_sd_mm: NonNegative = setting(5.0, "Its standard deviation.")
+    max_length_mm: Positive = setting(30.0, "A new squat is shorter than this.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.length_mm >= self.max_length_mm:
+            raise ValueError("length_mm must be below max_length_mm")
+        return self
+
+
+class Limits(Table):
+    """What must hold each month (equations 3 and 43). "none" lifts a limit."""
+
+    mean_mm: Positive = setting(40.0, "Limit on a section's mean squat length.")
+    squat_mm: OrNone[Positive] = setting(None, "Limit on any single squat.")
+    range_mm: Positive = setting(70.0, "A violation is reported as a share of this.")
+    severe_mm: Positive = setting(50.0, "Longer squats are counted as severe.")
+    grindings_per_month: OrNone[Count] = setting(None, "Sections that can be ground in a month.")
+    replacements_per_month: OrNone[Count] = setting(None, "Sections that can be replaced in one.")
+
+
+class Costs(Table):
+    """The objective (13), in which a month of 1 mm of one section's mean costs 1."""
+
+    per_grinding: NonNegative = setting(700.0, "Grinding one section: the paper's λμγ₁.")
+    per_replacement: Positive = setting(21_000.0, "Replacing one section: the paper's λμγ₂.")
+    penalty_replacements: Number = setting(
+        1.5, "The reward's penalty for a section over the limit for a month.", gt=1
+    )
+    reward_scale: Positive = setting(1e-4, "The reward is minus this × (objective + penalty).")
+
+
+class Inspection(Table):
+    """How well the line is known."""
+
+    interval_months: PositiveCount = setting(1, "Time between surveys.")
+    noise_mm: NonNegative = setting(0.0, "Standard deviation of a measured length.")
+    miss_probability: Share = setting(0.0, "Chance that a survey misses a squat.", lt=1)
+
+    @property
+    def is_perfect(self) -> bool:
+        """Whether every squat is known exactly, every month."""
+        return self.interval_months == 1 and self.noise_mm == 0 and self.miss_probability == 0

@@ -1,0 +1,22 @@
+from .files import (
+    StrPath as StrPath,
+    csv_text as csv_text,
+    decode_text as decode_text,
+    read_bytes as read_bytes,
+    require_writable as require_writable,
+    write_atomically as write_atomically,
+)
+from .scenario_file import (
+    DATA as DATA,
+    ScenarioSource as ScenarioSource,
+    scenario_toml as scenario_toml,
+)
+from .surveys import SurveyFile as SurveyFile
+from .surveys.notes import survey_notes as survey_notes
+from .tables.cells import folded as folded, words_of as words_of
+from .week import (
+    DAYS as DAYS,
+    WEEK_FORMAT_VERSION as WEEK_FORMAT_VERSION,
+    hourly_cost as hourly_cost,
+)
+from .week_file import week_csv as week_csv

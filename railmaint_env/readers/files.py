@@ -1,0 +1,80 @@
+"""Reading and writing users' files without losing anything."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from railmaint_env.model.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+_FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,100}[=+\-@])')
+
+
+def write_atomically(path: StrPath, content: str | bytes) -> None:
+    """Replace ``path`` whole or not at all, making its folder if need be."""
+    target = Path(path)
+    draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}") from error
+
+
+def require_writable(path: Path) -> None:
+    """Raise now, rather than after long work, if the file ``path`` could not be written."""
+    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write {path}: {folder} is not a folder that can be written to")
+
+
+def read_bytes(path: StrPath, max_bytes: int) -> bytes:
+    """The content of a user's file, refused if it is larger than ``max_bytes``."""
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > max_bytes
+            content = b"" if too_large else file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if too_large or len(content) > max_bytes:
+        raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB")
+    return content
+
+
+def decode_text(content: bytes) -> str:
+    """Text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A CSV table in which text that a spreadsheet would run as a formula stays text."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(_inert, row) for row in (header, *rows))
+    return buffer.getvalue()
+
+
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    # A spreadsheet set up for semicolons or tabs starts a cell after each of those too.
+    return _FORMULA_START.sub(r"\1'", cell)

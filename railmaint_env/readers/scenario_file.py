@@ -1,0 +1,74 @@
+"""Scenarios as TOML: the built-in ones, a user's, and a commented one to start from."""
+
+import inspect
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from railmaint_env.model.errors import InputError
+from railmaint_env.model.scenario import FORMAT_VERSION, Scenario
+from railmaint_env.model.settings.table import Table
+from railmaint_env.readers.files import StrPath, decode_text, read_bytes
+
+DATA = Path(__file__).parents[1] / "data"
+BUILT_IN = ("paper", "supplementary", "lifetime", "safe", "network", "inspect")
+_MAX_BYTES = 1_000_000
+
+ScenarioSource = Scenario | Mapping[str, Any] | StrPath | None
+
+
+def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) -> Scenario:
+    """The scenario ``base`` (by default the paper's) with the values that ``source`` names.
+
+    Either may be a built-in name, a TOML file, a nested mapping or a ``Scenario``.
+
+    >>> load_scenario({"horizon_months": 12}, base="safe").limits.squat_mm
+    50.0
+    """
+    scenario = Scenario() if base is None else load_scenario(base)
+    if source is None:
+        return scenario
+    if isinstance(source, Scenario):
+        return scenario.updated(source.model_dump(exclude_unset=True))
+    if isinstance(source, Mapping):
+        return scenario.updated(source)
+    path = DATA / f"{source}.toml" if source in BUILT_IN else Path(source)
+    if not path.suffix and not path.exists():
+        raise InputError(
+            f"scenario {str(source)!r} is neither a file nor built in ({', '.join(BUILT_IN)})"
+        )
+    # Text pasted from a page brings no-break spaces, which nobody can see in an error message.
+    text = decode_text(read_bytes(path, _MAX_BYTES)).replace("\xa0", " ")
+    text = "".join(f"{line}\n" for line in text.splitlines())
+    try:
+        return scenario.updated(tomllib.loads(text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def scenario_toml(scenario: Scenario, heading: str = "") -> str:
+    """``scenario`` as a commented file. What it leaves at the default is commented out."""
+    lines = [f"# {line}".rstrip() for line in heading.splitlines()]
+    lines += _table_lines(scenario.updated({"format_version": FORMAT_VERSION}))
+    return "\n".join(lines).lstrip() + "\n"
+
+
+def _table_lines(table: Table) -> Iterator[str]:
+    for key, field in type(table).model_fields.items():
+        value = getattr(table, key)
+        if isinstance(value, Table):
+            yield f"\n\n[{key}]"
+            yield from (f"## {line}" for line in (inspect.getdoc(value) or "").splitlines() if line)
+            yield from _table_lines(value)
+        else:
+            yield f"\n## {field.description}"
+            for line in f"{key} = {_toml_value(value)}".splitlines():
+                yield line if table.names(key) else f"# {line}"
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, tuple) and isinstance(value[0], tuple):
+        return "[\n" + "".join(f"    {_toml_value(row)},\n" for row in value) + "]"
+    return json.dumps("none" if value is None else value)

@@ -1,0 +1,48 @@
+"""What a user can say about a survey file, where the file does not say it itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from railmaint_env.model.errors import InputError
+from railmaint_env.readers.surveys.quantities import LENGTH, POSITION, unit_named
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyFormat:
+    """How to read a survey file. Whatever is left out is taken from the file.
+
+    ``where`` keeps the rows that have these values, as a mapping or as (column, value) pairs.
+    Pairs for one column are alternatives. ``decimal_mark`` settles numbers such as 1,234.
+
+    >>> SurveyFormat(position_unit="Metres", where={"track": "A"}).position_unit
+    'm'
+    """
+
+    position_column: str | None = None
+    length_column: str | None = None
+    label_column: str | None = None
+    position_unit: str | None = None
+    length_unit: str | None = None
+    where: Mapping[str, str] | Sequence[tuple[str, str]] = ()
+    sheet: str | None = None
+    decimal_mark: str | None = None
+    skip_bad_rows: bool = False
+
+    def __post_init__(self) -> None:
+        for quantity, given in ((POSITION, self.position_unit), (LENGTH, self.length_unit)):
+            if given is not None:
+                if unit_named(given) not in quantity.factors:
+                    raise InputError(
+                        f"unknown {quantity.word} unit {given!r}; "
+                        f"choose from {', '.join(quantity.factors)}"
+                    )
+                object.__setattr__(self, f"{quantity.word}_unit", unit_named(given))
+        if self.decimal_mark not in (None, ".", ","):
+            raise InputError(f"the decimal mark is '.' or ',', not {self.decimal_mark!r}")
+        object.__setattr__(self, "where", filters_of(self))
+
+
+def filters_of(format: SurveyFormat) -> tuple[tuple[str, str], ...]:
+    """``format.where`` as (column, value) pairs."""
+    pairs = format.where.items() if isinstance(format.where, Mapping) else format.where
+    return tuple((str(column), str(value)) for column, value in pairs)

@@ -1,0 +1,116 @@
+"""Finding the table in a file: its sheet or delimiter, and its header below any title."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import dropwhile, islice
+
+from railmaint_env.model.errors import InputError, suggest
+from railmaint_env.readers.tables.cells import Cell, Row, folded, text_of
+from railmaint_env.readers.tables.delimited import text_sheets
+from railmaint_env.readers.tables.sheet import (
+    HEADER_WITHIN_ROWS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Sheet,
+    too_many_rows,
+)
+from railmaint_env.readers.tables.workbook import workbook_sheets
+
+# How much a row looks like the header that is wanted: from 0, not at all, to 1, wholly.
+HeaderScore = Callable[[Sequence[str]], float]
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the rows below it. ``chosen`` says that other sheets were passed over."""
+
+    sheet: Sheet
+    header_row: int
+    header: tuple[str, ...]
+    titles: tuple[str, ...]
+    chosen: bool
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that are not empty, each at least as long as the header."""
+        width = len(self.header)
+        below = dropwhile(lambda row: row[0] <= self.header_row, self.sheet.rows(width))
+        for count, (number, cells) in enumerate(below, 1):
+            if count > MAX_ROWS:
+                raise too_many_rows(self.sheet.source)
+            cells += [""] * (width - len(cells))
+            yield number, cells
+
+    def overflows(self, cells: Sequence[Cell]) -> bool:
+        """Whether a row has more cells than the header, and so may have slipped sideways."""
+        return len(cells) > len(self.header) and any(cells[len(self.header) :])
+
+
+def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | None = None) -> Table:
+    """The table whose header ``score`` rates highest. The caller checks that it will do."""
+    if content.startswith(_OLD_OFFICE):
+        raise InputError(
+            f"{source} is an old xls workbook or has a password; save it as plain xlsx or CSV"
+        )
+    is_workbook = content.startswith(_ZIP)
+    if is_workbook:
+        sheets = _wanted(workbook_sheets(content, source), source, sheet)
+    else:
+        sheets = text_sheets(content, source)
+
+    found, faults = [], []
+    for each in sheets:
+        rows, fault = _first_rows(each)
+        faults += [fault] if fault else []
+        headers = [_trimmed(cells) for _, cells in rows]
+        ranks = [_rank(header, score) for header in headers]
+        if rows:
+            best = ranks.index(max(ranks))
+            titles = tuple(" ".join(header) for header in headers[:best])
+            chosen = is_workbook and len(sheets) > 1
+            found.append((ranks[best], Table(each, rows[best][0], headers[best], titles, chosen)))
+    complete = [table.sheet.name for rank, table in found if rank[0] == 1]
+    if faults and not complete and (is_workbook or len(faults) == len(sheets)):
+        raise faults[-1]
+    if not found:
+        raise InputError(f"{source} is empty")
+    if is_workbook and len(complete) > 1:
+        names = ", ".join(map(repr, complete))
+        raise InputError(
+            f"{source} has a table on each of the sheets {names}; name one with --sheet"
+        )
+    return max(found, key=lambda pair: pair[0])[1]
+
+
+def _wanted(sheets: list[Sheet], source: str, name: str | None) -> list[Sheet]:
+    if name is None:
+        return [sheet for sheet in sheets if not sheet.hidden]
+    named = [sheet for sheet in sheets if folded(sheet.name) == folded(name)]
+    if not named:
+        known = [sheet.name for sheet in sheets]
+        raise InputError(f"{source} has no sheet {name!r}. {suggest(name, known)}")
+    return named[:1]
+
+
+def _first_rows(sheet: Sheet) -> tuple[list[Row], InputError | None]:
+    """As many as can be read: with the wrong delimiter, sound quoting looks broken."""
+    rows: list[Row] = []
+    try:
+        for row in islice(sheet.rows(MAX_COLUMNS), HEADER_WITHIN_ROWS):
+            rows.append((row[0], row[1][:MAX_COLUMNS]))
+    except InputError as fault:
+        return rows, fault
+    return rows, None
+
+
+def _trimmed(cells: Sequence[Cell]) -> tuple[str, ...]:
+    last = max((index for index, cell in enumerate(cells) if cell != ""), default=0)
+    return tuple(text_of(cell)[:200] for cell in cells[: last + 1])
+
+
+def _rank(header: Sequence[str], score: HeaderScore) -> tuple[float, int]:
+    """Short of a complete header, the row with most names is the one to show in a message."""
+    names = sum(any(map(str.isalpha, cell)) for cell in header)
+    rating = score(header) if names and len(header) > 1 else 0.0
+    return rating, 0 if rating == 1 else names

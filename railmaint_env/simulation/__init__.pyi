@@ -1,0 +1,20 @@
+from .batch import Batch as Batch, SectionFuture as SectionFuture, usable_cores as usable_cores
+from .kernel import LONGEST as LONGEST, MEAN as MEAN
+from .line import (
+    SECTION_KM as SECTION_KM,
+    SurveySource as SurveySource,
+    cover as cover,
+    lay_out as lay_out,
+    named_extent_km as named_extent_km,
+)
+from .observation import (
+    LINE_FEATURES as LINE_FEATURES,
+    SECTION_FEATURES as SECTION_FEATURES,
+    observation_space as observation_space,
+)
+from .plugins import find_plugin as find_plugin
+from .post_processing import (
+    PostProcessor as PostProcessor,
+    find_post_processor as find_post_processor,
+)
+from .state import Rules as Rules, rules_of as rules_of

@@ -1,0 +1,1 @@
+"""All that people look at: text tables, pictures and pages."""

@@ -1,0 +1,38 @@
+"""The report of ``railmaint run``."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from railmaint_bench.episode import Episode
+from railmaint_reports.page import Block, Gallery, render_page
+from railmaint_reports.pictures import clusters_picture, condition_picture, slots_picture
+from railmaint_reports.tables import TextTable
+
+_MAX_SECTIONS, _MAX_MONTHS = 50, 24
+
+
+def episode_page(episode: Episode, title: str, lead: str, tables: Sequence[TextTable]) -> str:
+    """The condition of each section, each month's slots and clusters, and ``tables``."""
+    scenario, work = episode.scenario, episode.work
+    sections = scenario.line.sections
+    blocks: list[Block] = [
+        Gallery(
+            "Condition and interventions",
+            "The number above a grinding counts the rail's grindings since its last replacement."
+            + _shown(sections, _MAX_SECTIONS, "sections"),
+            [condition_picture(episode, i) for i in range(min(sections, _MAX_SECTIONS))],
+        )
+    ]
+    if work:
+        pictures = []
+        for month, plan in islice(work.items(), _MAX_MONTHS):
+            pictures.append(slots_picture(scenario, plan, f"Month {month}: slots"))
+            pictures.append(clusters_picture(scenario, plan, f"Month {month}: clusters"))
+        note = "Each month starts on a Monday. Only the ordered sections' squats are drawn."
+        note += _shown(len(work), _MAX_MONTHS, "months with grinding")
+        blocks.append(Gallery("Slots and clusters", note, pictures))
+    return render_page(title, lead, [blocks[0], *tables, *blocks[1:]])
+
+
+def _shown(count: int, most: int, what: str) -> str:
+    return f" These are the first {most} of {count} {what}." if count > most else ""

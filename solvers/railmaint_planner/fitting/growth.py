@@ -1,0 +1,176 @@
+"""From dated surveys of one line to a scenario with its own growth law."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from railmaint_env import InputError, Scenario, Survey
+from railmaint_env.model import OFFSET, SLOPE, Bools, Floats, squat_laws
+from railmaint_planner.fitting.matching import Pairs, match, months_between
+from railmaint_planner.fitting.model import LONGEST_MM, PIECES, Model, growth_mm
+from railmaint_planner.fitting.regression import LEAST_PAIRS, Estimate, estimate
+from railmaint_planner.fitting.screening import screen
+
+_LEAST_MONTHS, _MOST_MONTHS = 0.25, 60
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The squats matched between two surveys. ``squats`` is the number in the first."""
+
+    start: date
+    end: date
+    squats: int
+    pairs: Pairs
+    treated: Bools
+    used: Bools
+    noise_mm: float
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The growth in a mean month at ``length_mm``, the mean length of the piece's pairs."""
+
+    name: str
+    pairs: int
+    fitted: bool
+    slope_fitted: bool
+    length_mm: float
+    growth_mm: float
+    standard_error_mm: float | None
+    default_growth_mm: float
+
+
+@dataclass(frozen=True)
+class GrowthFit:
+    """``rmse_mm`` is the error in the later length of a pair. ``law`` is that of a mean month."""
+
+    scenario: Scenario
+    law: Floats
+    default_law: Floats
+    pieces: tuple[Piece, ...]
+    intervals: tuple[Interval, ...]
+    rmse_mm: float
+    notes: tuple[str, ...]
+
+
+def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float) -> GrowthFit:
+    """Fit Table 2's law to the squats that are seen, untreated, in consecutive surveys."""
+    if len(surveys) < 2:
+        raise InputError("a fit needs at least two surveys of the line, on different dates")
+    if not 0 <= tolerance_m < math.inf:
+        raise InputError(f"the tolerance must be 0 m or more, not {tolerance_m}")
+    paper = Scenario()
+    default = Model.default(paper)
+    intervals = tuple(
+        _interval(surveys, start, end, tolerance_m, default)
+        for start, end in pairwise(sorted(surveys))
+    )
+    usable = [(each.pairs.only(each.used), each.noise_mm) for each in intervals if each.used.any()]
+    found = estimate(usable, default) if usable else None
+    if found is None or not found.free.any():
+        raise InputError(_why_not(intervals, tolerance_m))
+
+    pivots_mm, law = found.model.pivots_mm, found.model.law
+    default_mm, fitted_mm = growth_mm(pivots_mm, default.law), growth_mm(pivots_mm, law)
+    pieces = tuple(
+        Piece(
+            name,
+            int(found.pairs[i]),
+            bool(found.free[i]),
+            bool(found.free[3 + i]),
+            float(pivots_mm[i]),
+            float(fitted_mm[i]),
+            float(found.errors[i] * default_mm[i]) if found.free[i] else None,
+            float(default_mm[i]),
+        )
+        for i, name in enumerate(PIECES)
+    )
+    # How a fast, an average and a slow month compare with the mean one, piece by piece.
+    ratios = np.array([growth_mm(pivots_mm, each) for each in squat_laws(paper)]) / default_mm
+    months = sum(pairs.months for pairs, _ in usable)
+    notes = (*_notes(pieces, intervals), _note_on_months(ratios, paper, months))
+    scenario = _scenario(paper, found, ratios)
+    return GrowthFit(scenario, law, default.law, pieces, intervals, found.rmse_mm, notes)
+
+
+def _interval(
+    surveys: Mapping[date, Survey], start: date, end: date, tolerance_m: float, default: Model
+) -> Interval:
+    months = months_between(start, end)
+    if not _LEAST_MONTHS <= months <= _MOST_MONTHS:
+        raise InputError(
+            f"the surveys of {start} and {end} must be more than a week and at most five years "
+            "apart; check the dates, or leave one out"
+        )
+    pairs = match(surveys[start], surveys[end], months, tolerance_m)
+    pairs = pairs.only(np.maximum(pairs.before_mm, pairs.after_mm) <= LONGEST_MM)
+    screened = screen(pairs, default)
+    used = screened.kept
+    if used.any():
+        # No length is measured below 0, so the errors of the shortest squats are one-sided.
+        typical_mm = max(float(np.median(pairs.change_mm[used])), 0)
+        used = used & (pairs.middle_mm >= 2 * screened.noise_mm + typical_mm / 2)
+    squats = len(surveys[start])
+    return Interval(start, end, squats, pairs, screened.treated, used, screened.noise_mm)
+
+
+def _scenario(paper: Scenario, found: Estimate, ratios: Floats) -> Scenario:
+    law, fitted = found.model.law, found.free[:3]
+    slope = np.where(fitted, 1 + ratios * (law[SLOPE : SLOPE + 3] - 1), paper.growth.slope)
+    offset_mm = np.where(fitted, ratios * law[OFFSET : OFFSET + 3], paper.growth.offset_mm)
+    try:
+        return paper.updated({"growth": {"slope": slope.round(5), "offset_mm": offset_mm.round(4)}})
+    except InputError:
+        raise InputError(
+            "the squats would more than double in a month; check the dates and the length units"
+        ) from None
+
+
+def _why_not(intervals: Sequence[Interval], tolerance_m: float) -> str:
+    matched = sum(len(each.pairs) for each in intervals)
+    treated = sum(int(each.treated.sum()) for each in intervals)
+    return (
+        f"the surveys cannot support any piece of the growth law: {matched} squats match within "
+        f"{tolerance_m:g} m, of which {treated} look treated. A piece needs {LEAST_PAIRS} "
+        "untreated ones whose growth stands out from the noise; check the dates and units, "
+        "change --tolerance-m, or give surveys further apart"
+    )
+
+
+def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[str]:
+    for each in intervals:
+        span = f"From {each.start} to {each.end}"
+        if 2 * len(each.pairs) < each.squats:
+            yield (
+                f"{span} only {len(each.pairs)} of {each.squats} squats match; check that the "
+                "surveys share one chainage, and the tolerance."
+            )
+        if 2 * each.treated.sum() > len(each.pairs):
+            yield f"{span} most squats look treated. If they were not, the growth is overstated."
+    for piece in pieces:
+        name = f"{piece.name.title()} squats"
+        if piece.pairs < LEAST_PAIRS:
+            yield f"{name} keep the default: {piece.pairs} pairs, where {LEAST_PAIRS} are needed."
+        elif not piece.fitted:
+            yield f"{name} keep the default: their growth does not stand out from the noise."
+        elif not piece.slope_fitted:
+            yield f"{name} grow by a multiple of the default: the data support no other slope."
+    if slow := [piece.name for piece in pieces if piece.growth_mm < piece.default_growth_mm / 2]:
+        yield (
+            f"Growth is under half the default's ({', '.join(slow)} squats). Grinding the whole "
+            "line between surveys far apart can look the same; check that it was not done."
+        )
+
+
+def _note_on_months(ratios: Floats, paper: Scenario, months: float) -> str:
+    spread = np.sqrt(np.array(paper.growth.probabilities) @ (ratios - 1) ** 2).mean()
+    return (
+        "The fit is the mean month. Surveys cannot tell fast, average and slow months apart, so "
+        f"these keep the default's proportions. Months that vary so much leave a mean over "
+        f"{months:.3g} of them uncertain by a further {spread / math.sqrt(max(months, 1)):.0%}."
+    )

@@ -1,0 +1,94 @@
+"""Telling which squats were treated between two surveys.
+
+Dropping the squats that shrank would drop every measurement that erred downwards, and so inflate
+the growth. Here a stretch goes if most of its squats fall short by half a grinding, and a single
+squat goes if it is that far from the fit in either direction.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from railmaint_env.model import DEPTH, Bools, Floats
+from railmaint_planner.fitting.matching import Pairs
+from railmaint_planner.fitting.model import Model
+
+_NEIGHBOURS = 4
+_ROUNDS = 4
+_SAMPLE = 2_000
+_LEAST_TO_ADAPT = 10
+_LEAST_LOSS_MM = 2.0
+_SD_PER_MEDIAN = 1.4826  # of a normal error's size
+# For the first guess: how much better a treatment must explain a squat, and the most it can cost.
+_TREATMENT_PENALTY_MM, _WORST_MISFIT_MM = 1.0, 8.0
+_CONVINCING_MM = 5 * _WORST_MISFIT_MM
+
+
+@dataclass(frozen=True)
+class Screened:
+    """What is neither ``kept`` nor ``treated`` grew too much to be the same squat."""
+
+    kept: Bools
+    treated: Bools
+    noise_mm: float
+
+
+def screen(pairs: Pairs, default: Model) -> Screened:
+    """Judge one interval by its own growth, since some months are fast and some slow."""
+    if not len(pairs):
+        return Screened(np.empty(0, bool), np.empty(0, bool), 0.0)
+    model = _first_guess(pairs, default)
+    guess, noise_mm = model.weights, 0.0
+    for _ in range(_ROUNDS):
+        terms, start_mm = model.expected(pairs, noise_mm)
+        misfit_mm = pairs.change_mm - terms @ model.weights
+        loss_mm = model.grown(start_mm, pairs.months) - model.ground(start_mm, pairs.months)
+        loss_mm = np.clip(loss_mm, _LEAST_LOSS_MM, default.law[DEPTH])
+        in_stretch = _local_median(misfit_mm / loss_mm) < -0.5
+        # From the upper half alone, which no treatment widens.
+        above_mm = misfit_mm[~in_stretch & (misfit_mm >= 0)]
+        spread_mm = _SD_PER_MEDIAN * np.median(above_mm) if len(above_mm) else 0.0
+        cut_mm = np.maximum(loss_mm / 2, 2.5 * spread_mm)
+        treated = in_stretch | (misfit_mm < -cut_mm)
+        kept = ~treated & (misfit_mm <= cut_mm)
+        if kept.sum() < _LEAST_TO_ADAPT:
+            break
+        noise_mm = float(misfit_mm[kept].std() / np.sqrt(2))
+        model = replace(
+            model, weights=_adapted(guess, terms[kept], pairs.change_mm[kept], noise_mm)
+        )
+    return Screened(kept, treated, noise_mm)
+
+
+def _first_guess(pairs: Pairs, default: Model) -> Model:
+    """The multiples of the default that best explain each squat as grown or as ground."""
+    step = len(pairs) // _SAMPLE + 1
+    before_mm, after_mm = pairs.before_mm[::step].copy(), pairs.after_mm[::step]
+
+    def misfit_mm(model: Model) -> float:
+        grown = np.abs(after_mm - model.grown(before_mm, pairs.months))
+        ground = np.abs(after_mm - model.ground(before_mm, pairs.months)) + _TREATMENT_PENALTY_MM
+        return float(np.minimum(np.minimum(grown, ground), _WORST_MISFIT_MM).sum())
+
+    multiples = np.geomspace(0.05, 6, 60)
+    best = min((replace(default, weights=default.weights * m) for m in multiples), key=misfit_mm)
+    # Then piece by piece, from the severe one down, since squats grow into the pieces above.
+    for piece in (2, 1, 0):
+        weights = (np.where(np.arange(6) == piece, m, best.weights) for m in multiples)
+        other = min((replace(default, weights=each) for each in weights), key=misfit_mm)
+        if misfit_mm(other) < misfit_mm(best) - _CONVINCING_MM:
+            best = other
+    return best
+
+
+def _adapted(guess: Floats, terms: Floats, change_mm: Floats, noise_mm: float) -> Floats:
+    """Least squares, held near the guess in the pieces that have few squats."""
+    pull = np.diag((2 * noise_mm**2 + 0.1) / np.repeat([1.0, 0.03], 3) ** 2)
+    step = np.linalg.solve(terms.T @ terms + pull, terms.T @ (change_mm - terms @ guess))
+    return np.asarray(guess + step)
+
+
+def _local_median(values: Floats) -> Floats:
+    windows = sliding_window_view(np.pad(values, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
+    return np.asarray(np.median(windows, axis=1))

@@ -1,0 +1,1 @@
+"""The trains on a stretch of line, from a GTFS feed."""

@@ -1,0 +1,115 @@
+"""The files of a GTFS feed, in a zip or a folder, read a row at a time."""
+
+import csv
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, TypeVar
+
+from railmaint_env import InputError
+from railmaint_env.readers import StrPath, decode_text
+
+MAX_TABLE_BYTES = 2_000_000_000
+_MAX_LINE_BYTES = 1_000_000
+_UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+
+_Record = TypeVar("_Record")
+
+
+@dataclass(frozen=True)
+class Feed:
+    """``sizes`` has the unpacked size of each file, by its name in the GTFS reference."""
+
+    source: str
+    sizes: dict[str, int]
+    open: Callable[[str], IO[bytes]]
+
+    def records(
+        self, name: str, make: Callable[..., _Record], required: str, optional: str = ""
+    ) -> Iterator[_Record]:
+        """``make`` called on each row's values, for the columns named with spaces between."""
+        if name not in self.sizes:
+            raise InputError(f"{self.source} has no {name}, which a GTFS feed needs")
+        if self.sizes[name] > MAX_TABLE_BYTES:
+            raise InputError(
+                f"{self.source}: {name} unpacks to more than the limit of "
+                f"{MAX_TABLE_BYTES / 1e9:g} GB; use a feed of trains only"
+            )
+        try:
+            with self.open(name) as file:
+                yield from self._read(file, name, make, required.split(), optional.split())
+        except _UNREADABLE as error:
+            raise InputError(f"cannot read {name} in {self.source}: {error}") from error
+
+    def _read(
+        self,
+        file: IO[bytes],
+        name: str,
+        make: Callable[..., _Record],
+        required: Sequence[str],
+        optional: Sequence[str],
+    ) -> Iterator[_Record]:
+        reader = csv.reader(_lines(file), skipinitialspace=True)
+        try:
+            header = [cell.strip().lower() for cell in next(filter(any, reader), [])]
+            if header and (missing := [column for column in required if column not in header]):
+                raise ValueError(f"no column {missing[0]} in the comma-separated UTF-8 header")
+            # An absent column reads the empty cell that is added to every row.
+            at = [header.index(each) if each in header else -1 for each in (*required, *optional)]
+            for cells in filter(any, reader):
+                if len(cells) > 1 or cells[0].strip():
+                    cells += [""] * max(1, len(header) - len(cells) + 1)
+                    yield make(*[cells[index].strip() for index in at])
+        except (ValueError, OverflowError, csv.Error) as error:
+            at_row = f"{self.source}, {name}, row {max(reader.line_num, 1)}"
+            raise InputError(f"{at_row}: {error!s:.200}") from None
+
+
+@contextmanager
+def open_feed(path: StrPath) -> Iterator[Feed]:
+    """The feed in a folder or a zip, however deep in the zip it lies."""
+    source, folder = str(path), Path(path)
+    try:
+        if folder.is_dir():
+            files = {file.name.lower(): file for file in folder.iterdir() if file.is_file()}
+            sizes = {name: file.stat().st_size for name, file in files.items()}
+            archive = None
+        else:
+            archive = zipfile.ZipFile(path)
+    except OSError as error:
+        raise InputError(f"cannot read {source}: {error.strerror}") from error
+    except (*_UNREADABLE, ValueError) as error:
+        raise InputError(f"{source} is not a GTFS feed, which is a zip or a folder") from error
+    if archive is None:
+        yield Feed(source, sizes, lambda name: files[name].open("rb"))
+        return
+    with archive:
+        members = _members(archive, source)
+        sizes = {name: member.file_size for name, member in members.items()}
+        yield Feed(source, sizes, lambda name: archive.open(members[name]))
+
+
+def _members(archive: zipfile.ZipFile, source: str) -> dict[str, zipfile.ZipInfo]:
+    paths = {PurePosixPath(m.filename.replace("\\", "/").lower()): m for m in archive.infolist()}
+    folders = sorted(path.parent for path in paths if path.name == "stop_times.txt")
+    if not folders:
+        raise InputError(f"{source} has no stop_times.txt, which a GTFS feed needs")
+    if len(folders) > 1:
+        raise InputError(
+            f"{source} holds several feeds ({folders[0]}, {folders[1]}); unpack it and name one"
+        )
+    return {path.name: member for path, member in paths.items() if path.parent == folders[0]}
+
+
+def _lines(file: IO[bytes]) -> Iterator[str]:
+    while line := file.readline(_MAX_LINE_BYTES):
+        if len(line) == _MAX_LINE_BYTES:
+            raise ValueError("the next row is longer than 1 MB")
+        if b"\x00" in line or (b"\r" in line.rstrip() and b'"' not in line):
+            raise ValueError("GTFS needs UTF-8 text with Windows or Unix line ends; save it so")
+        # The reference asks for UTF-8, but some feeds are in a code page.
+        yield line.decode() if line.isascii() else decode_text(line)

@@ -1,0 +1,79 @@
+"""Which services run on which date, from calendar.txt, calendar_dates.txt or both."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from railmaint_env import InputError
+from railmaint_env.readers import DAYS
+from railmaint_planner.gtfs.feed import Feed
+
+
+class Period(NamedTuple):
+    """A row of calendar.txt. Both ends are included."""
+
+    service: str
+    first: date
+    last: date
+    weekdays: tuple[bool, ...]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """``exceptions`` says, by date and service, whether the service is added or removed."""
+
+    periods: list[Period]
+    exceptions: dict[date, dict[str, bool]]
+    first: date
+    last: date
+
+    def regular_on(self, day: date) -> set[str]:
+        """The services of ``day``, were it not for exceptions."""
+        return {
+            period.service
+            for period in self.periods
+            if period.first <= day <= period.last and period.weekdays[day.weekday()]
+        }
+
+    def services_on(self, day: date) -> set[str]:
+        """The services that run on ``day``."""
+        changes = self.exceptions.get(day, {})
+        return {each for each in self.regular_on(day) | changes.keys() if changes.get(each, True)}
+
+
+def read_calendar(feed: Feed) -> Calendar:
+    """The feed's calendar."""
+    periods: list[Period] = []
+    exceptions = defaultdict[date, dict[str, bool]](dict)
+    if "calendar.txt" in feed.sizes:
+        columns = f"service_id start_date end_date {' '.join(DAYS)}"
+        periods += feed.records("calendar.txt", _period, columns)
+    if "calendar_dates.txt" in feed.sizes:
+        columns = "service_id date exception_type"
+        for service, day, added in feed.records("calendar_dates.txt", _exception, columns):
+            exceptions[day][service] = added
+    days = [day for period in periods for day in (period.first, period.last)]
+    days += [day for day, changes in exceptions.items() if any(changes.values())]
+    if not days:
+        raise InputError(f"{feed.source} has no dates in calendar.txt or calendar_dates.txt")
+    return Calendar(periods, dict(exceptions), min(days), max(days))
+
+
+def _period(service: str, first: str, last: str, *weekdays: str) -> Period:
+    if not set(weekdays) <= {"0", "1", ""}:
+        raise ValueError("each day of the week must be 0 or 1")
+    return Period(service, _date(first), _date(last), tuple(day == "1" for day in weekdays))
+
+
+def _exception(service: str, day: str, kind: str) -> tuple[str, date, bool]:
+    if kind not in ("1", "2"):
+        raise ValueError(f"exception_type must be 1 or 2, not {kind!r}")
+    return service, _date(day), kind == "1"
+
+
+def _date(text: str) -> date:
+    if not re.fullmatch(r"\d{4}-?\d\d-?\d\d", text):
+        raise ValueError(f"{text!r} is not a date written YYYYMMDD")
+    return date.fromisoformat(text.replace("-", ""))

@@ -1,0 +1,127 @@
+"""A feed's stations: platforms put together, and found by name or id."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from railmaint_env import InputError
+from railmaint_env.readers import words_of
+from railmaint_planner.gtfs.feed import Feed
+
+KM_PER_DEGREE = 111.2
+# Stops of one name without a parent are one station if they are this close.
+_SAME_STATION_KM = 0.6
+_NAMESAKES_TRIED = 50
+
+Place = tuple[float, float]
+
+
+class Stop(NamedTuple):
+    """A row of stops.txt. ``place`` is its latitude and longitude."""
+
+    id: str
+    name: str
+    parent: str
+    place: Place | None
+
+
+@dataclass(frozen=True)
+class Stations:
+    """``station_of`` gives, for the index of each stop, the index of the one that stands for it."""
+
+    stops: Sequence[Stop]
+    index_of: dict[str, int]
+    station_of: Sequence[int]
+
+    def find(self, wanted: str, preferred: Collection[int]) -> int:
+        """The station with this id, this name, or a name that starts with or holds these words."""
+        if wanted in self.index_of:
+            return self.station_of[self.index_of[wanted]]
+        key = _key(wanted)
+        names = [_key(stop.name) for stop in self.stops]
+        tiers = [
+            {self.station_of[i] for i, name in enumerate(names) if key.strip() and test(name, key)}
+            for test in (str.__eq__, str.startswith, str.__contains__)
+        ]
+        for tier in tiers:
+            found = tier.intersection(preferred) or tier
+            if len(found) == 1:
+                return found.pop()
+            if found:
+                some = ", ".join(self._described(station) for station in sorted(found)[:8])
+                raise InputError(f"{wanted!r} could be {some}; give the whole name or the id")
+        raise InputError(f"the feed has no station {wanted!r}. {self._near(key, names)}")
+
+    def _described(self, station: int) -> str:
+        return f"{self.stops[station].name!r} (id {self.stops[station].id})"
+
+    def _near(self, key: str, names: Sequence[str]) -> str:
+        # Also the first few words alone, since many feeds end every name in "Station".
+        spellings: dict[str, str] = {}
+        for stop, name in zip(self.stops, names, strict=True):
+            spellings.setdefault(" ".join(name.split()[: len(key.split())]), stop.name)
+            spellings[name.strip()] = stop.name
+        near = [spellings[each] for each in get_close_matches(key.strip(), spellings, n=4)]
+        if near:
+            return f"Did you mean {' or '.join(map(repr, dict.fromkeys(near)))}?"
+        some = sorted({stop.name or stop.id for stop in self.stops})[:5]
+        return f"Its stops.txt has stops such as {', '.join(map(repr, some))}."
+
+
+def read_stations(feed: Feed) -> Stations:
+    """The stations of stops.txt."""
+    optional = "stop_name parent_station stop_lat stop_lon"
+    stops = list(feed.records("stops.txt", _stop, "stop_id", optional))
+    index_of = {stop.id: index for index, stop in enumerate(stops)}
+    merged = list(range(len(stops)))
+    namesakes = defaultdict[str, list[int]](list)
+    for index, stop in enumerate(stops):
+        if stop.parent not in index_of and stop.name:
+            earlier = namesakes[_key(stop.name)]
+            close = (i for i in earlier[-_NAMESAKES_TRIED:] if _together(stops[i], stop))
+            merged[index] = next(close, index)
+            if merged[index] == index:
+                earlier.append(index)
+
+    def top(index: int) -> int:
+        for _ in range(2):  # a boarding area, its platform, and the platform's station
+            index = index_of.get(stops[index].parent, index)
+        return merged[index]
+
+    return Stations(stops, index_of, [top(index) for index in range(len(stops))])
+
+
+def distance_km(first: Place, second: Place) -> float:
+    """As the crow flies, on a map that is flat over the distance."""
+    east = (second[1] - first[1]) * math.cos(math.radians((first[0] + second[0]) / 2))
+    return KM_PER_DEGREE * math.hypot(second[0] - first[0], east)
+
+
+def place_of(latitude: str, longitude: str) -> Place | None:
+    """The coordinates, unless they are absent or the 0, 0 that stands for unknown."""
+    if not (latitude and longitude):
+        return None
+    try:
+        place = float(latitude), float(longitude)
+    except ValueError:
+        raise ValueError(f"{latitude!r}, {longitude!r} is not a latitude and longitude") from None
+    return place if any(place) and abs(place[0]) <= 90 and abs(place[1]) <= 180 else None
+
+
+def _stop(id: str, name: str, parent: str, latitude: str, longitude: str) -> Stop:
+    if not id:
+        raise ValueError("stop_id is empty")
+    return Stop(id, name, parent, place_of(latitude, longitude))
+
+
+def _together(first: Stop, second: Stop) -> bool:
+    if first.place is None or second.place is None:
+        return True
+    return distance_km(first.place, second.place) <= _SAME_STATION_KM
+
+
+def _key(name: str) -> str:
+    return f" {' '.join(words_of(name.lower()))} "

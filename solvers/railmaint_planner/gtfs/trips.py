@@ -1,0 +1,87 @@
+"""A feed's trips, with their calls and the times at which they repeat."""
+
+import re
+from array import array
+from collections.abc import Container
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from railmaint_planner.gtfs.feed import Feed
+from railmaint_planner.gtfs.stations import Stations
+
+UNTIMED = -1
+_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+
+
+class Call(NamedTuple):
+    """Times are in seconds from the start of the service day, and can pass 24 hours."""
+
+    sequence: int
+    stop: int
+    arrival_s: int
+    departure_s: int
+
+
+@dataclass(slots=True)
+class Trip:
+    """``starts_s`` is empty unless frequencies.txt repeats the trip."""
+
+    id: str
+    route: str
+    service: str
+    shape: str
+    starts_s: list[range] = field(default_factory=list)
+    # Packed, since a national feed has tens of millions of calls.
+    packed_calls: "array[int]" = field(default_factory=lambda: array("i"))
+
+    @property
+    def calls(self) -> list[Call]:
+        """In order of travel, which need not be the order of the file."""
+        packed = self.packed_calls
+        return sorted(map(Call, packed[0::4], packed[1::4], packed[2::4], packed[3::4]))
+
+    @property
+    def stops(self) -> tuple[int, ...]:
+        """The stops of ``calls``."""
+        packed = self.packed_calls
+        return tuple(stop for _, stop in sorted(zip(packed[0::4], packed[1::4], strict=True)))
+
+
+def read_trips(feed: Feed, stations: Stations, routes: Container[str]) -> list[Trip]:
+    """The trips of ``routes`` that have at least two calls."""
+    every = feed.records("trips.txt", Trip, "trip_id route_id service_id", "shape_id")
+    trips = {trip.id: trip for trip in every if trip.route in routes}
+
+    def add_call(trip: str, sequence: str, stop: str, arrival: str, departure: str) -> None:
+        if trip in trips and stop:  # on-demand services have an area in place of a stop
+            if stop not in stations.index_of:
+                raise ValueError(f"stop_id {stop!r} is not in stops.txt")
+            if not sequence.isdecimal():
+                raise ValueError(f"stop_sequence {sequence!r} is not a whole number")
+            times_s = _seconds(arrival or departure), _seconds(departure or arrival)
+            trips[trip].packed_calls.extend((int(sequence), stations.index_of[stop], *times_s))
+
+    def add_starts(trip: str, start: str, end: str, headway: str) -> None:
+        if trip in trips:
+            if not (start and end and headway.isdecimal() and int(headway) > 0):
+                raise ValueError("needs a start_time, an end_time and headway_secs above 0")
+            trips[trip].starts_s.append(range(_seconds(start), _seconds(end), int(headway)))
+
+    columns = "trip_id stop_sequence stop_id"
+    for _ in feed.records("stop_times.txt", add_call, columns, "arrival_time departure_time"):
+        pass
+    if "frequencies.txt" in feed.sizes:
+        columns = "trip_id start_time end_time headway_secs"
+        for _ in feed.records("frequencies.txt", add_starts, columns):
+            pass
+    return [trip for trip in trips.values() if len(trip.packed_calls) >= 8]
+
+
+@lru_cache(maxsize=1 << 16)
+def _seconds(text: str) -> int:
+    if not text:
+        return UNTIMED
+    if not (match := _TIME.fullmatch(text)):
+        raise ValueError(f"{text!r} is not a time written HH:MM:SS")
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)

@@ -1,0 +1,1 @@
+"""Reinforcement learning. Only training, and models of your own, need torch."""

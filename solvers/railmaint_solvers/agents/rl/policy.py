@@ -1,0 +1,93 @@
+"""A trained policy as plain arrays, evaluated in NumPy and stored without pickle."""
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railmaint_env import InputError
+from railmaint_env.model import Bools, Ints, Observation
+from railmaint_env.readers import StrPath, read_bytes, write_atomically
+from railmaint_env.simulation import LINE_FEATURES, SECTION_FEATURES
+from railmaint_env.wrappers import joint_actions
+
+FORMAT_VERSION = 1
+_MAX_BYTES = 200_000_000
+
+Weights = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class ArrayPolicy:
+    """A multilayer perceptron with ReLU between its ``layers`` of (weight, bias).
+
+    If ``per_section``, it scores the three actions of each section from that section's values
+    and the line's. Otherwise it scores every joint action from the whole observation.
+    ``record`` says how it was trained.
+    """
+
+    layers: tuple[tuple[Weights, Weights], ...]
+    per_section: bool
+    masked: bool
+    horizon_months: int
+    record: dict[str, Any]
+
+    @property
+    def sections(self) -> int | None:
+        """The number of sections that it is tied to, if any."""
+        inputs = int(self.layers[0][0].shape[1])
+        return None if self.per_section else (inputs - LINE_FEATURES) // SECTION_FEATURES
+
+    def __call__(self, observations: Observation, masks: Bools) -> Ints:
+        """The best action for each of a batch of observations."""
+        values = _by_section(observations) if self.per_section else observations
+        for index, (weight, bias) in enumerate(self.layers):
+            values = (np.maximum(values, 0) if index else values) @ weight.T + bias
+        if self.masked:
+            values = np.where(masks.reshape(values.shape), values, -np.inf)
+        best: Ints = values.argmax(axis=-1)
+        return best if self.sections is None else joint_actions(self.sections)[best]
+
+    def save(self, path: StrPath) -> None:
+        """Write an ``.npz`` of the layers and a JSON header."""
+        header = {
+            "format_version": FORMAT_VERSION,
+            "per_section": self.per_section,
+            "masked": self.masked,
+            "horizon_months": self.horizon_months,
+            "record": self.record,
+        }
+        arrays: dict[str, Any] = {"header": json.dumps(header)}
+        for index, (weight, bias) in enumerate(self.layers):
+            arrays |= {f"weight_{index}": weight, f"bias_{index}": bias}
+        buffer = io.BytesIO()
+        np.savez_compressed(buffer, **arrays)
+        write_atomically(path, buffer.getvalue())
+
+
+def load_policy(path: StrPath) -> ArrayPolicy:
+    """Read what ``ArrayPolicy.save`` wrote."""
+    content = io.BytesIO(read_bytes(path, _MAX_BYTES))
+    try:
+        with np.lib.npyio.NpzFile(content, allow_pickle=False) as arrays:
+            header = json.loads(str(arrays["header"]))
+            version = header.pop("format_version")
+            depth = takewhile(lambda index: f"weight_{index}" in arrays, count(1))
+            if version == FORMAT_VERSION:
+                layers = tuple((arrays[f"weight_{i}"], arrays[f"bias_{i}"]) for i in (0, *depth))
+                return ArrayPolicy(layers, **header)
+    except (KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path} is not a policy written by railmaint train: {error}") from None
+    raise InputError(f"{path} has format version {version}; upgrade railmaint to read it")
+
+
+def _by_section(observations: Observation) -> Observation:
+    own = observations[:, :-LINE_FEATURES].reshape(len(observations), -1, SECTION_FEATURES)
+    shared = np.repeat(observations[:, None, -LINE_FEATURES:], own.shape[1], axis=1)
+    return np.concatenate([own, shared], axis=-1)

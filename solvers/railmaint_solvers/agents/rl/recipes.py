@@ -1,0 +1,90 @@
+"""The algorithms and their defaults, as tuned on the validation seeds of ``RailSquat-v0``."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from railmaint_env import InputError
+from railmaint_env.model import suggest
+
+# Unless the scenario names its own. At the env's 1.5 it pays to gamble in the last months, and
+# about one episode in twelve ends over the limit.
+PENALTY_REPLACEMENTS = 4.0
+_TUNED_SECTIONS = 5
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to train one algorithm. The learning rate falls to 0 over the steps."""
+
+    steps: int
+    copies: int
+    learning_rate: float
+    widths: tuple[int, ...]
+    options: dict[str, Any]
+
+
+# The objective is undiscounted, but with gamma = 1 nothing rewards putting a replacement off,
+# and the learners never find out that some can be avoided.
+_PPO = Recipe(
+    steps=3_000_000,
+    copies=128,
+    learning_rate=3e-3,
+    widths=(32, 32),
+    options={
+        "n_steps": 60,
+        "batch_size": 1920,
+        "n_epochs": 4,
+        "gamma": 0.97,
+        "gae_lambda": 0.9,
+        "ent_coef": 0.003,
+    },
+)
+RECIPES = {
+    "ppo": _PPO,
+    "maskable-ppo": _PPO,
+    "a2c": Recipe(
+        steps=6_000_000,
+        copies=128,
+        learning_rate=1e-3,
+        widths=(32, 32),
+        options={
+            "n_steps": 15,
+            "gamma": 0.96,
+            "gae_lambda": 0.9,
+            "ent_coef": 0.003,
+            "normalize_advantage": True,
+        },
+    ),
+    "dqn": Recipe(
+        steps=2_000_000,
+        copies=64,
+        learning_rate=2e-3,
+        widths=(128, 128),
+        options={
+            "buffer_size": 300_000,
+            "learning_starts": 10_000,
+            "batch_size": 256,
+            "train_freq": 1,
+            "target_update_interval": 6400,
+            "gamma": 0.95,
+            "n_steps": 3,
+            "exploration_fraction": 0.1,
+            "exploration_final_eps": 0.01,
+        },
+    ),
+}
+
+
+def recipe_for(algorithm: str, sections: int) -> Recipe:
+    """The recipe of ``algorithm`` for a line of so many sections."""
+    if algorithm not in RECIPES:
+        raise InputError(f"unknown algorithm {algorithm!r}. {suggest(algorithm, RECIPES)}")
+    # A step of a long line holds as much to learn from, and to compute, as several short ones.
+    recipe, lines = RECIPES[algorithm], max(round(math.sqrt(sections / _TUNED_SECTIONS)), 1)
+    options = {
+        key: value // lines if key == "batch_size" else value
+        for key, value in recipe.options.items()
+    }
+    copies = max(recipe.copies // lines, 1)
+    return replace(recipe, steps=recipe.steps // lines, copies=copies, options=options)

@@ -1,0 +1,1 @@
+"""Lower bounds on what any agent can reach."""

@@ -1,0 +1,45 @@
+"""``hindsight``: not a policy but a bound, since it is handed the future."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from railmaint_env import InputError, Scenario
+from railmaint_env.model import Ints
+from railmaint_env.simulation import SectionFuture
+from railmaint_solvers.agent import Situation
+from railmaint_solvers.bounds.hindsight.search import MAX_MONTHS, optimal_plan
+
+_NOTE = "it knew the future and had no monthly limits, so this is a bound and not a policy"
+
+
+class Hindsight:
+    """Plays each section's optimal plan, with whole sections treated and no monthly limits.
+
+    No agent that keeps the limits costs less. Where the scenario has monthly limits, the plan may
+    break them, and its cost is a lower bound rather than an optimum.
+    """
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        if scenario.horizon_months > MAX_MONTHS:
+            raise InputError(
+                f"hindsight proves no bound for more than {MAX_MONTHS} months, "
+                f"and this scenario has {scenario.horizon_months}"
+            )
+        self._future: Sequence[SectionFuture] = ()
+        self._plans: list[Ints] = []
+        self.notes = {_NOTE: scenario.horizon_months}
+
+    def foresee(self, future: Sequence[SectionFuture]) -> None:
+        """Learn the episode's future, before its first month."""
+        self._future = future
+
+    def act(self, situation: Situation, /) -> Ints:
+        if not self._future:
+            raise InputError("hindsight needs the future: it runs only in 'run' and 'bench'")
+        if not self._plans:
+            self._plans = [
+                optimal_plan(situation.scenario, future, used)[1]
+                for future, used in zip(self._future, situation.grindings_used, strict=True)
+            ]
+        return np.array([plan[situation.month] for plan in self._plans])

@@ -1,0 +1,1 @@
+"""From orders to work: slots, clusters and the loop between them."""
