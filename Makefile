@@ -1,19 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SHARED_KERNELS := $(addprefix railmaint_env/,model/compiling.py model/laws.py simulation/*.py) \
-	solvers/railmaint_solvers/bounds/hindsight/relaxation.py solvers/railmaint_solvers/work/clusters/runs.py
-
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run test check lint test-oldest
 
-run: .venv/.core .venv/.kernels
+run: .venv/.core
 	$(BIN)/railmaint run
 
-test: lint .venv/.kernels
+test: lint
 	$(PYTEST)
 
-check: lint .venv/.kernels
+check: lint
 	$(PYTEST) -m "not slow"
 
 lint: .venv/.dev
@@ -29,7 +26,7 @@ test-oldest:
 		| sed -E 's/^"//; s/\[.*\]//; s/>=/==/' > .venv-oldest/oldest.txt
 	.venv-oldest/bin/pip install -q 'pip>=25.1'
 	.venv-oldest/bin/pip install -q -c constraints-dev.txt -c .venv-oldest/oldest.txt \
-		-e '.[rl,cluster]' --group dev
+		-e '.[rl,multi-agent,cluster]' --group dev
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels OMP_NUM_THREADS=1 .venv-oldest/bin/pytest -q \
 		-n auto --maxprocesses 4 --dist worksteal --ignore tests/test_install.py
 
@@ -42,10 +39,5 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml constraints-dev.txt | $(BIN)/python
 	$(BIN)/pip install -q 'pip>=25.1'
-	$(BIN)/pip install -q -c constraints-dev.txt -e '.[rl,cluster]' --group dev
+	$(BIN)/pip install -q -c constraints-dev.txt -e '.[rl,multi-agent,cluster]' --group dev
 	touch $@ .venv/.core
-
-# numba's cache does not notice a change to what a kernel uses from another file.
-.venv/.kernels: $(SHARED_KERNELS) | $(BIN)/python
-	find railmaint_env solvers -name '*.nb[ci]' -delete
-	touch $@
