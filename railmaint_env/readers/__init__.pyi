@@ -4,6 +4,7 @@ from .files import (
     decode_text as decode_text,
     read_bytes as read_bytes,
     require_writable as require_writable,
+    write_all_atomically as write_all_atomically,
     write_atomically as write_atomically,
 )
 from .scenario_file import (

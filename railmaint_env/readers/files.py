@@ -6,7 +6,9 @@ import io
 import os
 import re
 import secrets
-from collections.abc import Iterable, Sequence
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railmaint_env.model.errors import InputError
@@ -18,20 +20,71 @@ _FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,100}[=+\-@])')
 
 def write_atomically(path: StrPath, content: str | bytes) -> None:
     """Replace ``path`` whole or not at all, making its folder if need be."""
-    target = Path(path)
-    draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+    write_all_atomically({Path(path): content})
+
+
+def write_all_atomically(files: Mapping[Path, str | bytes]) -> None:
+    """Replace every one of ``files``, or none if one cannot be replaced or the user interrupts."""
+    drafts = {target: _spare_name(target) for target in files}
+    # A single file needs no way back, as its one replacement either happens or does not.
+    backups = {target: _spare_name(target) for target in files if len(files) > 1}
+    begun: list[Path] = []
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("xb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        for target, content in files.items():
+            with _naming(target):
+                _write_draft(drafts[target], content)
+                if backups and os.path.lexists(target):
+                    shutil.copy2(target, backups[target], follow_symlinks=False)
+        for target in files:
+            begun.append(target)
+            with _naming(target):
+                drafts[target].replace(target)
+    except BaseException:
+        # A draft that is gone has taken its target's place.
+        replaced = [each for each in begun if backups and not drafts[each].exists()]
+        _restore({target: backups.pop(target) for target in replaced})
+        raise
+    finally:
+        for spare in (*drafts.values(), *backups.values()):
+            with suppress(OSError):
+                spare.unlink()
+
+
+def _spare_name(target: Path) -> Path:
+    return target.parent / f".{secrets.token_hex(8)}.tmp"
+
+
+@contextmanager
+def _naming(target: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}") from error
+        hint = "; if a program has it open, close it" if isinstance(error, PermissionError) else ""
+        raise InputError(f"cannot write {target}: {error.strerror or error}{hint}") from error
+
+
+def _write_draft(draft: Path, content: str | bytes) -> None:
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("xb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _restore(backups: Mapping[Path, Path]) -> None:
+    """Put the old files back, and remove those that had no forerunner."""
+    stuck = []
+    for target, backup in backups.items():
+        try:
+            if os.path.lexists(backup):
+                backup.replace(target)
+            else:
+                target.unlink()
+        except OSError:
+            old = f" (the old one is {backup})" if os.path.lexists(backup) else ""
+            stuck.append(f"{target}{old}")
+    if stuck:
+        raise InputError(f"not every file could be written, and these are new: {', '.join(stuck)}")
 
 
 def require_writable(path: Path) -> None:

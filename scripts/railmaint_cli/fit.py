@@ -13,7 +13,7 @@ from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_table
 from railmaint_cli.survey_flags import SurveyFlags, read_survey_noting
 from railmaint_env import InputError
-from railmaint_env.readers import scenario_toml, write_atomically
+from railmaint_env.readers import scenario_toml, write_all_atomically
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
 
@@ -56,8 +56,8 @@ def fit(
     from railmaint_reports.fit_tables import fit_heading, fit_summary, fit_tables
 
     result = fit_growth(read, tolerance_m)
-    write_atomically(plot, fit_png(result))
-    write_atomically(out, scenario_toml(result.scenario, fit_heading(result)))
+    scenario = scenario_toml(result.scenario, fit_heading(result))
+    write_all_atomically({plot: fit_png(result), out: scenario})
     for note in (*result.notes, f"Wrote {out} and {plot}."):
         print_note(note)
     if as_json:

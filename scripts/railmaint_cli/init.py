@@ -7,7 +7,7 @@ import typer
 
 from railmaint_cli.output import JsonFlag, print_json, print_text
 from railmaint_env import InputError, Scenario
-from railmaint_env.readers import DATA, scenario_toml, write_atomically
+from railmaint_env.readers import DATA, scenario_toml, write_all_atomically
 
 _HEADING = """\
 A railmaint scenario. To change a value, remove the "# " before it.
@@ -32,8 +32,7 @@ def init(
     for path, content in files.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == content):
             raise InputError(f"{path} exists and differs; give another folder")
-    for path, content in files.items():
-        write_atomically(path, content)
+    write_all_atomically(files)
     if as_json:
         print_json({"scenario": str(scenario), "survey": str(survey)})
     else:

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from railmaint_env.readers import csv_text, write_atomically
+from railmaint_env.readers import csv_text, write_all_atomically
 from railmaint_planner.order import OUTLOOK_QUANTILES, WorkOrder
 from railmaint_planner.record import Record, quantile_name
 from railmaint_reports.order_page import order_page
@@ -24,12 +24,14 @@ _SQUAT_COLUMNS = ("position_km", "length_mm", "label", "severe", "section", "rea
 
 
 def write_order(order: WorkOrder, record: Record, survey_name: str, folder: Path) -> None:
-    """Write ``order.html``, ``order.json`` and the CSV files."""
-    write_atomically(folder / "order.html", order_page(order, record, survey_name))
-    write_atomically(folder / "order.json", json.dumps(record, indent=1) + "\n")
-    for name, text in _csv_files(record).items():
+    """Write ``order.html``, ``order.json`` and the CSV files: all of them or none."""
+    files: dict[str, str | bytes] = {
+        "order.html": order_page(order, record, survey_name),
+        "order.json": json.dumps(record, indent=1) + "\n",
         # With a byte-order mark, without which Excel misreads labels.
-        write_atomically(folder / name, text.encode("utf-8-sig"))
+        **{name: text.encode("utf-8-sig") for name, text in _csv_files(record).items()},
+    }
+    write_all_atomically({folder / name: content for name, content in files.items()})
 
 
 def _csv_files(record: Record) -> dict[str, str]:

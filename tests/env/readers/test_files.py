@@ -1,11 +1,12 @@
 import csv
 import io
 import os
+from pathlib import Path
 
 import pytest
 
 from railmaint_env import InputError
-from railmaint_env.readers.files import csv_text, write_atomically
+from railmaint_env.readers.files import csv_text, write_all_atomically, write_atomically
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
@@ -18,6 +19,38 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch)
     with pytest.raises(InputError, match=r"results\.csv: No space left"):
         write_atomically(path, "new")
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def contents(folder):
+    return {each.name: each.read_text() for each in folder.iterdir()}
+
+
+def test_several_files_are_replaced_together(tmp_path):
+    (tmp_path / "a").write_text("old")
+    write_all_atomically({tmp_path / "a": "new", tmp_path / "b": b"bytes"})
+    assert contents(tmp_path) == {"a": "new", "b": "bytes"}
+
+
+@pytest.mark.parametrize("failing", "abc")
+@pytest.mark.parametrize("fault", ["held", "interrupt before", "interrupt after"])
+def test_no_file_changes_if_one_is_held_or_on_an_interrupt(tmp_path, monkeypatch, failing, fault):
+    replace, faults = Path.replace, [fault]
+
+    def replace_or_fail(draft, target):
+        if target.name == failing and fault == "held":
+            raise PermissionError(13, "Permission denied")
+        if target.name == failing and faults:
+            if faults.pop() == "interrupt after":
+                replace(draft, target)
+            raise KeyboardInterrupt
+        return replace(draft, target)
+
+    for name in "ac":
+        (tmp_path / name).write_text("old")
+    monkeypatch.setattr(Path, "replace", replace_or_fail)
+    with pytest.raises(InputError if fault == "held" else KeyboardInterrupt):
+        write_all_atomically({tmp_path / name: "new" for name in "abc"})
+    assert contents(tmp_path) == {"a": "old", "c": "old"}
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1+1", "@SUM(1)", " =1", "a;=1", "a\t=1", 'a;"=1'])
