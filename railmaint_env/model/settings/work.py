@@ -21,7 +21,7 @@ _SUNDAY = (1.0, *[0.0] * 6, 1.0, *[10.0] * 12, *[3.0] * 4)
 class Slots(Table):
     """When the track may be closed (Tables 5 and 6)."""
 
-    max_slots: PositiveCount = setting(2, "Slots in a month.", le=62)
+    max_slots: PositiveCount = setting(2, "Slots in a month.")
     cost_per_slot: NonNegative = setting(10.0, "Setting one up: the paper's λ_sl c_sl.")
     setup_hours: NonNegative = setting(1.0, "Part of a slot in which no work is done.")
     min_hours: Positive = setting(5.0, "Shortest slot, in quarter hours.", multiple_of=0.25)
@@ -29,7 +29,10 @@ class Slots(Table):
     min_share_per_hour: NonNegative = setting(
         0.08, "More time is booked while an hour treats this share of the ordered squat length."
     )
-    month_days: PositiveCount = setting(28, "Days in a month, which starts on a Monday.", le=31)
+    worth_per_mm: NonNegative = setting(
+        0.5, "For joint: what leaving a millimetre of ordered squat costs, in hourly_cost's units."
+    )
+    month_days: PositiveCount = setting(28, "Days in a month, which starts on a Monday.")
     hourly_cost: tuple[Day, Day, Day, Day, Day, Day, Day] = setting(
         (*[_WORKDAY] * 5, _SATURDAY, _SUNDAY), "Of closing the track: Monday to Sunday, by hour."
     )
@@ -48,9 +51,10 @@ class Machine(Table):
     driving_kmh: Positive = setting(80.0, "Speed between clusters.")
     switch_on_hours: NonNegative = setting(0.25, "Before each cluster.")
     switch_off_hours: NonNegative = setting(0.25, "After each cluster.")
-    max_clusters: PositiveCount = setting(3, "Clusters in a slot.", le=20)
+    max_clusters: PositiveCount = setting(3, "Clusters in a slot.")
     min_cluster_km: Positive = setting(1.0, "Shortest cluster.")
     max_cluster_km: Positive = setting(25.0, "Longest cluster.")
+    margin_km: NonNegative = setting(0.0, "How far a cluster runs past its first and last squat.")
     cluster_penalty_mm: NonNegative = setting(1.0, "Squat length that a cluster must be worth.")
 
     @model_validator(mode="after")

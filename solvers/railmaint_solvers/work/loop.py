@@ -1,72 +1,35 @@
 """Algorithm 1's loop between slots and clusters: from orders to the stretches really ground."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from difflib import get_close_matches
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 
 from railmaint_env import InputError, Scenario, Survey
-from railmaint_env.model import (
-    FAST,
-    GRIND,
-    NOTHING,
-    Bools,
-    Line,
-    SolverError,
-    advanced,
-    squat_laws,
-    squat_limit_mm,
-)
+from railmaint_env.model import Bools
 from railmaint_env.simulation import find_plugin
 from railmaint_solvers.milp import Status, worst_status
+from railmaint_solvers.work.access import Span, Spans, require_honoured
+from railmaint_solvers.work.clusters.padding import padded_inwards
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
+from railmaint_solvers.work.clusters.sites import within_reach
+from railmaint_solvers.work.plan import (
+    OUTCOMES as OUTCOMES,
+    Outcome,
+    Planner,
+    Slot,
+    WorkPlan as WorkPlan,
+)
+from railmaint_solvers.work.risk import Risk
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem, SlotSolver
-
-Outcome = Literal["covered", "not_worthwhile", "cluster_limit", "month_full", "round_limit"]
-OUTCOMES: dict[Outcome, str] = {
-    "covered": "all squats are covered",
-    "not_worthwhile": "the rest is not worth more time",
-    "cluster_limit": "more time would not cover more",
-    "month_full": "the work does not fit in the month",
-    "round_limit": "the search for more time stopped at its limit",
-}
 
 _MAX_ROUNDS = 30
 # Equation (39) asks for seconds at a time when few of many squats are left. So a round adds at
 # least this much, and more each time.
 _MIN_EXTRA_HOURS, _MIN_EXTRA_GROWTH = 0.1, 1.5
-
-
-@dataclass(frozen=True)
-class Slot:
-    """A closure, in hours from the start of the month, and its clusters in km."""
-
-    start_hour: float
-    end_hour: float
-    clusters: tuple[tuple[float, float], ...]
-
-
-@dataclass(frozen=True)
-class WorkPlan:
-    """A month's grinding of the ``ordered`` squats, of which it leaves some ``untreated``.
-
-    ``outcome`` says why the loop ended, and ``status`` is the worst of the solvers'.
-    """
-
-    slots: tuple[Slot, ...]
-    ordered: Survey
-    untreated: Survey
-    disruption_cost: float
-    outcome: Outcome
-    status: Status
-    rounds: int
-
-    @property
-    def stretches_km(self) -> list[tuple[float, float]]:
-        """The clusters of all slots."""
-        return [cluster for slot in self.slots for cluster in slot.clusters]
 
 
 class _Round(NamedTuple):
@@ -77,6 +40,8 @@ class _Round(NamedTuple):
     hours: tuple[float, ...]
     status: Status
     sections_at_risk: int
+    gap: float | None
+    treated_km: Spans
 
 
 @dataclass(frozen=True)
@@ -87,29 +52,44 @@ class WorkPlanner:
     cluster_solver: ClusterSolver
 
     def __call__(
-        self, scenario: Scenario, survey: Survey, ordered: Bools, /, first_weekday: int = 0
+        self,
+        scenario: Scenario,
+        survey: Survey,
+        ordered: Bools,
+        /,
+        first_weekday: int = 0,
+        *,
+        windows: Iterable[Span] | None = None,
+        zones: Iterable[Span] = (),
     ) -> WorkPlan:
-        """Plan the grinding of the ``ordered`` sections."""
+        """Plan the grinding of the ``ordered`` sections, within ``windows``, outside ``zones``."""
         line, machine = scenario.line, scenario.machine
-        month = _Month(self, scenario, survey, ordered)
-        squats = month.squats
-        if not len(squats):
-            return WorkPlan((), squats, squats, 0.0, "covered", "optimal", 0)
-        if line.end_km - line.start_km < machine.min_cluster_km:
-            raise InputError(
-                f"the line is shorter than machine.min_cluster_km, {machine.min_cluster_km:g} km"
-            )
-        sections = np.flatnonzero(ordered)
-        range_km = line.edges_km[sections[-1] + 1] - line.edges_km[sections[0]]
+        month = _Month(self, scenario, survey, ordered, tuple(zones))
+        squats, sections = month.task.squats, np.flatnonzero(ordered)
         estimate_hours = scenario.slots.hours_per_section * len(sections)  # equation (47)
-        problem = SlotProblem.of(scenario, estimate_hours, first_weekday)
+        problem = SlotProblem.of(scenario, estimate_hours, first_weekday, windows)
+        self._require_honoured(problem, month.task)
+        if not len(squats):
+            return WorkPlan((), squats, squats, 0.0, "covered", "optimal", 0, 0.0)
+        require_room_for_a_cluster(scenario)
+        problem = _without_useless_windows(problem, month.task)
+        if problem.windows == ():
+            return WorkPlan((), squats, squats, 0.0, "windows_full", "optimal", 0, 0.0)
+        range_km = line.edges_km[sections[-1] + 1] - line.edges_km[sections[0]]
         rounds: list[_Round] = []
         while True:
             rounds.append(last := month.attempt(problem))
-            share = last.left.length_mm.sum() / squats.length_mm.sum()  # equation (38)
-            extra_hours = len(last.left) / len(squats) * range_km / machine.grinding_kmh  # (39)
+            left_mm = last.left.length_mm[within_reach(month.task, last.left.position_km)]
+            share = left_mm.sum() / squats.length_mm.sum()  # equation (38)
+            extra_hours = (
+                len(left_mm) / len(squats) * range_km / machine.grinding_kmh
+            )  # equation (39)
             worthwhile = share - scenario.slots.min_share_per_hour * extra_hours > 0
-            if outcome := _reason_to_stop(scenario, problem, rounds, worthwhile):
+            if len(last.left) and not len(left_mm):
+                outcome: Outcome | None = "out_of_reach"
+            else:
+                outcome = _reason_to_stop(scenario, problem, rounds, worthwhile)
+            if outcome:
                 break
             extra_hours = max(
                 extra_hours, _MIN_EXTRA_HOURS * _MIN_EXTRA_GROWTH ** (len(rounds) - 1)
@@ -123,12 +103,46 @@ class WorkPlanner:
         booked = SlotPlan(tuple((slot.start_hour, slot.end_hour) for slot in best.slots))
         disruption = problem.disruption(booked)
         return WorkPlan(
-            best.slots, squats, best.left, disruption, outcome, best.status, len(rounds)
+            best.slots,
+            squats,
+            best.left,
+            disruption,
+            outcome,
+            best.status,
+            len(rounds),
+            best.gap,
+            best.treated_km,
         )
 
+    def _require_honoured(self, problem: SlotProblem, task: ClusterProblem) -> None:
+        if problem.windows:
+            require_honoured(self.slot_solver, "windows")
+        if task.zones:
+            require_honoured(self.cluster_solver, "zones")
+        if task.machine.margin_km:
+            require_honoured(self.cluster_solver, "margin")
 
-def make_post_processor(name: str) -> WorkPlanner:
-    """The solvers called ``name``; or, for ``"a+b"``, slot solver a and cluster solver b."""
+
+def require_room_for_a_cluster(scenario: Scenario) -> None:
+    """Refuse a line on which nothing can ever be ground."""
+    min_km = scenario.machine.min_cluster_km
+    if scenario.line.end_km - scenario.line.start_km < min_km:
+        raise InputError(f"the line is shorter than machine.min_cluster_km, {min_km:g} km")
+
+
+@overload
+def make_post_processor(name: Literal["exact", "scip"]) -> WorkPlanner: ...
+@overload
+def make_post_processor(name: str) -> Planner: ...
+def make_post_processor(name: str) -> Planner:
+    """``"joint"``; the loop of the solvers called ``name``; or, for ``"a+b"``, of a and b.
+
+    Of the two, a is the slot solver and b the cluster solver.
+    """
+    if name == "joint":
+        from railmaint_solvers.work.joint.planner import JointPlanner  # it starts from the loop
+
+        return JointPlanner()
     slots, _, clusters = name.partition("+")
     try:
         return WorkPlanner(
@@ -136,51 +150,64 @@ def make_post_processor(name: str) -> WorkPlanner:
             find_plugin("cluster_solvers", clusters or slots).load(),
         )
     except InputError as error:
-        raise InputError(f"post-processor {name!r}: {error}") from None
+        reason = "Did you mean 'joint'?" if get_close_matches(name, ["joint"]) else error
+        raise InputError(f"post-processor {name!r}: {reason}") from None
 
 
 class _Month:
     """The ordered work, and the clusterings solved for it so far."""
 
     def __init__(
-        self, planner: WorkPlanner, scenario: Scenario, survey: Survey, ordered: Bools
+        self, planner: WorkPlanner, scenario: Scenario, survey: Survey, ordered: Bools, zones: Spans
     ) -> None:
-        self._planner, self._scenario, self._ordered = planner, scenario, ordered
-        self._sites = survey.where(ordered[scenario.line.section_of(survey.position_km)])
-        self.squats = self._sites.where(self._sites.length_mm > 0)
+        self._planner, self._line, self._ordered = planner, scenario.line, ordered
+        self._risk = Risk(scenario, survey, ordered)
+        self.task = ClusterProblem(
+            self._risk.squats, self._line.start_km, self._line.end_km, 0, scenario.machine, zones
+        )
+        sites_km = self._risk.sites.position_km
+        self._out_of_reach = ~within_reach(self.task, sites_km)
         self._solved: dict[tuple[float, ...], ClusterPlan] = {}
 
     def attempt(self, problem: SlotProblem) -> _Round:
-        line, machine = self._scenario.line, self._scenario.machine
         allocation = self._planner.slot_solver(problem)
         problem.check(allocation)
-        slots, statuses, left = [], [allocation.status], self.squats
+        slots, left = [], self.task.squats
+        answers: list[SlotPlan | ClusterPlan] = [allocation]
         hours: tuple[float, ...] = ()
+        treated_km: Spans = ()
         for start, end in allocation.slots:
             hours += (round(end - start - problem.setup_hours, 9),)
             if hours not in self._solved:
-                task = ClusterProblem(left, line.start_km, line.end_km, hours[-1], machine)
+                task = replace(self.task, squats=left, work_hours=max(hours[-1], 0.0))
                 answer = self._planner.cluster_solver(task)
                 task.check(answer)
-                self._solved[hours] = _padded_inwards(task, answer, line, self._ordered)
-            answer = self._solved[hours]
-            statuses.append(answer.status)
+                self._solved[hours] = padded_inwards(task, answer, self._line, self._ordered)
+            answers.append(answer := self._solved[hours])
             if answer.clusters:  # a slot with nothing to do is not booked
                 slots.append(Slot(start, end, answer.clusters))
-                left = left.where(~left.inside(answer.clusters))
-        return _Round(tuple(slots), left, hours, worst_status(statuses), self._at_risk(slots))
+                treated_km += (stretches_km := self.task.treated_km(answer))
+                left = left.where(~left.inside(stretches_km))
+        at_risk = self._risk.sections_at_risk(
+            self._risk.sites.inside(treated_km), self._out_of_reach
+        )
+        status = worst_status(each.status for each in answers)
+        return _Round(tuple(slots), left, hours, status, at_risk, _widest_gap(answers), treated_km)
 
-    def _at_risk(self, slots: list[Slot]) -> int:
-        """The sections that are left partly unground, and that a fast month takes past a limit."""
-        sites, limits = self._sites, self._scenario.limits
-        law = squat_laws(self._scenario)[FAST]
-        covered = sites.inside(cluster for slot in slots for cluster in slot.clusters)
-        ground_mm, grown_mm = (advanced(sites.length_mm.copy(), a, law) for a in (GRIND, NOTHING))
-        after_mm = np.where(covered, ground_mm, grown_mm)
-        section = self._scenario.line.section_of(sites.position_km)
-        too_rough = np.bincount(section, after_mm - limits.mean_mm)[section] > 0
-        too_long = after_mm > squat_limit_mm(self._scenario)
-        return len(np.unique(section[~covered & (sites.length_mm > 0) & (too_rough | too_long)]))
+
+def _widest_gap(answers: list[SlotPlan | ClusterPlan]) -> float | None:
+    gaps = [getattr(each, "gap", None) for each in answers if each.status != "optimal"]
+    known = [gap for gap in gaps if gap is not None]
+    return max(known, default=0.0) if len(known) == len(gaps) else None
+
+
+def _without_useless_windows(problem: SlotProblem, task: ClusterProblem) -> SlotProblem:
+    """``problem`` without the windows that cannot hold the shortest cluster."""
+    if problem.windows is None:
+        return problem
+    shortest = ClusterPlan(((0.0, task.machine.min_cluster_km),))
+    hours = problem.setup_hours + task.hours(shortest) - 1e-9
+    return replace(problem, windows=tuple((a, b) for a, b in problem.windows if b - a >= hours))
 
 
 def _reason_to_stop(
@@ -200,26 +227,8 @@ def _reason_to_stop(
         return "not_worthwhile"
     if min(last.hours) >= most_useful_hours and not another_slot_helps:
         return "cluster_limit"
-    if sum(last.hours) >= len(problem.hourly_cost) - problem.setup_hours - 1e-6:
-        return "month_full"
+    if sum(last.hours) >= problem.room_hours - 1e-6:
+        return "month_full" if problem.windows is None else "windows_full"
     if not (worthwhile or last.sections_at_risk):
         return "not_worthwhile"
     return "round_limit" if len(rounds) == _MAX_ROUNDS else None
-
-
-def _padded_inwards(
-    task: ClusterProblem, plan: ClusterPlan, line: Line, ordered: Bools
-) -> ClusterPlan:
-    """``plan`` with clusters slid off sections that are not ordered, where that loses nothing."""
-    edges_km = line.edges_km
-    for index, (start, end) in enumerate(plan.clusters):
-        first, last = line.section_of(np.array([start + 1e-9, end - 1e-9]))
-        if ordered[first] == ordered[last]:
-            continue
-        edge_km, size_km = float(edges_km[first + 1 if ordered[last] else last]), end - start
-        slid = (edge_km, edge_km + size_km) if ordered[last] else (edge_km - size_km, edge_km)
-        other = replace(plan, clusters=(*plan.clusters[:index], slid, *plan.clusters[index + 1 :]))
-        with suppress(SolverError):
-            task.check(other)
-            plan = other if task.value(other) >= task.value(plan) else plan
-    return plan

@@ -3,72 +3,76 @@
 Pricing time instead of limiting it gives a plain longest path, and so an upper bound on every
 partial plan. A sweep along the line then keeps only the partial plans that no other dominates
 and whose bound reaches a target. The target is lowered from the best bound until it is met.
+
+Where that is too much work, neighbouring squats are taken together, and the plan has a gap.
 """
 
-import math
-from itertools import pairwise
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from railmaint_env import InputError
 from railmaint_env.model import Floats, compiled
+from railmaint_solvers.work.access import Span, honouring
+from railmaint_solvers.work.clusters.bound import most_value_mm
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem
-from railmaint_solvers.work.clusters.runs import SLACK, Runs, candidate_runs
+from railmaint_solvers.work.clusters.runs import Runs, candidate_runs
+from railmaint_solvers.work.clusters.sites import (
+    SLACK,
+    Rates,
+    clusters_in,
+    cut_into_clusters,
+    rates_of,
+    reachable_sites,
+)
 
-_MAX_RUNS = 10**9
 _MAX_PRICE_STEPS = 30
 _FIRST_GAP, _GAP_GROWTH = 1e-4, 3.0
+# Limits on the work: runs × clusters, then a sweep's steps and the labels that it keeps.
+_MAX_RUNS, _MAX_STEPS, _MAX_LABELS = 30_000_000, 100_000_000, 500_000
+_MAX_BOUNDS = 10_000_000
+_THINNED_SITES = 2_000
 
 
-class _Rates(NamedTuple):
-    work_hours: float
-    grinding_hours_per_km: float
-    driving_hours_per_km: float
-    switching_hours: float
-    min_km: float
-    max_km: float
-    penalty_mm: float
-    max_clusters: int
-
-
+@honouring("zones", "margin")
 def solve(problem: ClusterProblem, /) -> ClusterPlan:
-    """The optimal clusters."""
-    machine = problem.machine
-    rates = _Rates(
-        float(problem.work_hours) + SLACK,
-        1 / machine.grinding_kmh,
-        1 / machine.driving_kmh,
-        float(machine.switch_on_hours + machine.switch_off_hours),
-        float(machine.min_cluster_km),
-        float(machine.max_cluster_km),
-        float(machine.cluster_penalty_mm),
-        machine.max_clusters,
-    )
-    runs = candidate_runs(problem)
-    if (runs.high - runs.low).sum() > _MAX_RUNS:
-        raise InputError(
-            f"{len(problem.squats):,} squats are too many to cluster at once; plan a shorter line"
-        )
+    """The optimal clusters, unless the status says that the squats were too many for that."""
+    machine, rates, sites = problem.machine, rates_of(problem), reachable_sites(problem)
+    tried, most = sites, 2 * _THINNED_SITES
+    while not (found := _best_runs(candidate_runs(tried, rates), rates)):
+        most = min(most, len(tried.weight)) // 2
+        if not most:
+            raise InputError("machine.max_clusters is too large to plan with; lower it")
+        tried = sites.thinned(most, rates.max_km / 2)
+    path, price = found
+    plan = ClusterPlan(tuple(each for run in path for each in cut_into_clusters(run, machine)))
+    if tried is sites:
+        return plan
+    bound_mm = most_value_mm(sites, rates, machine.margin_km > 0, price)
+    gap = 1 - problem.value(plan) / bound_mm if bound_mm else 0.0
+    return plan if gap < SLACK else replace(plan, status="node limit", gap=gap)
+
+
+def _best_runs(runs: Runs, rates: Rates) -> tuple[list[Span], float] | None:
+    """The optimal runs and the price of time, or None if they are too much work to find."""
+    if (
+        np.maximum(runs.high - runs.low, 0).sum() * rates.max_clusters > _MAX_RUNS
+        or len(runs.start_km) * rates.max_clusters > _MAX_BOUNDS
+    ):
+        return None
     price, bound_mm, onward = _price_of_time(runs, rates)
     gap_mm = _FIRST_GAP * (bound_mm + 1)
     while True:
         target_mm = max(bound_mm - gap_mm, 0.0)
         value_mm, path = _sweep(runs, rates, price, onward, target_mm)
+        if np.isnan(value_mm):
+            return None
         if value_mm >= target_mm:
-            break
+            return [(runs.start_km[start], runs.end_km[end]) for start, end in path[::-1]], price
         gap_mm = min(gap_mm * _GAP_GROWTH, bound_mm - value_mm + SLACK)
 
-    clusters: list[tuple[float, float]] = []
-    for start, end in reversed(path):
-        count = _run(runs, rates, start, end)[0]
-        clusters += pairwise(
-            np.linspace(runs.start_km[start], runs.end_km[end], count + 1).tolist()
-        )
-    return ClusterPlan(tuple(clusters))
 
-
-def _price_of_time(runs: Runs, rates: _Rates) -> tuple[float, float, Floats]:
+def _price_of_time(runs: Runs, rates: Rates) -> tuple[float, float, Floats]:
     """The price that gives the least bound, by intersecting a slow and a quick plan's lines."""
     price, slow, quick = 0.0, (0.0, 0.0), (0.0, 0.0)
     for _ in range(_MAX_PRICE_STEPS):
@@ -84,17 +88,17 @@ def _price_of_time(runs: Runs, rates: _Rates) -> tuple[float, float, Floats]:
 
 
 @compiled(inline="always")
-def _run(runs: Runs, rates: _Rates, start: int, end: int) -> tuple[int, float, float]:
+def _run(runs: Runs, rates: Rates, start: int, end: int) -> tuple[int, float, float]:
     """A run's clusters, value and hours. One that cannot be cut into clusters takes for ever."""
     size_km = runs.end_km[end] - runs.start_km[start]
-    clusters = 1 if size_km <= rates.max_km else math.ceil(size_km / rates.max_km - SLACK)
+    clusters = clusters_in(size_km, rates.max_km)
     value_mm = runs.through_mm[end] - runs.before_mm[start] - clusters * rates.penalty_mm
     hours = size_km * rates.grinding_hours_per_km + clusters * rates.switching_hours
     return clusters, value_mm, hours if size_km >= clusters * rates.min_km - 2 * SLACK else np.inf
 
 
 @compiled()
-def _longest_paths(runs: Runs, rates: _Rates, price: float) -> tuple[Floats, float, float]:
+def _longest_paths(runs: Runs, rates: Rates, price: float) -> tuple[Floats, float, float]:
     """With time at a ``price``: the best gains onward, and the best plan's gain and hours.
 
     ``onward[s, n]`` is the gain of up to n clusters from start s on, after driving from km 0.
@@ -131,9 +135,11 @@ def _longest_paths(runs: Runs, rates: _Rates, price: float) -> tuple[Floats, flo
 
 @compiled()
 def _sweep(
-    runs: Runs, rates: _Rates, price: float, onward: Floats, target_mm: float
+    runs: Runs, rates: Rates, price: float, onward: Floats, target_mm: float
 ) -> tuple[float, list[tuple[int, int]]]:
     """The best plan found, as runs from last to first. It is optimal if it reaches the target.
+
+    Its value is NaN if the sweep met a limit on its work.
 
     A label is a partial plan: its hours less the drive from km 0 to its end, its value negated
     (so that labels sort best first), its clusters, its last run and the label before it.
@@ -144,13 +150,17 @@ def _sweep(
     # Labels wait for the first start beyond their end, in a linked list for each start.
     waiting, link = np.full(starts + 1, -1), [-1]
     twins = {(-1, -1, -1): -1}
-    front = [0]
+    front, steps = [0], 0
     for start in range(starts):
+        steps += len(front)
+        if steps > _MAX_STEPS or len(labels) > _MAX_LABELS:
+            return np.nan, [(0, 0)]
         if waiting[start] >= 0:
             index = waiting[start]
             while index >= 0:
                 front.append(index)
                 index = link[index]
+            steps += 16 * len(front)  # for sorting them
             front = _undominated(labels, front, most)
         approach = runs.start_km[start] * rates.driving_hours_per_km
         for index in front:
@@ -158,6 +168,7 @@ def _sweep(
             promise_mm = price * (budget - spent) - loss_mm + onward[start, most - used]
             if index and promise_mm < max(target_mm - 1e-6, 1e-6 - best[1]):
                 continue
+            steps += max(runs.high[start] - runs.low[start], 0)
             for end in range(runs.low[start], runs.high[start]):
                 clusters, value_mm, hours = _run(runs, rates, start, end)
                 clusters, value_mm = clusters + used, value_mm - loss_mm

@@ -1,45 +1,101 @@
 """The clustering problem, equations (30) to (37), and the judge of its answers."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
-from railmaint_env import Survey
-from railmaint_env.model import Floats, Machine, SolverError
+from railmaint_env import InputError, Survey
+from railmaint_env.model import Bools, Floats, Machine, SolverError
 from railmaint_solvers.milp import Status
+from railmaint_solvers.work.access import Span, Spans, tidy_spans
 
 # A tenth of a metre, or a third of a second: room for a MILP solver's own tolerances.
 _TOLERANCE = 1e-4
+_ROUNDING_KM = 1e-9
 
 
 @dataclass(frozen=True)
 class ClusterPlan:
-    """The start and end of each cluster in km, in order. Clusters may touch."""
+    """The start and end of each cluster in km, in order. Clusters may touch.
+
+    ``gap`` is the share of the optimum that a plan not proved optimal may miss, if it is known.
+    """
 
     clusters: tuple[tuple[float, float], ...]
     status: Status = "optimal"
+    gap: float | None = None
 
 
 @dataclass(frozen=True)
 class ClusterProblem:
-    """Cover ``squats`` on the line within ``work_hours``: a slot less its setup time."""
+    """Cover ``squats`` on the line within ``work_hours``: a slot less its setup time.
+
+    No cluster may enter the ``zones``, but the grinder may drive through them.
+    """
 
     squats: Survey
     start_km: float
     end_km: float
     work_hours: float
     machine: Machine
+    zones: Spans = ()
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.start_km <= self.end_km < math.inf:
+            raise InputError("start_km and end_km must be finite and in order")
+        if not math.isfinite(self.work_hours):
+            raise InputError("work_hours must be a finite number")
+        zones = tidy_spans(self.zones, self.start_km, self.end_km, "no-grind zones")
+        object.__setattr__(self, "zones", zones)
 
     def sites(self) -> tuple[Floats, Floats]:
         """The distinct positions, and the summed length of the squats at each."""
         position_km, site = np.unique(self.squats.position_km, return_inverse=True)
         return position_km, np.bincount(site, self.squats.length_mm).astype(np.float64)
 
+    def treated_km(self, plan: ClusterPlan) -> Spans:
+        """Where ``plan`` treats squats: its clusters less their margins and the zones' edges."""
+        if not (self.zones or self.machine.margin_km):
+            return plan.clusters
+        return tuple((a, b) for a, b in map(self._core, self._runs(plan)) if a <= b)
+
+    def treats(self, plan: ClusterPlan) -> Bools:
+        """Which of the squats ``plan`` treats."""
+        return self.squats.inside(self.treated_km(plan))
+
+    def _runs(self, plan: ClusterPlan) -> list[Span]:
+        """The clusters, with those that touch as one: they need no margin where they meet."""
+        runs: list[Span] = []
+        for start, end in plan.clusters:
+            joined = runs and start <= runs[-1][1] + _ROUNDING_KM
+            if joined and not any(abs(start - b) <= _ROUNDING_KM for _, b in self.zones):
+                start = runs.pop()[0]
+            runs.append((start, end))
+        return runs
+
+    def _core(self, run: Span) -> Span:
+        start, end = run
+        margin_km = max(self.machine.margin_km - _ROUNDING_KM, 0.0)
+        first = start if start <= self.start_km + _ROUNDING_KM else start + margin_km
+        last = end if end >= self.end_km - _ROUNDING_KM else end - margin_km
+        for zone_start, zone_end in self.zones:
+            if zone_end - _TOLERANCE <= start <= zone_end + _ROUNDING_KM:
+                first = math.nextafter(zone_end, math.inf)
+            if zone_start - _ROUNDING_KM <= end <= zone_start + _TOLERANCE:
+                last = math.nextafter(zone_start, -math.inf)
+        return first, last
+
+    def _lacks_margin(self, run: Span) -> bool:
+        return bool(self.machine.margin_km) and bool(
+            self.squats.inside([run]).any() and not self.squats.inside([self._core(run)]).any()
+        )
+
     def value(self, plan: ClusterPlan) -> float:
         """The objective (30): the length covered, less a penalty for each cluster."""
-        covered_mm = float(self.squats.length_mm[self.squats.inside(plan.clusters)].sum())
+        covered_mm = float(self.squats.length_mm[self.treats(plan)].sum())
         return covered_mm - self.machine.cluster_penalty_mm * len(plan.clusters)
 
     def hours(self, plan: ClusterPlan) -> float:
@@ -51,7 +107,7 @@ class ClusterProblem:
         return grinding_km / machine.grinding_kmh + driving_km / machine.driving_kmh + switching
 
     def check(self, plan: ClusterPlan) -> None:
-        """Raise ``SolverError`` if ``plan`` breaks any of (31) to (37)."""
+        """Raise ``SolverError`` if ``plan`` breaks any of (31) to (37), a zone or a margin."""
         machine = self.machine
         places = [self.start_km, *(km for cluster in plan.clusters for km in cluster), self.end_km]
         low_km, high_km = machine.min_cluster_km - _TOLERANCE, machine.max_cluster_km + _TOLERANCE
@@ -63,12 +119,24 @@ class ClusterProblem:
                 "are too short or too long",
             ),
             (self.hours(plan) > self.work_hours + _TOLERANCE, "do not fit in the slot"),
+            (
+                any(
+                    start < zone_end - _TOLERANCE and zone_start + _TOLERANCE < end
+                    for start, end in plan.clusters
+                    for zone_start, zone_end in self.zones
+                ),
+                "enter a no-grind zone",
+            ),
+            (any(map(self._lacks_margin, self._runs(plan))), "do not run the margin past a squat"),
         ):
             if broken:
                 raise SolverError(f"the clusters {plan.clusters} {fault}")
 
 
 class ClusterSolver(Protocol):
-    """A plugin of the entry-point group ``railmaint.cluster_solvers``."""
+    """A plugin of the entry-point group ``railmaint.cluster_solvers``.
+
+    It is given zones or a margin only if its attribute ``honours`` has "zones" or "margin".
+    """
 
     def __call__(self, problem: ClusterProblem, /) -> ClusterPlan: ...

@@ -4,6 +4,7 @@ A run is a stretch ground without a gap: one cluster, or as few touching ones as
 allows. Runs that touch can be merged, and a run can be shortened and slid towards the others
 until a squat or an end of the line stops it. So some optimum has only runs from squat to squat,
 and runs of the minimum length that start or end on a squat or an end of the line.
+A squat counts with its margins here, and a zone as two more ends of the line.
 """
 
 from typing import NamedTuple
@@ -11,9 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env.model import Floats, Ints
-from railmaint_solvers.work.clusters.problem import ClusterProblem
-
-SLACK = 1e-9
+from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites
 
 
 class Runs(NamedTuple):
@@ -32,40 +31,43 @@ class Runs(NamedTuple):
     following: Ints
 
 
-def candidate_runs(problem: ClusterProblem) -> Runs:
+def candidate_runs(sites: Sites, rates: Rates) -> Runs:
     """Every run that an optimum may need, some of them too long or too short to be used."""
-    machine = problem.machine
-    position_km, weight_mm = problem.sites()
-    starts, ends = [position_km], [position_km]
-    for clusters in range(1, machine.max_clusters + 1):
-        size_km = clusters * machine.min_cluster_km
-        needed = size_km > (clusters - 1) * machine.max_cluster_km
-        if needed and size_km <= problem.end_km - problem.start_km + SLACK:
-            # Each end is computed from its squat, so that rounding never uncovers that squat.
-            onward = np.minimum(position_km + size_km, problem.end_km)
-            backward = np.maximum(position_km - size_km, problem.start_km)
-            starts += [np.minimum(position_km, problem.end_km - size_km), backward]
-            ends += [onward, np.maximum(position_km, problem.start_km + size_km)]
+    from_km, to_km = sites.from_km, sites.to_km
+    starts, ends, ceilings = [from_km], [to_km], [sites.ceiling_km]
+    for clusters in range(1, rates.max_clusters + 1):
+        size_km = clusters * rates.min_km
+        if size_km <= (clusters - 1) * rates.max_km:
+            break
+        roomy = sites.where(size_km <= sites.ceiling_km - sites.floor_km + SLACK)
+        # Each end is computed from its squat, so that rounding never uncovers that squat.
+        onward = np.minimum(roomy.from_km + size_km, roomy.ceiling_km)
+        backward = np.maximum(roomy.to_km - size_km, roomy.floor_km)
+        starts += [np.minimum(roomy.from_km, roomy.ceiling_km - size_km), backward]
+        ends += [onward, np.maximum(roomy.to_km, roomy.floor_km + size_km)]
+        ceilings += [roomy.ceiling_km] * 2
     start_km, end_km = np.concatenate(starts), np.concatenate(ends)
 
-    sites = len(position_km)
     low = np.arange(len(start_km))
     high = low + 1
-    low[:sites] = np.searchsorted(position_km, position_km + machine.min_cluster_km - SLACK)
+    low[: len(to_km)] = np.searchsorted(to_km, from_km + rates.min_km - SLACK)
     reach_km = min(
-        problem.work_hours * machine.grinding_kmh, machine.max_clusters * machine.max_cluster_km
+        rates.work_hours / rates.grinding_hours_per_km, rates.max_clusters * rates.max_km
     )
-    high[:sites] = np.searchsorted(position_km, position_km + reach_km + SLACK, side="right")
+    farthest_km = np.minimum(from_km + reach_km + SLACK, sites.ceiling_km)
+    high[: len(to_km)] = np.searchsorted(to_km, farthest_km, side="right")
 
     order = np.argsort(start_km, kind="stable")
     start_km = start_km[order]
-    total_mm = np.concatenate([[0.0], np.cumsum(weight_mm)])
+    total_mm = np.concatenate([[0.0], np.cumsum(sites.weight)])
+    # Runs touch only across a zone of no length.
+    beyond_km = np.where(end_km == np.concatenate(ceilings), np.nextafter(end_km, -np.inf), end_km)
     return Runs(
         start_km=start_km,
-        before_mm=total_mm[np.searchsorted(position_km, start_km)],
+        before_mm=total_mm[np.searchsorted(from_km, start_km)],
         low=low[order],
         high=high[order],
         end_km=end_km,
-        through_mm=total_mm[np.searchsorted(position_km, end_km, side="right")],
-        following=np.searchsorted(start_km, end_km, side="right"),
+        through_mm=total_mm[np.searchsorted(to_km, end_km, side="right")],
+        following=np.searchsorted(start_km, beyond_km, side="right"),
     )

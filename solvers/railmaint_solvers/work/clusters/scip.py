@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from railmaint_env import InputError
 from railmaint_env.model import Floats
 from railmaint_solvers.milp import (
     DEFAULT_LIMITS,
@@ -22,29 +23,48 @@ from railmaint_solvers.milp import (
     optimise_feasible,
     warm_start,
 )
+from railmaint_solvers.work.access import honouring
+from railmaint_solvers.work.clusters.padding import quickest_runs
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem
+from railmaint_solvers.work.clusters.sites import (
+    Sites,
+    cut_into_clusters,
+    rates_of,
+    reachable_sites,
+)
+
+# Clusters that cannot be used are left out of the model only beyond this many, since its size
+# decides which of several optima SCIP gives.
+_ALWAYS_MODELLED = 20
+_MAX_STEPS = 300_000
 
 
+@honouring("zones", "margin")
 def solve(problem: ClusterProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> ClusterPlan:
     """The optimal clusters, unless the status says that SCIP met one of its ``limits``."""
-    position_km, weight_mm = problem.sites()
-    if not len(position_km):
+    sites, machine = reachable_sites(problem), problem.machine
+    weight_mm = sites.weight
+    if not len(weight_mm):
         return ClusterPlan(())
-    machine = problem.machine
+    count = min(machine.max_clusters, max(rates_of(problem).max_clusters, _ALWAYS_MODELLED))
+    if count * len(weight_mm) > _MAX_STEPS:
+        raise InputError(
+            f"scip cannot cluster {len(weight_mm):,} squats with machine.max_clusters = "
+            f"{machine.max_clusters}; use the post-processor exact or joint"
+        )
     model = new_model(limits)
     branch_only(model)
     line_km = problem.end_km - problem.start_km
-    clusters = [
-        _Cluster(model, problem, position_km - problem.start_km)
-        for _ in range(machine.max_clusters)
-    ]
+    clusters = [_Cluster(model, problem, sites) for _ in range(count)]
     drives = [model.addVar() for _ in clusters[1:]]
     for (earlier, later), drive_km in zip(pairwise(clusters), drives, strict=True):
         for ended, begun in zip([0, *earlier.ended], later.begun, strict=False):
             model.addCons(begun <= ended)
         model.addCons(later.start_km >= earlier.end_km - line_km * (earlier.used - later.used))
         model.addCons(drive_km >= later.start_km - earlier.end_km)
-    used = dot(1, [each.used for each in clusters])
+    used = dot(1, [each.parts for each in clusters])
+    if machine.margin_km:
+        model.addCons(used <= machine.max_clusters)
     model.addCons(
         dot(1 / machine.grinding_kmh, [each.end_km - each.start_km for each in clusters])
         + dot(1 / machine.driving_kmh, drives)
@@ -55,38 +75,58 @@ def solve(problem: ClusterProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> Cl
         dot(weight_mm, each.begun) - dot(weight_mm[1:], each.ended[:-1]) for each in clusters
     ]
     model.setObjective(dot(1, covered) - machine.cluster_penalty_mm * used, "maximize")
-    warm_start(model, _best_single_cluster(problem, clusters[0]))
+    if not (problem.zones or machine.margin_km):
+        warm_start(model, _best_single_cluster(problem, clusters[0]))
+    else:
+        warm_start(model, [])
     status = optimise_feasible(model)
 
-    spans = [
-        (position_km[_rise(model, each.begun)], position_km[_rise(model, each.ended)])
+    groups = [
+        (_rise(model, each.begun), _rise(model, each.ended))
         for each in clusters
         if model.getVal(each.used) > 0.5
     ]
-    return ClusterPlan(_padded(problem, spans), status)
+    runs = quickest_runs(sites, groups, rates_of(problem))
+    plan = ClusterPlan(tuple(each for run in runs for each in cut_into_clusters(run, machine)))
+    if status == "optimal":
+        return plan
+    bound_mm = min(model.getDualbound(), float(weight_mm.sum()))
+    return ClusterPlan(plan.clusters, status, 1 - problem.value(plan) / (bound_mm or 1.0))
 
 
 class _Cluster:
-    """One cluster's variables. Its ends are measured from the line's start, and 0 if unused."""
+    """One cluster's variables. Its ends are measured from the line's start, and 0 if unused.
 
-    def __init__(self, model: Any, problem: ClusterProblem, along_km: Floats) -> None:
+    Touching clusters need no margin where they meet, so with a margin this stands for a run of
+    several ``parts``.
+    """
+
+    def __init__(self, model: Any, problem: ClusterProblem, sites: Sites) -> None:
         self.used = model.addVar(vtype="B")
         self.begun, self.ended = (
-            [*(model.addVar(vtype="B") for _ in along_km[1:]), self.used] for _ in range(2)
+            [*(model.addVar(vtype="B") for _ in sites.weight[1:]), self.used] for _ in range(2)
         )
         self.start_km, self.end_km = model.addVar(), model.addVar()
-        for i in range(len(along_km) - 1):
+        self.parts = model.addVar(vtype="I") if problem.machine.margin_km else self.used
+        for i in range(len(sites.weight) - 1):
             model.addCons(self.begun[i] <= self.begun[i + 1])
             model.addCons(self.ended[i] <= self.ended[i + 1])
             model.addCons(self.ended[i] <= self.begun[i])
-        # With these weights a staircase sums to the position of the squat where it rises.
-        steps_km = -np.diff(along_km, append=0.0)
-        model.addCons(self.start_km <= dot(steps_km, self.begun))
-        model.addCons(self.end_km >= dot(steps_km, self.ended))
+
+        def at_rise(km: Floats, staircase: list[Any]) -> Any:
+            return dot(-np.diff(km - problem.start_km, append=0.0), staircase)
+
+        model.addCons(self.start_km <= at_rise(sites.from_km, self.begun))
+        model.addCons(self.end_km >= at_rise(sites.to_km, self.ended))
         model.addCons(self.end_km <= (problem.end_km - problem.start_km) * self.used)
         size_km = self.end_km - self.start_km
-        model.addCons(size_km >= problem.machine.min_cluster_km * self.used)
-        model.addCons(size_km <= problem.machine.max_cluster_km * self.used)
+        model.addCons(size_km >= problem.machine.min_cluster_km * self.parts)
+        model.addCons(size_km <= problem.machine.max_cluster_km * self.parts)
+        if problem.machine.margin_km:
+            model.addCons(self.parts >= self.used)
+        if problem.zones:
+            model.addCons(self.start_km >= at_rise(sites.floor_km, self.ended))
+            model.addCons(self.end_km <= at_rise(sites.ceiling_km, self.begun))
 
 
 def _rise(model: Any, staircase: list[Any]) -> int:
@@ -108,19 +148,3 @@ def _best_single_cluster(problem: ClusterProblem, cluster: _Cluster) -> Iterator
     start_km = min(position_km[first] - problem.start_km, line_km - size_km)
     yield from ((step, 1.0) for step in cluster.begun[first:] + cluster.ended[beyond[first] - 1 :])
     yield from ((cluster.start_km, start_km), (cluster.end_km, start_km + size_km))
-
-
-def _padded(
-    problem: ClusterProblem, spans: list[tuple[float, float]]
-) -> tuple[tuple[float, float], ...]:
-    """The quickest clusters around ``spans``, free of the solver's slack and rounding."""
-    sizes_km = [max(last - first, problem.machine.min_cluster_km) for first, last in spans]
-    start_km = problem.end_km
-    for (first, _), size_km in zip(reversed(spans), reversed(sizes_km), strict=True):
-        start_km = min(first, start_km - size_km)
-    clusters = []
-    for (first, last), size_km in zip(spans, sizes_km, strict=True):
-        start_km = min(max(start_km, last - size_km), first)
-        clusters.append((float(start_km), float(max(start_km + size_km, last))))
-        start_km = clusters[-1][1]
-    return tuple(clusters)

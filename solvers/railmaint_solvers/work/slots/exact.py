@@ -5,9 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from railmaint_env.model import Floats, compiled
-from railmaint_solvers.milp import Status
+from railmaint_solvers.milp import DEFAULT_LIMITS, Status
+from railmaint_solvers.work.access import honouring
 from railmaint_solvers.work.slots.grid import Placement, allocate
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
+from railmaint_solvers.work.slots.windows import allocate_in_windows
 
 # How a state was reached. Outside a slot: by a free cell, or by a slot's end, on the grid or
 # after the fraction. Inside one: by one more cell, or by its start, likewise.
@@ -17,9 +19,12 @@ _OUTSIDE, _INSIDE = range(2)
 _LATENESS = 1e-12
 
 
+@honouring("windows")
 @lru_cache(maxsize=1024)
 def solve(problem: SlotProblem, /) -> SlotPlan:
     """The optimal slots."""
+    if problem.windows is not None:
+        return allocate_in_windows(problem, DEFAULT_LIMITS)
     return allocate(problem, _place)
 
 

@@ -11,11 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railmaint_env import InputError
 from railmaint_env.model import Floats
 from railmaint_solvers.milp import Status, worst_status
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
 
 _TOLERANCE = 1e-9
+# Cells × slots × cells to spare, over all numbers of slots: some seconds, and under 2 GB.
+_MAX_STATES = 400_000_000
+TOO_LARGE = "the slots are too many to place; lower slots.month_days or slots.max_slots"
 
 
 @dataclass(frozen=True)
@@ -44,11 +48,15 @@ def allocate(problem: SlotProblem, place: Placer) -> SlotPlan:
     cost = np.repeat(problem.hourly_cost, per_hour) / per_hour
     min_cells = round(problem.min_hours * per_hour)
     best, best_cost, statuses = SlotPlan(()), math.inf, []
+    states = 0.0
     for slots in range(1, problem.max_slots + 1):
         hours = problem.possible_hours + slots * problem.setup_hours
         total = round(max(hours * per_hour, slots * min_cells), 9)
         if total > len(cost) or slots * problem.cost_per_slot >= best_cost:
             break
+        states += len(cost) * slots * (total - slots * min_cells + 1)
+        if states > _MAX_STATES:
+            raise InputError(TOO_LARGE)
         runs, status = place(Placement(cost, slots, min_cells, int(total), total % 1.0))
         plan = SlotPlan(tuple((start / per_hour, end / per_hour) for start, end in runs))
         statuses.append(status)

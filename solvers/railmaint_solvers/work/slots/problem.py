@@ -1,5 +1,7 @@
 """The slot allocation problem, equations (22) to (29), and the judge of its answers."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Protocol, Self
@@ -9,6 +11,7 @@ import numpy as np
 from railmaint_env import InputError, Scenario
 from railmaint_env.model import SolverError
 from railmaint_solvers.milp import Status
+from railmaint_solvers.work.access import Span, Spans, tidy_spans
 
 _TOLERANCE_HOURS = 1e-6
 
@@ -23,7 +26,10 @@ class SlotPlan:
 
 @dataclass(frozen=True)
 class SlotProblem:
-    """Close the track for ``work_hours`` of work. ``hourly_cost`` covers the whole month."""
+    """Close the track for ``work_hours`` of work. ``hourly_cost`` covers the whole month.
+
+    If there are ``windows``, every slot lies in one, and may be shorter than ``min_hours``.
+    """
 
     hourly_cost: tuple[float, ...]
     work_hours: float
@@ -31,6 +37,7 @@ class SlotProblem:
     cost_per_slot: float
     setup_hours: float
     min_hours: float
+    windows: Spans | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "hourly_cost", tuple(self.hourly_cost))
@@ -38,13 +45,27 @@ class SlotProblem:
             raise InputError("min_hours must exceed setup_hours and fit in the month")
         if self.min_hours % 0.25:
             raise InputError("min_hours must be a whole number of quarter hours")
-        if not (self.work_hours >= 0 and min(*self.hourly_cost, self.cost_per_slot) >= 0):
-            raise InputError("work_hours and the costs cannot be negative")
-        if self.max_slots < 1:
-            raise InputError("max_slots must be at least 1")
+        if not self.work_hours >= 0:
+            raise InputError("work_hours must be a number, and cannot be negative")
+        if not all(0 <= cost < math.inf for cost in (*self.hourly_cost, self.cost_per_slot)):
+            raise InputError(
+                "hourly_cost and cost_per_slot must be finite, and cannot be negative; "
+                "to bar some hours, give windows"
+            )
+        if not (self.max_slots >= 1 and self.max_slots % 1 == 0):
+            raise InputError("max_slots must be a whole number, and at least 1")
+        if self.windows is not None:
+            windows = tidy_spans(self.windows, 0, len(self.hourly_cost), "windows")
+            object.__setattr__(self, "windows", windows)
 
     @classmethod
-    def of(cls, scenario: Scenario, work_hours: float, first_weekday: int = 0) -> Self:
+    def of(
+        cls,
+        scenario: Scenario,
+        work_hours: float,
+        first_weekday: int = 0,
+        windows: Iterable[Span] | None = None,
+    ) -> Self:
         """The problem that ``scenario`` sets, in a month that starts on that day; Monday is 0."""
         slots = scenario.slots
         days = (slots.hourly_cost[(first_weekday + day) % 7] for day in range(slots.month_days))
@@ -55,12 +76,29 @@ class SlotProblem:
             slots.cost_per_slot,
             slots.setup_hours,
             slots.min_hours,
+            None if windows is None else tuple(windows),
         )
+
+    @property
+    def open_spans(self) -> Spans:
+        """The windows, or else the whole month."""
+        return ((0.0, float(len(self.hourly_cost))),) if self.windows is None else self.windows
+
+    @property
+    def shortest_hours(self) -> float:
+        """The least length of a slot."""
+        return self.min_hours if self.windows is None else 0.0
+
+    @property
+    def room_hours(self) -> float:
+        """The most work that the month can hold."""
+        room = sorted(max(end - start - self.setup_hours, 0.0) for start, end in self.open_spans)
+        return sum(room[-int(self.max_slots) :])
 
     @property
     def possible_hours(self) -> float:
         """The work that an answer must hold: all of it, or as much as the month has room for."""
-        return min(self.work_hours, len(self.hourly_cost) - self.setup_hours)
+        return min(self.work_hours, self.room_hours)
 
     def disruption(self, plan: SlotPlan) -> float:
         """The first sum of (22)."""
@@ -84,7 +122,8 @@ class SlotProblem:
                 any(a > b + _TOLERANCE_HOURS for a, b in pairwise(times)),
                 "overlap or leave the month",
             ),
-            (any(each < self.min_hours for each in hours), "are too short"),
+            (any(each < self.shortest_hours for each in hours), "are too short"),
+            (not all(map(self._is_on_offer, plan.slots)), "leave the windows on offer"),
             (
                 not sum(hours) - self.setup_hours * len(hours) >= self.possible_hours,
                 "do not hold the work",
@@ -93,8 +132,17 @@ class SlotProblem:
             if broken:
                 raise SolverError(f"the slots {plan.slots} {fault}")
 
+    def _is_on_offer(self, slot: Span) -> bool:
+        return any(
+            start - _TOLERANCE_HOURS <= slot[0] and slot[1] <= end + _TOLERANCE_HOURS
+            for start, end in self.open_spans
+        )
+
 
 class SlotSolver(Protocol):
-    """A plugin of the entry-point group ``railmaint.slot_solvers``."""
+    """A plugin of the entry-point group ``railmaint.slot_solvers``.
+
+    It is given windows only if its attribute ``honours`` has "windows".
+    """
 
     def __call__(self, problem: SlotProblem, /) -> SlotPlan: ...

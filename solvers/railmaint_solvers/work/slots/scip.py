@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from railmaint_env import InputError
 from railmaint_solvers.milp import (
     DEFAULT_LIMITS,
     ScipLimits,
@@ -23,15 +24,21 @@ from railmaint_solvers.milp import (
     warm_start,
     worst_status,
 )
-from railmaint_solvers.work.slots.grid import Placement, allocate
+from railmaint_solvers.work.access import honouring
+from railmaint_solvers.work.slots.grid import TOO_LARGE, Placement, allocate
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
+from railmaint_solvers.work.slots.windows import allocate_in_windows
 
 Run = tuple[float, float]
+_MAX_CANDIDATES = 300_000
 
 
+@honouring("windows")
 @lru_cache(maxsize=1024)
 def solve(problem: SlotProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> SlotPlan:
     """The optimal slots, unless the status says that SCIP met one of its ``limits``."""
+    if problem.windows is not None:
+        return allocate_in_windows(problem, limits)
     return allocate(problem, partial(_place, limits=limits))
 
 
@@ -42,6 +49,8 @@ def _place(placement: Placement, limits: ScipLimits) -> tuple[list[Run], Status]
     chosen: dict[Run, Any] = {}
     counts, known = {}, []
     for (cells, has_fraction), runs in _candidates(placement):
+        if len(chosen) > _MAX_CANDIDATES:
+            raise InputError(f"{TOO_LARGE}, or use the post-processor exact")
         ours = [run for run in first_answer if _kind(run) == (cells, has_fraction)]
         variables = {run: model.addVar(vtype="B") for run in dict.fromkeys(runs + ours)}
         count = counts[cells, has_fraction] = model.addVar(vtype="I", ub=placement.slots)

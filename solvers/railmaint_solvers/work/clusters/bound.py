@@ -1,0 +1,104 @@
+"""An upper bound on what clusters gain when time has a price, in time linear in the sites.
+
+A cluster counts as a group of consecutive sites, and takes the time of its length or of the
+minimum length. Where its padding lies is ignored, so no real plan gains more.
+"""
+
+import numpy as np
+
+from railmaint_env.model import Floats, Ints, compiled
+from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites
+
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+class PricedCover:
+    """The best gains on ``sites`` of up to ``clusters`` clusters, in up to ``trips`` slots."""
+
+    def __init__(
+        self, sites: Sites, rates: Rates, has_margin: bool, clusters: int, trips: int
+    ) -> None:
+        # Touching clusters need no margin where they meet, so with one they count as one group.
+        longest_km = np.inf if has_margin else rates.max_km
+        same_stretch = np.searchsorted(sites.floor_km, sites.floor_km)
+        self._near, self._far = (
+            np.maximum(np.searchsorted(sites.from_km, sites.to_km - km - 2 * SLACK), same_stretch)
+            for km in (rates.min_km, longest_km)
+        )
+        self._sites, self._rates, self._shape = sites, rates, (clusters, trips)
+
+    def gains(self, price: float) -> Floats:
+        """Weight less priced hours, for exactly so many clusters (rows) and trips (columns)."""
+        return _gains(self._sites, self._rates, self._near, self._far, float(price), *self._shape)
+
+
+def most_value_mm(sites: Sites, rates: Rates, has_margin: bool, price: float) -> float:
+    """A bound on one slot's objective, from the best price of time near ``price``."""
+    cover = PricedCover(sites, rates, has_margin, rates.max_clusters, 1)
+
+    def bound(price: float) -> float:
+        return max(float(cover.gains(price).max()), 0.0) + price * rates.work_hours
+
+    # The bound is convex in the price, so a golden-section search finds its least.
+    low, high = 0.8 * price, 1.25 * price
+    inner = low + _GOLDEN * (high - low)
+    least = bound(inner)
+    for _ in range(8):
+        other = low + high - inner
+        if (found := bound(other)) < least:
+            inner, other, least = other, inner, found
+        low, high = (other, high) if other < inner else (low, other)
+    return min(least, bound(price))
+
+
+@compiled()
+def _gains(
+    sites: Sites, rates: Rates, near: Ints, far: Ints, price: float, clusters: int, trips: int
+) -> Floats:
+    """A trip pays for driving over its whole span, and a cluster for being slower than that.
+
+    ``ended[t, j]`` is the best gain in t trips whose last cluster ends on site j. That cluster
+    starts on a site from ``near[j]`` on if it has the minimum length, else from ``far[j]`` on.
+    """
+    count = len(sites.weight)
+    driving = price * rates.driving_hours_per_km
+    grinding = price * rates.grinding_hours_per_km - driving
+    fixed = price * rates.switching_hours + rates.penalty_mm
+    best = np.full((clusters + 1, trips + 1), -np.inf)
+    ended = np.full((trips + 1, count), -np.inf)
+    opening, stretched = np.empty(count), np.empty(count)
+    # The candidates for a start, in two queues of falling value: sliding maxima.
+    short, long = np.empty(count, np.int64), np.empty(count, np.int64)
+    for cluster in range(1, clusters + 1):
+        for trip in range(min(cluster, trips), 0, -1):
+            new_trip, same_trip, total = 0.0 if cluster == 1 else -np.inf, -np.inf, 0.0
+            short_head = short_tail = long_head = long_tail = queued = 0
+            for j in range(count):
+                opening[j] = max(new_trip + driving * sites.from_km[j], same_trip) - total
+                stretched[j] = opening[j] + grinding * sites.from_km[j]
+                total += sites.weight[j]
+                new_trip = max(new_trip, ended[trip - 1, j])
+                same_trip = max(same_trip, ended[trip, j] + driving * sites.to_km[j])
+                while short_tail > short_head and opening[short[short_tail - 1]] <= opening[j]:
+                    short_tail -= 1
+                short[short_tail] = j
+                short_tail += 1
+                while queued < min(near[j], j + 1):
+                    while long_tail > long_head and (
+                        stretched[long[long_tail - 1]] <= stretched[queued]
+                    ):
+                        long_tail -= 1
+                    long[long_tail] = queued
+                    long_tail, queued = long_tail + 1, queued + 1
+                while short_head < short_tail and short[short_head] < near[j]:
+                    short_head += 1
+                while long_head < long_tail and long[long_head] < far[j]:
+                    long_head += 1
+                gain = -np.inf
+                if short_head < short_tail:
+                    gain = opening[short[short_head]] - grinding * rates.min_km
+                if long_head < long_tail:
+                    gain = max(gain, stretched[long[long_head]] - grinding * sites.to_km[j])
+                ended[trip, j] = gain + total - fixed - driving * sites.to_km[j]
+                best[cluster, trip] = max(best[cluster, trip], ended[trip, j])
+    return best

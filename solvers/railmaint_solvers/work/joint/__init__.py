@@ -1,0 +1,1 @@
+"""Slots and clusters chosen together, over the whole month."""
