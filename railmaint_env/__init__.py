@@ -52,15 +52,16 @@ def __getattr__(name: str) -> Any:
     return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
 
 
-for _id, _base in {
-    "RailSquat-v0": "paper",
-    "RailSquatSafe-v0": "safe",
-    "RailSquatNetwork-v0": "network",
-    "RailSquatInspect-v0": "inspect",
+for _id, _arguments in {
+    "RailSquat-v0": {"base": "paper"},
+    "RailSquatSafe-v0": {"base": "safe"},
+    "RailSquatNetwork-v0": {"base": "network"},
+    "RailSquatInspect-v0": {"base": "inspect"},
+    "RailSquatRoute-v0": {"base": "route", "info": "arrays"},
 }.items():
     gym.register(
         _id,
         entry_point="railmaint_env.env:RailSquatEnv",
         vector_entry_point="railmaint_env.vector_env:RailSquatVectorEnv",
-        kwargs={"base": _base},
+        kwargs=_arguments,
     )

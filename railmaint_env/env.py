@@ -1,6 +1,7 @@
 """The Gymnasium environment."""
 
-from typing import TYPE_CHECKING, Any
+import copy
+from typing import TYPE_CHECKING, Any, Self
 
 import gymnasium as gym
 import numpy as np
@@ -13,13 +14,17 @@ from railmaint_env.model.survey import Survey
 from railmaint_env.readers.scenario_file import ScenarioSource, load_scenario
 from railmaint_env.rendering.frame import Frame, frame_of
 from railmaint_env.rendering.text import as_text
-from railmaint_env.simulation.batch import Batch, SectionFuture, read_options
-from railmaint_env.simulation.kernel import APPLIED, GROWTH, LONGEST, MEAN, USED
+from railmaint_env.simulation.arguments import read_options, read_orders
+from railmaint_env.simulation.batch import Batch, SectionFuture
+from railmaint_env.simulation.branching import branch_of
+from railmaint_env.simulation.info import InfoStyle, checked_style, info_arrays, route_info
 from railmaint_env.simulation.line import SurveySource
-from railmaint_env.simulation.post_processing import PostProcessor
+from railmaint_env.simulation.post_processing import PostProcessor, Work
 
 if TYPE_CHECKING:
     from railmaint_env.rendering.picture import Window
+
+_BRANCH = 0xB7A
 
 
 class RailSquatEnv(gym.Env[Observation, ArrayLike]):
@@ -31,14 +36,16 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
 
     ## Observations
     For each section the mean, longest and spread of the squats' lengths, their number and the
-    grindings used; then the time left and the survey's age. See ``decode_observation``.
+    grindings used; then the time left and the survey's age. With any of the route's mechanisms,
+    each section also has its growth factor and a histogram. See ``decode_observation``.
 
     ## Rewards
     Minus the month's objective and a penalty for each section over the limit, scaled.
     ``info`` holds the unscaled truth, and is for the judge rather than the agent.
 
     ## Start
-    The survey's squats. The seed fixes all growth and all new squats, whatever the actions.
+    The survey's squats, or a drawn line. The seed fixes that line, all growth and all new squats,
+    whatever the actions.
     ``options={"growth": [1, 2, 3]}`` repeats a sequence of fast, average and slow months.
 
     ## End
@@ -47,8 +54,10 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
     ## Arguments
     - ``scenario``: a ``Scenario``, a built-in name, a TOML file or a mapping.
     - ``survey``: a ``Survey`` or a survey file, in place of the built-in synthetic line.
-    - ``post_processor``: ``"scip"`` or ``"exact"``, to grind only what slots and clusters cover.
+    - ``post_processor``: a name such as ``"exact"``, to grind only what slots and clusters cover.
     - ``render_mode``: ``"ansi"``, ``"rgb_array"`` or ``"human"``.
+    - ``info``: ``"arrays"`` for the same keys on reset and on every step, each a NumPy value of
+      fixed type and shape; or ``"plain"``.
     - ``base``: the scenario that ``scenario`` overrides; each registered id sets its own.
     """
 
@@ -62,15 +71,18 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
         post_processor: PostProcessor | str | None = None,
         render_mode: str | None = None,
         base: ScenarioSource = None,
+        info: InfoStyle = "plain",
     ) -> None:
         modes = self.metadata["render_modes"]
         if render_mode is not None and render_mode not in modes:
             raise InputError(f"unknown render_mode {render_mode!r}. {suggest(render_mode, modes)}")
         self.render_mode = render_mode
-        self._batch = Batch(load_scenario(scenario, base), survey, post_processor)
+        self._as_arrays = checked_style(info) == "arrays"
+        self._attach(Batch(load_scenario(scenario, base), survey, post_processor))
         self.observation_space = self._batch.observation_space
         self.action_space = self._batch.action_space
-        self._growth_per_section = self.scenario.growth.per_section
+        self._action_shape = (self._batch.sections,)
+        self._has_rare_info = self.scenario.growth.per_section or self._batch.extras is not None
         self._frame: Frame | None = None
         self._window: Window | None = None
 
@@ -86,34 +98,56 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
         super().reset(seed=seed)
         observation = self._batch.reset([self.np_random], growth)
         if self.render_mode is not None:
-            self._show(frame_of(self._batch, 0, None))
-        return observation[0], {"month": 0}
+            self._show(frame_of(self._batch, 0))
+        return observation[0], self._info_arrays() if self._as_arrays else {"month": 0}
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         batch = self._batch
-        orders = batch.read_orders(action, (batch.sections,))
-        month = batch.step(orders)
-        observation, totals, lengths, codes, work = month
-        reward, objective, violation, severe = totals.ravel().tolist()
-        applied = codes[APPLIED, 0]
-        info = {
-            "month": batch.month,
-            "objective": objective,
-            "violation": violation,
-            "growth": codes[GROWTH, 0] if self._growth_per_section else codes.item(GROWTH, 0, 0),
-            "severe_squats": int(severe),
-            "mean_mm": lengths[MEAN, 0],
-            "longest_mm": lengths[LONGEST, 0],
-            "grindings_used": codes[USED, 0],
-            "applied": applied,
-            "refused": np.not_equal(applied, orders[0]),
-            "disruption_cost": 0.0,
-        }
-        if work and work[0]:
-            info.update(work=work[0], disruption_cost=work[0].disruption_cost)
+        batch.step(read_orders(action, self._action_shape))
+        month = batch.month
+        observation, totals, mean_mm, longest_mm, used, applied, refused = self._latest
+        reward, objective, violation, severe, cost, over_hard_limit, repairs = totals.item()
+        if self._as_arrays:
+            info = self._info_arrays()
+        else:
+            info = {
+                "month": month,
+                "objective": objective,
+                "violation": violation,
+                "growth": batch.state.growth.item(month - 1, 0, 0) + 1,
+                "severe_squats": severe,
+                "mean_mm": mean_mm.copy(),
+                "longest_mm": longest_mm.copy(),
+                "grindings_used": used.copy(),
+                "applied": applied.copy(),
+                "refused": refused.copy(),
+                "disruption_cost": 0.0,
+                "cost": cost,
+                "over_hard_limit": over_hard_limit,
+                "repairs": repairs,
+            }
+            if self._has_rare_info:
+                info.update(self._rare_info())
         if self.render_mode is not None:
-            self._show(frame_of(batch, 0, month))
-        return observation[0], reward, batch.month == batch.horizon_months, False, info
+            self._show(frame_of(batch, 0))
+        return observation.copy(), reward, month == batch.horizon_months, False, info
+
+    def branch(self, seed: int | None = None) -> Self:
+        """A copy with the same known present and a newly drawn future, for search and planning.
+
+        A deep copy keeps the real future, so a search on copies is clairvoyant. A branch depends
+        only on what an agent may know, and on ``seed``. With imperfect surveys, the true squats
+        behind the estimate are drawn anew too.
+        """
+        twin = copy.copy(self)
+        # A stream of its own: with the episode's seed, it would otherwise draw the real future.
+        twin.np_random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_BRANCH,)))
+        twin._attach(branch_of(self._batch, twin.np_random))
+        return twin
+
+    def work(self) -> Work | None:
+        """The post-processor's plan for the latest month, if that had any grinding."""
+        return self._batch.work[0]
 
     def survey(self) -> Survey:
         """The squats as an infrastructure manager knows them this month."""
@@ -151,6 +185,34 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_window": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._attach(self._batch)  # a copied view would no longer look into the batch
+
+    def _attach(self, batch: Batch) -> None:
+        """Keep views of the batch's one line, which cost more to make than to copy."""
+        report = batch.report
+        rows = report.mean_mm, report.longest_mm, report.grindings_used, report.applied
+        self._batch = batch
+        self._latest = (
+            report.observation[0],
+            report.totals,
+            *(each[0] for each in (*rows, report.refused)),
+        )
+
+    def _info_arrays(self) -> dict[str, Any]:
+        return {key: values[0] for key, values in info_arrays(self._batch).items()}
+
+    def _rare_info(self) -> dict[str, Any]:
+        """What the plain ``info`` has only in some scenarios, or in some months."""
+        batch = self._batch
+        info: dict[str, Any] = {key: values[0] for key, values in route_info(batch).items()}
+        if batch.scenario.growth.per_section:
+            info["growth"] = batch.state.growth[batch.month - 1, 0] + np.int64(1)
+        if work := self.work():
+            info.update(work=work, disruption_cost=work.disruption_cost)
+        return info
 
     def _show(self, frame: Frame) -> None:
         self._frame = frame

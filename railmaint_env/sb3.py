@@ -1,5 +1,6 @@
 """The native vector env as a Stable-Baselines3 ``VecEnv``. Needs the ``rl`` extra."""
 
+import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from railmaint_env.model.errors import InputError, require_extra
 from railmaint_env.vector_env import RailSquatVectorEnv
-from railmaint_env.wrappers import joint_actions, joint_masks
+from railmaint_env.wrappers import joint_actions, joint_masks, unflattened
 
 require_extra("rl", "stable_baselines3")
 
@@ -37,6 +38,7 @@ def make_sb3_env(
 class _Adapter(VecEnv):
     def __init__(self, env: RailSquatVectorEnv, flatten: bool) -> None:
         self._env = env
+        self._started = time.time()
         self._joint = joint_actions(env.scenario.line.sections) if flatten else None
         actions = env.single_action_space
         if self._joint is not None:
@@ -54,21 +56,23 @@ class _Adapter(VecEnv):
         return observation
 
     def step_async(self, actions: Any) -> None:
-        self._actions = actions if self._joint is None else self._joint[actions]
+        self._actions = actions if self._joint is None else unflattened(actions, self._joint)
 
     def step_wait(self) -> Any:
-        observation, reward, ended, _, info = self._env.step(self._actions)
+        observation, reward, terminated, truncated, info = self._env.step(self._actions)
+        ended = terminated | truncated
         month = info.get("final_info", info)
         self._return += reward
         self._objective += month["objective"]
         np.maximum(self._violation, month["violation"], out=self._violation)
         infos: list[dict[str, Any]]
         if ended[0]:
+            months, seconds = int(month["month"][0]), round(time.time() - self._started, 6)
             infos = [
                 {
                     "terminal_observation": last,
-                    "TimeLimit.truncated": False,
-                    "episode": {"r": total, "l": self._env.scenario.horizon_months},
+                    "TimeLimit.truncated": not terminated[0],
+                    "episode": {"r": total, "l": months, "t": seconds},
                     "objective": objective,
                     "violation": violation,
                 }
@@ -93,7 +97,9 @@ class _Adapter(VecEnv):
         return list(masks if self._joint is None else joint_masks(masks, self._joint))
 
     def get_attr(self, attr_name: str, indices: _Indices = None) -> list[Any]:
-        return [getattr(self._env, attr_name) for _ in self._get_indices(indices)]
+        """A copy's attribute, which for the spaces is not the batch's."""
+        own = attr_name in ("action_space", "observation_space")
+        return [getattr(self if own else self._env, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: _Indices = None) -> None:
         if indices is not None:

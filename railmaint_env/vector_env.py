@@ -16,10 +16,12 @@ from railmaint_env.model.survey import Survey
 from railmaint_env.readers.scenario_file import ScenarioSource, load_scenario
 from railmaint_env.rendering.frame import frame_of
 from railmaint_env.rendering.text import as_text
-from railmaint_env.simulation.batch import Batch, Month, read_options
-from railmaint_env.simulation.kernel import APPLIED, GROWTH, LONGEST, MEAN, USED
+from railmaint_env.simulation.arguments import read_options, read_orders
+from railmaint_env.simulation.batch import Batch
+from railmaint_env.simulation.info import InfoStyle, checked_style, info_arrays
 from railmaint_env.simulation.line import SurveySource
-from railmaint_env.simulation.post_processing import PostProcessor
+from railmaint_env.simulation.post_processing import PostProcessor, Work
+from railmaint_env.simulation.state import Records
 
 _AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
 
@@ -33,6 +35,7 @@ class RailSquatVectorEnv(VectorEnv[Any, Any, Any]):
     It takes the single env's arguments, and:
     - ``autoreset_mode``: Gymnasium's ``NEXT_STEP`` (the default) or ``SAME_STEP``.
     - ``threads``: by default as many of the cores as the batch is large enough to use.
+    - ``max_episode_steps``: truncates episodes as Gymnasium's ``TimeLimit`` does.
     """
 
     metadata = {  # noqa: RUF012
@@ -52,7 +55,13 @@ class RailSquatVectorEnv(VectorEnv[Any, Any, Any]):
         base: ScenarioSource = None,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         threads: int | None = None,
+        info: InfoStyle = "plain",
+        max_episode_steps: int | None = None,
     ) -> None:
+        if max_episode_steps not in (None, -1) and not (
+            isinstance(max_episode_steps, int | np.integer) and max_episode_steps > 0
+        ):
+            raise InputError(f"max_episode_steps must be at least 1, not {max_episode_steps!r}")
         if num_envs < 1:
             raise InputError(f"num_envs must be at least 1, not {num_envs}")
         if render_mode not in (None, "ansi", "rgb_array"):
@@ -71,7 +80,10 @@ class RailSquatVectorEnv(VectorEnv[Any, Any, Any]):
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self._generators: list[np.random.Generator] = []
-        self._last: Month | None = None
+        self._as_arrays = checked_style(info) == "arrays"
+        self._max_episode_steps = None if max_episode_steps == -1 else max_episode_steps
+        horizon = self._batch.horizon_months
+        self._last_month = min(horizon, self._max_episode_steps or horizon)
 
     @property
     def scenario(self) -> Scenario:
@@ -99,24 +111,28 @@ class RailSquatVectorEnv(VectorEnv[Any, Any, Any]):
 
     def step(self, actions: ArrayLike) -> tuple[Observation, Floats, Bools, Bools, dict[str, Any]]:
         batch = self._batch
-        orders = batch.read_orders(actions, (self.num_envs, batch.sections))
-        never = np.zeros(self.num_envs, np.bool_)
-        if batch.month == batch.horizon_months:
+        orders = read_orders(actions, (self.num_envs, batch.sections))
+        if batch.month == self._last_month:
             observation, info = self._restart()
-            return observation, np.zeros(self.num_envs), never.copy(), never, info
+            return observation, np.zeros(self.num_envs), self._all(False), self._all(False), info
 
-        month = batch.step(orders)
-        self._last = month if self.render_mode else None
-        observation, info = month.observation, self._info(month, orders)
-        ended = batch.month == batch.horizon_months
-        if ended and self.autoreset_mode is AutoresetMode.SAME_STEP:
+        batch.step(orders)
+        observation, info = batch.report.observation.copy(), self._info()
+        reward = batch.report.totals["reward"].copy()
+        terminated = self._all(batch.month == batch.horizon_months)
+        truncated = self._all(batch.month == self._max_episode_steps)
+        if batch.month == self._last_month and self.autoreset_mode is AutoresetMode.SAME_STEP:
             final = {
                 "final_obs": np.fromiter(observation, object, self.num_envs),
                 "final_info": info,
             }
             observation, info = self._restart()
             info.update(self._masked(final))
-        return observation, month.totals[0], np.full(self.num_envs, ended), never, info
+        return observation, reward, terminated, truncated, info
+
+    def work(self, index: int) -> Work | None:
+        """The post-processor's plan for one copy's latest month, if that had any grinding."""
+        return self._batch.work[index]
 
     def survey(self, index: int) -> Survey:
         """The squats of one copy as an infrastructure manager knows them this month."""
@@ -129,41 +145,33 @@ class RailSquatVectorEnv(VectorEnv[Any, Any, Any]):
     def render(self) -> tuple[Any, ...] | None:
         if self.render_mode is None:
             return None
-        frames = (frame_of(self._batch, copy, self._last) for copy in range(self.num_envs))
+        frames = (frame_of(self._batch, copy) for copy in range(self.num_envs))
         if self.render_mode == "ansi":
             return tuple(map(as_text, frames))
         from railmaint_env.rendering.picture import as_pixels
 
         return tuple(map(as_pixels, frames))
 
+    def _known(self) -> tuple[int, Records]:
+        """The month and each copy's sections, for ``Situations``."""
+        return self._batch.month, self._batch.state.sections
+
     def _restart(self, growth: Ints | None = None) -> tuple[Observation, dict[str, Any]]:
-        self._last = None
         observation = self._batch.reset(self._generators, growth)
+        if self._as_arrays:
+            return observation, self._info()
         return observation, self._masked({"month": np.zeros(self.num_envs, np.int64)})
 
-    def _info(self, month: Month, orders: Ints) -> dict[str, Any]:
-        _, objective, violation, severe = month.totals
-        growth = month.codes[GROWTH]
-        info = self._masked(
-            {
-                "month": np.full(self.num_envs, self._batch.month),
-                "objective": objective,
-                "violation": violation,
-                "growth": growth if self.scenario.growth.per_section else growth[:, 0],
-                "severe_squats": severe.astype(np.int64),
-                "mean_mm": month.lengths[MEAN],
-                "longest_mm": month.lengths[LONGEST],
-                "grindings_used": month.codes[USED],
-                "applied": month.codes[APPLIED],
-                "refused": month.codes[APPLIED] != orders,
-                "disruption_cost": np.zeros(self.num_envs),
-            }
-        )
-        for copy, work in enumerate(month.work or ()):
-            if work:
-                self._add_info(info, {"work": work}, copy)
-                info["disruption_cost"][copy] = work.disruption_cost
+    def _info(self) -> dict[str, Any]:
+        info = self._masked(info_arrays(self._batch))
+        if self._batch.post_processor is not None and not self._as_arrays:
+            for copy, work in enumerate(self._batch.work):
+                if work:
+                    self._add_info(info, {"work": work}, copy)
         return info
+
+    def _all(self, value: bool) -> Bools:
+        return np.full(self.num_envs, value)
 
     def _masked(self, info: dict[str, Any]) -> dict[str, Any]:
         """``info`` with Gymnasium's ``_key`` masks, which say that every copy has each value."""

@@ -22,6 +22,14 @@ def joint_actions(sections: int) -> Ints:
     return np.indices([3] * sections, np.int64).reshape(sections, -1).T.copy()
 
 
+def unflattened(flat: ArrayLike, actions: Ints) -> Ints:
+    """The rows of the joint ``actions`` that the numbers ``flat`` stand for."""
+    numbers = np.asarray(flat)
+    if numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= len(actions):
+        raise InputError(f"an action is a whole number from 0 to {len(actions) - 1}, not {flat!r}")
+    return np.take(actions, numbers, axis=0)
+
+
 def joint_masks(masks: Bools, actions: Ints) -> Bools:
     """Which of the joint ``actions`` the per-section ``masks`` allow."""
     return np.asarray(masks[..., actions + 3 * np.arange(actions.shape[1])].all(axis=-1))
@@ -37,11 +45,7 @@ class FlattenAction(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructo
         self.action_space = gym.spaces.Discrete(len(self._actions))
 
     def action(self, action: ArrayLike) -> Any:
-        if action not in self.action_space:
-            raise InputError(
-                f"an action is a whole number from 0 to {len(self._actions) - 1}, not {action!r}"
-            )
-        return self._actions[np.asarray(action)]
+        return unflattened(action, self._actions)
 
     def action_masks(self) -> Bools:
         """Whether each joint action is allowed."""

@@ -1,11 +1,8 @@
 """Search the threshold rule's settings on the tuning seeds, and print them for ``rules.TUNED``."""
 
-from functools import partial
-
 import numpy as np
 
-from railmaint_env import RailSquatVectorEnv, decode_observation
-from railmaint_env.model import Bools, Ints, Observation
+from railmaint_env import RailSquatVectorEnv
 from railmaint_solvers.agents.rules import Thresholds
 from railmaint_solvers.tuning import TUNING_SEEDS, score
 
@@ -18,13 +15,8 @@ def tune(name: str) -> Thresholds:
     env = RailSquatVectorEnv(EPISODES[name], scenario=name)
     scenario = env.scenario
 
-    def act(rule: Thresholds, observations: Observation, masks: Bools) -> Ints:
-        seen = decode_observation(observations, scenario)
-        left = scenario.grinding.max_grindings - seen.grindings_used
-        return rule.actions(scenario, seen.mean_mm, seen.longest_mm, left)
-
     def rank(rule: Thresholds) -> tuple[float, float]:
-        result = score(partial(act, rule), env, TUNING_SEEDS)
+        result = score(rule, env, TUNING_SEEDS)
         return result.over_limit, result.cost
 
     best, before = Thresholds(0.6, 0.8, 0.8, 0.8), None

@@ -51,7 +51,7 @@ def test_benchmark_1_opens_and_the_released_env_still_gives_its_results(tmp_path
 
 def test_policy_1():
     policy = load_policy(STORED / "training-1" / "policy.npz")
-    result = score(policy, RailSquatVectorEnv(500, scenario=TRAINED_ON), VALIDATION_SEEDS)
+    result = score(policy.act_batch, RailSquatVectorEnv(500, scenario=TRAINED_ON), VALIDATION_SEEDS)
     assert result.cost == pytest.approx(policy.record["validation"]["cost"])
 
 

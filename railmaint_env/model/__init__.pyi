@@ -15,18 +15,27 @@ from .laws import (
     GRIND as GRIND,
     NOTHING as NOTHING,
     OFFSET as OFFSET,
+    REPAIRED as REPAIRED,
     REPLACE as REPLACE,
     SLOPE as SLOPE,
     advance as advance,
     advanced as advanced,
+    effect_of as effect_of,
     grindings_after as grindings_after,
     law_table as law_table,
+    length_after as length_after,
+    life_left as life_left,
     squat_laws as squat_laws,
     summarise as summarise,
 )
 from .limits import (
     has_monthly_limits as has_monthly_limits,
+    has_route_costs as has_route_costs,
+    has_route_rules as has_route_rules,
+    mean_limit_mm as mean_limit_mm,
     monthly_capacity as monthly_capacity,
+    restriction_mm as restriction_mm,
+    section_prices as section_prices,
     squat_limit_mm as squat_limit_mm,
 )
 from .settings.work import Machine as Machine, Slots as Slots

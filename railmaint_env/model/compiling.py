@@ -8,14 +8,15 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import CodeType
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import njit, typeof
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.types import unliteral
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -28,13 +29,29 @@ def compiled(allocates: bool = True, **options: Any) -> Callable[[_Function], _F
     """
 
     def decorate(function: _Function) -> _Function:
-        kernel = njit(nogil=True, error_model="numpy", _nrt=allocates, **options)(function)
+        usual = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        kernel = njit(_nrt=allocates, **usual, **options)(function)
         _source(function.__code__.co_filename)  # read now: the file may change while we run
         _source(__file__)
         kernel._cache = _Cache(function)
+        kernel.get_call_template = partial(_without_literals, kernel.get_call_template)
         return cast(_Function, kernel)
 
     return decorate
+
+
+def _without_literals(find_template: Any, arguments: Any, keywords: Any) -> Any:
+    """numba would compile a function once more for each constant that a kernel passes to it."""
+    return find_template(tuple(map(unliteral, arguments)), keywords)
+
+
+def bound_to(kernel: Any, inputs: tuple[Any, ...], others: tuple[Any, ...]) -> Callable[..., Any]:
+    """``kernel`` with its first arguments fixed, for further ones of the types of ``others``.
+
+    numba works out the types of the arguments at every call, which for tuples of arrays takes
+    longer than a month of the env. This call skips that, and so checks nothing.
+    """
+    return partial(kernel.compile(tuple(map(typeof, (*inputs, *others)))), *inputs)
 
 
 class _Cache(NullCache):  # type: ignore[misc]

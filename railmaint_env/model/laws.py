@@ -36,56 +36,84 @@ def squat_laws(scenario: Scenario) -> Floats:
     )
 
 
-@compiled(inline="always")
-def grow_all(length_mm: Floats, law: Floats) -> None:
-    """Grow the lengths by a month, in place: Table 2 for squats, equation (41) for means."""
-    light, medium, severe = law[SLOPE], law[SLOPE + 1], law[SLOPE + 2]
-    light_mm, medium_mm, severe_mm = law[OFFSET], law[OFFSET + 1], law[OFFSET + 2]
-    low_mm, high_mm = law[BREAK], law[BREAK + 1]
+# One month of one action on a squat: three slopes, three offsets, and the breaks between them.
+Effect = tuple[float, float, float, float, float, float, float, float]
+_NO_EFFECT = (1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+# The mean, the longest, the standard deviation, and the number of severe squats.
+Summary = tuple[float, float, float, int]
+# Marks a squat that is repaired this month, until the month's effect has made it a site of 0 mm.
+REPAIRED = -np.inf
+
+
+@compiled(allocates=False, forceinline=True)
+def effect_of(action: int, law: Floats, growth_factor: float) -> Effect:
+    """Equation (40): growth by Table 2 or (41), grinding by Table 3 or (42), or replacement.
+
+    ``growth_factor`` multiplies what a month of growth adds to the length.
+    """
+    slope = law[GRINDING_SLOPE] if action == GRIND else 0.0
+    offset_mm, grows = -slope * law[DEPTH], action == NOTHING
+    return (
+        max(1 + growth_factor * (law[SLOPE] - 1), 0.0) if grows else slope,
+        max(1 + growth_factor * (law[SLOPE + 1] - 1), 0.0) if grows else slope,
+        max(1 + growth_factor * (law[SLOPE + 2] - 1), 0.0) if grows else slope,
+        growth_factor * law[OFFSET] if grows else offset_mm,
+        growth_factor * law[OFFSET + 1] if grows else offset_mm,
+        growth_factor * law[OFFSET + 2] if grows else offset_mm,
+        law[BREAK],
+        law[BREAK + 1],
+    )
+
+
+@compiled(allocates=False, forceinline=True)
+def length_after(length_mm: float, effect: Effect) -> float:
+    """A squat's length a month later. A length of ``REPAIRED`` comes out as 0."""
+    light, medium, severe, light_mm, medium_mm, severe_mm, low_mm, high_mm = effect
+    # Selects, not branches, so that loops over this are vectorised.
+    slope = medium if length_mm <= high_mm else severe
+    offset_mm = medium_mm if length_mm <= high_mm else severe_mm
+    slope = light if length_mm < low_mm else slope
+    offset_mm = light_mm if length_mm < low_mm else offset_mm
+    after_mm = slope * length_mm + offset_mm
+    return after_mm if after_mm > 0 else 0.0
+
+
+@compiled(allocates=False, forceinline=True)
+def advance(length_mm: Floats, action: int, law: Floats, growth_factor: float = 1.0) -> None:
+    """One month of ``action`` on the lengths, in place."""
+    effect = effect_of(action, law, growth_factor)
     for i in range(len(length_mm)):
-        length = length_mm[i]
-        # Selects, not branches, so that the loop is vectorised.
-        slope = medium if length <= high_mm else severe
-        offset = medium_mm if length <= high_mm else severe_mm
-        slope = light if length < low_mm else slope
-        offset = light_mm if length < low_mm else offset
-        length_mm[i] = max(slope * length + offset, 0.0)
+        length_mm[i] = length_after(length_mm[i], effect)
 
 
-@compiled(inline="always")
-def grind_all(length_mm: Floats, law: Floats) -> None:
-    """Grind the lengths, in place: Table 3 for squats, equation (42) for means."""
-    depth_mm, slope = law[DEPTH], law[GRINDING_SLOPE]
-    for i in range(len(length_mm)):
-        length_mm[i] = max(slope * (length_mm[i] - depth_mm), 0.0)
-
-
-@compiled(inline="always")
-def advance(length_mm: Floats, action: int, law: Floats) -> None:
-    """One month of ``action`` on the lengths, in place: equation (40)."""
-    if action == NOTHING:
-        grow_all(length_mm, law)
-    elif action == GRIND:
-        grind_all(length_mm, law)
-    else:
-        length_mm[:] = 0.0
-
-
-@compiled(inline="always")
+@compiled(allocates=False, forceinline=True)
 def grindings_after(grindings_used: int, action: int) -> int:
     """The grinding counter after a month: equation (44)."""
     return 0 if action == REPLACE else grindings_used + (action == GRIND)
 
 
-@compiled(allocates=False, fastmath={"reassoc"})
-def summarise(length_mm: Floats, severe_mm: float) -> tuple[float, float, float, int]:
-    """The mean, the longest, the standard deviation and the number above ``severe_mm``."""
+@compiled(allocates=False, forceinline=True)
+def life_left(grindings_used: int, mean_mm: float, max_grindings: int, depth_mm: float) -> float:
+    """The share of a rail's life that remains, which is what the rail is worth.
+
+    A new rail absorbs one grinding's depth of growth for each grinding that it can take, and
+    one more before it is replaced. Its squats' mean length has used up that much already.
+    """
+    used = grindings_used + (mean_mm / depth_mm if depth_mm > 0 else 0.0)
+    return max(1 - used / (max_grindings + 1), 0.0)
+
+
+@compiled(allocates=False, forceinline=True, fastmath={"reassoc"})
+def advance_and_summarise(length_mm: Floats, old: int, effect: Effect, severe_mm: float) -> Summary:
+    """A month of ``effect`` on the first ``old`` lengths, and the summary of all, in one pass."""
     total = squares = 0.0
     severe = 0
     # Lengths order like their bit patterns, and only a maximum of integers is vectorised.
     longest_bits = np.int64(0)
     for i in range(len(length_mm)):
         length = length_mm[i]
+        after = length_after(length, effect)
+        length = length_mm[i] = after if i < old else length
         total += length
         squares += length * length
         longest_bits = max(longest_bits, np.float64(length).view(np.int64))
@@ -96,9 +124,15 @@ def summarise(length_mm: Floats, severe_mm: float) -> tuple[float, float, float,
     return mean, longest, np.sqrt(max(squares / count - mean * mean, 0.0)), severe
 
 
+@compiled(allocates=False)
+def summarise(length_mm: Floats, severe_mm: float) -> Summary:
+    """The summary of the lengths as they are."""
+    return advance_and_summarise(length_mm, 0, _NO_EFFECT, severe_mm)
+
+
 @compiled()
-def advanced(length_mm: Floats, action: int, law: Floats) -> Floats:
+def advanced(length_mm: Floats, action: int, law: Floats, growth_factor: float = 1.0) -> Floats:
     """The lengths after one month of ``action``, as a new array."""
     after = length_mm.copy()
-    advance(after, action, law)
+    advance(after, action, law, growth_factor)
     return after

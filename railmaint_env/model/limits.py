@@ -1,7 +1,10 @@
-"""A scenario's limits as numbers, also where they are lifted."""
+"""What a scenario's tables come to together: its limits, its prices and its kind."""
 
 import math
 
+import numpy as np
+
+from railmaint_env.model.arrays import Floats
 from railmaint_env.model.scenario import Scenario
 
 
@@ -12,6 +15,8 @@ def monthly_capacity(scenario: Scenario) -> tuple[int, int]:
         sections if limit is None else min(limit, sections)
         for limit in (limits.grindings_per_month, limits.replacements_per_month)
     )
+    if scenario.campaigns.enabled:
+        grindings = min(grindings, scenario.campaigns.max_sections)
     return grindings, replacements
 
 
@@ -20,6 +25,48 @@ def has_monthly_limits(scenario: Scenario) -> bool:
     return min(monthly_capacity(scenario)) < scenario.line.sections
 
 
+def mean_limit_mm(scenario: Scenario) -> float:
+    """The hard limit on a section's mean, which is infinite where it is lifted."""
+    applies = scenario.limits.mean_applies
+    if applies == "auto":
+        applies = not scenario.speed_restrictions.enabled
+    return scenario.limits.mean_mm if applies else math.inf
+
+
 def squat_limit_mm(scenario: Scenario) -> float:
-    """The limit on a single squat, which is infinite where it is lifted."""
+    """The hard limit on a single squat, which is infinite where it is lifted or paid for."""
+    if scenario.speed_restrictions.enabled:
+        return math.inf
     return scenario.limits.squat_mm or math.inf
+
+
+def restriction_mm(scenario: Scenario) -> float:
+    """The length above which a squat brings a speed restriction; infinite if none does."""
+    if not scenario.speed_restrictions.enabled:
+        return math.inf
+    return scenario.limits.squat_mm or scenario.limits.severe_mm
+
+
+def section_prices(scenario: Scenario) -> tuple[Floats, Floats]:
+    """The price of grinding each section, and of replacing it."""
+    costs, length_km = scenario.costs, np.diff(scenario.line.edges_km)
+    grinding, replacement = (
+        np.full(len(length_km), whole) if per_km is None else per_km * length_km
+        for whole, per_km in (
+            (costs.per_grinding, costs.per_grinding_km),
+            (costs.per_replacement, costs.per_replacement_km),
+        )
+    )
+    return grinding, replacement
+
+
+def has_route_costs(scenario: Scenario) -> bool:
+    """Whether anything is paid for that the paper's objective does not know."""
+    tables = scenario.spot_repair, scenario.speed_restrictions, scenario.campaigns
+    return any(table.enabled for table in (*tables, scenario.rail_value))
+
+
+def has_route_rules(scenario: Scenario) -> bool:
+    """Whether any of the five mechanisms is on, or the sections grow at their own rates."""
+    own_rates = set(scenario.line.growth_factor) != {1.0}
+    return own_rates or scenario.drawn_lines.enabled or has_route_costs(scenario)

@@ -12,6 +12,14 @@ from pydantic import (
 from railmaint_env.model.errors import InputError, suggest
 from railmaint_env.model.settings.papers_agents import Cycles, Mpc, Prediction
 from railmaint_env.model.settings.planner import Planner
+from railmaint_env.model.settings.route import (
+    Campaigns,
+    DrawnLines,
+    Histogram,
+    RailValue,
+    SpeedRestrictions,
+    SpotRepair,
+)
 from railmaint_env.model.settings.table import PositiveCount, Table, setting
 from railmaint_env.model.settings.work import Machine, Slots
 from railmaint_env.model.settings.world import (
@@ -43,6 +51,12 @@ class Scenario(Table):
     limits: Limits = Field(default_factory=Limits)
     costs: Costs = Field(default_factory=Costs)
     inspection: Inspection = Field(default_factory=Inspection)
+    drawn_lines: DrawnLines = Field(default_factory=DrawnLines)
+    spot_repair: SpotRepair = Field(default_factory=SpotRepair)
+    speed_restrictions: SpeedRestrictions = Field(default_factory=SpeedRestrictions)
+    campaigns: Campaigns = Field(default_factory=Campaigns)
+    rail_value: RailValue = Field(default_factory=RailValue)
+    histogram: Histogram = Field(default_factory=Histogram)
     slots: Slots = Field(default_factory=Slots)
     machine: Machine = Field(default_factory=Machine)
     mpc: Mpc = Field(default_factory=Mpc)
@@ -55,8 +69,12 @@ class Scenario(Table):
         version = changes.get("format_version", FORMAT_VERSION)
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(f"format_version {version} is newer than this railmaint; upgrade it")
+        named, line = self.model_dump(exclude_unset=True), changes.get("line")
+        if isinstance(line, Mapping) and "boundaries_km" in line and _plain(line["boundaries_km"]):
+            for key in ("start_km", "end_km", "sections"):  # new boundaries bring their own
+                named.get("line", {}).pop(key, None)
         try:
-            return Scenario.model_validate(_merged(self.model_dump(exclude_unset=True), changes))
+            return Scenario.model_validate(_merged(named, changes))
         except ValidationError as error:
             raise InputError(_explain(error)) from None
 

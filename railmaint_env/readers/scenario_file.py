@@ -13,7 +13,7 @@ from railmaint_env.model.settings.table import Table
 from railmaint_env.readers.files import StrPath, decode_text, read_bytes
 
 DATA = Path(__file__).parents[1] / "data"
-BUILT_IN = ("paper", "supplementary", "lifetime", "safe", "network", "inspect")
+BUILT_IN = ("paper", "supplementary", "lifetime", "safe", "network", "inspect", "route", "unseen")
 _MAX_BYTES = 1_000_000
 
 ScenarioSource = Scenario | Mapping[str, Any] | StrPath | None
@@ -69,6 +69,6 @@ def _table_lines(table: Table) -> Iterator[str]:
 
 
 def _toml_value(value: Any) -> str:
-    if isinstance(value, tuple) and isinstance(value[0], tuple):
+    if isinstance(value, tuple) and value and isinstance(value[0], tuple):
         return "[\n" + "".join(f"    {_toml_value(row)},\n" for row in value) + "]"
-    return json.dumps("none" if value is None else value)
+    return json.dumps("none" if value is None else value, ensure_ascii=False)

@@ -1,20 +1,23 @@
 """What a picture of the line shows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from railmaint_env.model.arrays import Floats, Ints
+from railmaint_env.model.limits import restriction_mm
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
-from railmaint_env.simulation.batch import Batch, Month
-from railmaint_env.simulation.kernel import APPLIED
+from railmaint_env.simulation.batch import Batch
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The line as it is known, and its treatment. No stretches means whole sections."""
+    """The line as it is known, and its treatment. No stretches means whole sections.
+
+    ``repaired`` has the squats as they were before their repair, and ``restricted`` lists sections.
+    """
 
     scenario: Scenario
     month: int
@@ -23,17 +26,25 @@ class Frame:
     grindings_used: Ints
     applied: Ints
     stretches_km: Sequence[tuple[float, float]] | None
+    repaired: Survey = field(default_factory=lambda: Survey([], []))
+    restricted: Sequence[int] = ()
 
 
-def frame_of(batch: Batch, copy: int, last: Month | None) -> Frame:
-    """One copy after its ``last`` month, or at the start."""
-    work = last.work[copy] if last and last.work else None
+def frame_of(batch: Batch, copy: int) -> Frame:
+    """One copy after its latest month, or at the start."""
+    sections, work, started = batch.state.sections[copy], batch.work[copy], batch.month > 0
+    repaired = Survey([], [])
+    if batch.extras is not None and started:
+        jobs = batch.extras.repaired[copy, : batch.report.totals["repairs"][copy]]
+        repaired = Survey(jobs["position_km"], jobs["length_mm"])
     return Frame(
         batch.scenario,
         batch.month,
         batch.survey(copy),
-        batch.state.known_mean_mm[copy].copy(),
-        batch.state.grindings_used[copy].copy(),
-        last.codes[APPLIED, copy].copy() if last else np.zeros(batch.sections, np.int64),
+        sections["known_mean_mm"].copy(),
+        sections["grindings_used"].copy(),
+        batch.report.applied[copy] * started,
         work.stretches_km if work else None,
+        repaired,
+        np.flatnonzero(sections["known_longest_mm"] > restriction_mm(batch.scenario)).tolist(),
     )

@@ -1,5 +1,7 @@
 """The line as a picture."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -8,6 +10,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from railmaint_env.model.laws import GRIND, REPLACE
+from railmaint_env.model.limits import mean_limit_mm, restriction_mm, squat_limit_mm
 from railmaint_env.rendering import palette
 from railmaint_env.rendering.frame import Frame
 
@@ -36,12 +39,33 @@ def draw_line(axes: Axes, frame: Frame) -> None:
         position_km, length_mm = survey.position_km[chosen], survey.length_mm[chosen]
         axes.plot(position_km, length_mm, marker, markersize=size, color=colour, label=label)
     axes.hlines(frame.mean_mm, edges_km[:-1], edges_km[1:], palette.BLUE, label="mean", zorder=3)
-    axes.axhline(limits.mean_mm, color=palette.BLACK, linestyle="--", lw=1, label="limit on mean")
-    if limits.squat_mm:
-        axes.axhline(limits.squat_mm, color=palette.VERMILION, ls=":", label="limit on squat")
-    top_mm = max(limits.range_mm, 1.05 * max(limits.mean_mm, survey.length_mm.max(initial=0)))
+    if math.isfinite(mean_limit_mm(frame.scenario)):
+        axes.axhline(limits.mean_mm, color=palette.BLACK, ls="--", lw=1, label="limit on mean")
+    squat_mm = min(squat_limit_mm(frame.scenario), restriction_mm(frame.scenario))
+    if math.isfinite(squat_mm):
+        axes.axhline(squat_mm, color=palette.VERMILION, ls=":", label="limit on squat")
+    _draw_route_work(axes, frame)
+    longest_mm = max(each.length_mm.max(initial=0) for each in (survey, frame.repaired))
+    top_mm = max(limits.range_mm, 1.1 * max(limits.mean_mm, longest_mm))
     axes.set(xlim=edges_km[[0, -1]], ylim=(-1, top_mm))
     axes.set(xlabel="Position (km)", ylabel="Squat length (mm)")
+
+
+def _draw_route_work(axes: Axes, frame: Frame) -> None:
+    if frame.scenario.spot_repair.enabled:
+        squats = frame.repaired.position_km, frame.repaired.length_mm
+        axes.plot(*squats, "x", markersize=6, color=palette.GREEN, label="repair")
+    if frame.scenario.speed_restrictions.enabled:
+        edges_km, sections = frame.scenario.line.edges_km, np.array(frame.restricted, np.int64)
+        axes.hlines(
+            np.full(len(sections), 0.975),
+            edges_km[sections],
+            edges_km[sections + 1],
+            palette.PURPLE,
+            linewidth=6,
+            transform=axes.get_xaxis_transform(),
+            label="restriction",
+        )
 
 
 def add_legend(figure: Figure | SubFigure, axes: Axes, columns: int) -> None:
@@ -89,4 +113,4 @@ def _draw(figure: Figure, frame: Frame) -> None:
     axes = figure.subplots()
     draw_line(axes, frame)
     axes.set_title(f"Month {frame.month} of {frame.scenario.horizon_months}")
-    add_legend(figure, axes, columns=7)
+    add_legend(figure, axes, columns=7 if len(axes.get_legend_handles_labels()[0]) <= 5 else 5)

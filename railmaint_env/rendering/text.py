@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railmaint_env.model.limits import mean_limit_mm, restriction_mm
 from railmaint_env.rendering.frame import Frame
 
 _COLUMNS, _ROWS = 70, 14
@@ -14,27 +15,37 @@ def as_text(frame: Frame) -> str:
     edges_km = scenario.line.edges_km
     lines = [f"Month {frame.month} of {scenario.horizon_months}", *_plot(frame)]
     lines.append("section            km  mean mm  grindings used")
+    repaired_in = scenario.line.section_of(frame.repaired.position_km)
+    repairs = np.bincount(repaired_in, minlength=scenario.line.sections)
     for i, mean_mm in enumerate(frame.mean_mm):
         extent = f"{edges_km[i]:g}-{edges_km[i + 1]:g}"
-        notes = _TREATMENTS[frame.applied[i]] + " OVER THE LIMIT" * int(
-            mean_mm > scenario.limits.mean_mm
-        )
-        row = f"{i + 1:7} {extent:>13} {mean_mm:8.1f} {frame.grindings_used[i]:15}  {notes}"
-        lines.append(row.rstrip())
+        notes = [_TREATMENTS[frame.applied[i]]] if frame.applied[i] else []
+        if repairs[i]:
+            notes.append(f"{repairs[i]} repaired")
+        if i in frame.restricted:
+            notes.append("SPEED RESTRICTION")
+        if mean_mm > mean_limit_mm(scenario):
+            notes.append("OVER THE LIMIT")
+        row = f"{i + 1:7} {extent:>13} {mean_mm:8.1f} {frame.grindings_used[i]:15}  "
+        lines.append((row + ", ".join(notes)).rstrip())
     lines += [f"ground km {start:.3f}-{end:.3f}" for start, end in frame.stretches_km or ()]
     return "\n".join(lines) + "\n"
 
 
 def _plot(frame: Frame) -> list[str]:
     line, limits, survey = frame.scenario.line, frame.scenario.limits, frame.survey
-    row_mm = max(limits.range_mm, limits.mean_mm, survey.length_mm.max(initial=0)) / (_ROWS - 1)
+    limit_mm = min(mean_limit_mm(frame.scenario), restriction_mm(frame.scenario))
+    limit_mm = limit_mm if np.isfinite(limit_mm) else limits.squat_mm or limits.severe_mm
+    longest_mm = max(each.length_mm.max(initial=0) for each in (survey, frame.repaired))
+    row_mm = max(limits.range_mm, limit_mm, longest_mm) / (_ROWS - 1)
     grid = np.full((_ROWS, _COLUMNS), " ")
-    limit_row = round(limits.mean_mm / row_mm)
+    limit_row = round(limit_mm / row_mm)
     grid[limit_row] = "-"
-    along = (survey.position_km - line.start_km) / (line.end_km - line.start_km)
-    columns = np.rint(along * (_COLUMNS - 1)).astype(int)
-    rows = np.rint(survey.length_mm / row_mm).astype(int)
-    grid[rows, columns] = np.where(survey.length_mm > limits.severe_mm, "X", "o")
+    squat_marks = np.where(survey.length_mm > limits.severe_mm, "X", "o")
+    for squats, marks in ((survey, squat_marks), (frame.repaired, "R")):
+        along = (squats.position_km - line.start_km) / (line.end_km - line.start_km)
+        columns = np.rint(along * (_COLUMNS - 1)).astype(int)
+        grid[np.rint(squats.length_mm / row_mm).astype(int), columns] = marks
     labels = [f"{row * row_mm:4.0f} mm" for row in range(_ROWS)]
     labels[limit_row] = "  limit"
     plot = [f"{labels[row]}|{''.join(grid[row])}".rstrip() for row in reversed(range(_ROWS))]

@@ -1,5 +1,4 @@
-from .batch import Batch as Batch, SectionFuture as SectionFuture, usable_cores as usable_cores
-from .kernel import LONGEST as LONGEST, MEAN as MEAN
+from .batch import Batch as Batch, SectionFuture as SectionFuture
 from .line import (
     SECTION_KM as SECTION_KM,
     SurveySource as SurveySource,
@@ -10,11 +9,15 @@ from .line import (
 from .observation import (
     LINE_FEATURES as LINE_FEATURES,
     SECTION_FEATURES as SECTION_FEATURES,
+    by_section as by_section,
     observation_space as observation_space,
+    section_features as section_features,
+    without_details as without_details,
 )
 from .plugins import find_plugin as find_plugin
 from .post_processing import (
     PostProcessor as PostProcessor,
     find_post_processor as find_post_processor,
 )
-from .state import Rules as Rules, rules_of as rules_of
+from .rules import Rules as Rules, rules_of as rules_of
+from .threads import usable_cores as usable_cores

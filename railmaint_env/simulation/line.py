@@ -23,13 +23,17 @@ SurveySource = Survey | StrPath | None
 def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, Survey]:
     """The scenario with its line settled, and the squats to start from.
 
-    Without a survey these are the scenario's built-in squats. With one, what the scenario
-    does not name is fitted to it, as ``cover`` says.
+    Without a survey these are the scenario's built-in squats, or none where lines are drawn.
+    With one, no line is drawn, and what the scenario does not name is fitted as ``cover`` says.
     """
-    if survey is None:
-        survey = _builtin_survey(scenario.line.builtin_survey)
+    drawn = scenario.drawn_lines.enabled
+    if survey is None or (drawn and isinstance(survey, Survey) and not len(survey)):
+        survey = Survey([], []) if drawn else _builtin_survey(scenario.line.builtin_survey)
         scenario = scenario.with_defaults(_paper_line(scenario.line.sections))
     else:
+        if drawn:
+            scenario = scenario.updated({"drawn_lines": {"enabled": False}})
+            scenario = scenario.with_defaults({"new_squats": {"placement": "density"}})
         if not isinstance(survey, Survey):
             from railmaint_env.readers.surveys import read_survey_file
 
@@ -39,7 +43,7 @@ def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, 
             survey = read.survey
         scenario = cover(scenario, survey)
     _check(scenario, survey)
-    return scenario, survey
+    return _with_mean_prices(scenario), survey
 
 
 def named_extent_km(scenario: Scenario) -> tuple[float, float]:
@@ -100,6 +104,15 @@ def cover(scenario: Scenario, survey: Survey, section_km: float = SECTION_KM) ->
     )
 
 
+def _with_mean_prices(scenario: Scenario) -> Scenario:
+    """Where prices go by the km, give the mean section's to whatever knows only one price."""
+    costs, line = scenario.costs, scenario.line
+    mean_km = (line.end_km - line.start_km) / line.sections
+    per_km = {"per_grinding": costs.per_grinding_km, "per_replacement": costs.per_replacement_km}
+    prices = {key: price * mean_km for key, price in per_km.items() if price is not None}
+    return scenario.updated({"costs": prices}) if prices else scenario
+
+
 def _paper_line(sections: int) -> dict[str, Any]:
     """Name the paper's values, so that laying the result out again changes nothing."""
     paper = Line()
@@ -126,14 +139,17 @@ def _check(scenario: Scenario, survey: Survey) -> None:
             f"a squat at km {survey.position_km[off][0]:g} lies off {extent}; "
             "change line.start_km and line.end_km, or give a survey of that line"
         )
-    if new.placement == "normal" and not line.start_km <= new.position_km <= line.end_km:
+    placed = new.placement == "normal" and not scenario.drawn_lines.enabled
+    if placed and not line.start_km <= new.position_km <= line.end_km:
         raise InputError(f"new_squats.position_km = {new.position_km:g} lies off {extent}")
-    if len(line.grindings_used) not in (1, line.sections):
-        raise InputError(
-            f"line.grindings_used has {len(line.grindings_used)} values for {line.sections} "
-            "sections; give one for each, or one for all"
-        )
-    if max(line.grindings_used) > scenario.grinding.max_grindings:
+    for key in ("grindings_used", "growth_factor"):
+        if (count := len(getattr(line, key))) not in (1, line.sections):
+            raise InputError(
+                f"line.{key} has {count} values for {line.sections} sections; "
+                "give one for each, or one for all"
+            )
+    too_worn = max(line.grindings_used) > scenario.grinding.max_grindings
+    if too_worn and not scenario.drawn_lines.enabled:
         raise InputError(
             f"line.grindings_used reaches {max(line.grindings_used)}, but "
             f"grinding.max_grindings is {scenario.grinding.max_grindings}"

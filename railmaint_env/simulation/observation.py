@@ -10,17 +10,25 @@ from numpy.typing import ArrayLike
 from railmaint_env.model.arrays import Floats, Ints, Observation
 from railmaint_env.model.compiling import compiled
 from railmaint_env.model.errors import InputError
+from railmaint_env.model.laws import Summary
+from railmaint_env.model.limits import has_route_rules
 from railmaint_env.model.scenario import Scenario
+from railmaint_env.simulation.rules import Rule
 
-SECTION_FEATURES = 5
-LINE_FEATURES = 2
+# The values of a section in every observation, the further ones on a route, and the line's.
+SECTION_FEATURES, DETAIL_FEATURES, LINE_FEATURES = 5, 9, 2
 MAX_VALUE = 10.0
 _LOG_COUNT_SCALE = 5.0
+_SCALED_COUNTS = (np.log(1.0 + np.arange(1024)) / _LOG_COUNT_SCALE).astype(np.float32)
 
 
 @dataclass(frozen=True)
 class Condition:
-    """An observation by name. The last axis of the first five fields is the section."""
+    """An observation by name. The last axis is the section, but for the line's two values.
+
+    ``histogram`` has a further axis, for its bins. It and ``growth_factor`` are None unless the
+    scenario has one of the route's mechanisms.
+    """
 
     mean_mm: Floats
     longest_mm: Floats
@@ -29,37 +37,94 @@ class Condition:
     grindings_used: Ints
     months_left: Ints
     survey_age_months: Ints
+    growth_factor: Floats | None = None
+    histogram: Ints | None = None
 
 
-def observation_space(sections: int) -> Space[Any]:
-    """Five values for each section in turn, then the time left and the survey's age."""
-    return Box(0.0, MAX_VALUE, (sections * SECTION_FEATURES + LINE_FEATURES,), np.float32)
+def section_features(scenario: Scenario) -> int:
+    """How many values each section has in an observation."""
+    return SECTION_FEATURES + (DETAIL_FEATURES if has_route_rules(scenario) else 0)
 
 
-@compiled(inline="always")
+def observation_size(scenario: Scenario) -> int:
+    """How many values an observation has."""
+    return scenario.line.sections * section_features(scenario) + LINE_FEATURES
+
+
+def observation_space(scenario: Scenario) -> Space[Any]:
+    """The values of each section in turn, then the time left and the survey's age."""
+    return Box(0.0, MAX_VALUE, (observation_size(scenario),), np.float32)
+
+
+def by_section(observation: Observation, sections: int) -> Observation:
+    """An observation, or a batch, with a row for each section: its own values, then the line's."""
+    own = observation[..., :-LINE_FEATURES].reshape(*observation.shape[:-1], sections, -1)
+    shared = np.repeat(observation[..., None, -LINE_FEATURES:], sections, axis=-2)
+    return np.concatenate([own, shared], axis=-1)
+
+
+def without_details(observation: Observation, sections: int) -> Observation:
+    """An observation, or a batch, as it would be without the route's further values."""
+    batch = observation.shape[:-1]
+    own = observation[..., :-LINE_FEATURES].reshape(*batch, sections, -1)[..., :SECTION_FEATURES]
+    return np.concatenate([own.reshape(*batch, -1), observation[..., -LINE_FEATURES:]], axis=-1)
+
+
+@compiled(allocates=False, forceinline=True)
+def _scaled(count: int) -> float:
+    if count < len(_SCALED_COUNTS):
+        return float(_SCALED_COUNTS[count])
+    return float(np.log(1.0 + count) / _LOG_COUNT_SCALE)
+
+
+@compiled(allocates=False, forceinline=True)
 def write_section(
     observation: Observation,
     section: int,
-    summary: tuple[float, float, float, int],
+    summary: Summary,
     squats: int,
     grindings_used: int,
-    limit_mm: float,
-    max_grindings: int,
+    rule: Rule,
 ) -> None:
-    """Write one section's values."""
-    at = section * SECTION_FEATURES
-    observation[at] = min(summary[0] / limit_mm, MAX_VALUE)
-    observation[at + 1] = min(summary[1] / limit_mm, MAX_VALUE)
-    observation[at + 2] = min(summary[2] / limit_mm, MAX_VALUE)
-    observation[at + 3] = np.log(1.0 + squats) / _LOG_COUNT_SCALE
-    observation[at + 4] = grindings_used / max(max_grindings, 1)
+    """Write the values that a section always has."""
+    at = section * (SECTION_FEATURES + DETAIL_FEATURES * rule.detailed_observation)
+    observation[at] = min(summary[0] / rule.observed_unit_mm, MAX_VALUE)
+    observation[at + 1] = min(summary[1] / rule.observed_unit_mm, MAX_VALUE)
+    observation[at + 2] = min(summary[2] / rule.observed_unit_mm, MAX_VALUE)
+    observation[at + 3] = _scaled(squats)
+    observation[at + 4] = grindings_used / max(rule.max_grindings, 1)
 
 
-@compiled(inline="always")
-def write_line(observation: Observation, month: int, horizon: int, survey_interval: int) -> None:
+@compiled(allocates=False)
+def write_details(
+    observation: Observation, section: int, growth_factor: float, length_mm: Floats, rule: Rule
+) -> None:
+    """Write a section's growth factor and histogram, if the observation has them."""
+    if not rule.detailed_observation:
+        return
+    # A counter for each edge, rather than an array of them, so that the loop is vectorised.
+    edges_mm = rule.histogram_mm
+    a = b = c = d = e = f = g = 0
+    for i in range(len(length_mm)):
+        length = length_mm[i]
+        a += length >= edges_mm[0]
+        b += length >= edges_mm[1]
+        c += length >= edges_mm[2]
+        d += length >= edges_mm[3]
+        e += length >= edges_mm[4]
+        f += length >= edges_mm[5]
+        g += length >= edges_mm[6]
+    at = section * (SECTION_FEATURES + DETAIL_FEATURES) + SECTION_FEATURES
+    observation[at] = growth_factor
+    for i, count in enumerate((len(length_mm) - a, a - b, b - c, c - d, d - e, e - f, f - g, g)):
+        observation[at + 1 + i] = _scaled(count)
+
+
+@compiled(allocates=False, forceinline=True)
+def write_line(observation: Observation, month: int, rule: Rule) -> None:
     """Write the values that belong to the whole line."""
-    observation[-2] = (horizon - month) / horizon
-    observation[-1] = (month % survey_interval) / survey_interval
+    observation[-2] = (rule.horizon_months - month) / rule.horizon_months
+    observation[-1] = (month % rule.survey_interval_months) / rule.survey_interval_months
 
 
 def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:
@@ -68,22 +133,26 @@ def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:
     Lengths are exact to float32, up to ten times the limit on the mean.
     """
     values = np.asarray(observation, dtype=np.float64)
-    expected = scenario.line.sections * SECTION_FEATURES + LINE_FEATURES
+    expected = observation_size(scenario)
     if values.shape[-1:] != (expected,):
         raise InputError(f"this scenario's observations have {expected} values: got {values.shape}")
-    mean, longest, spread, count, used = (
-        values[..., i:-LINE_FEATURES:SECTION_FEATURES] for i in range(SECTION_FEATURES)
-    )
-    limit_mm = scenario.limits.mean_mm
+    own = values[..., :-LINE_FEATURES].reshape(*values.shape[:-1], scenario.line.sections, -1)
+    unit_mm, detailed = scenario.limits.mean_mm, own.shape[-1] > SECTION_FEATURES
     return Condition(
-        mean_mm=mean * limit_mm,
-        longest_mm=longest * limit_mm,
-        spread_mm=spread * limit_mm,
-        squats=_whole(np.expm1(count * _LOG_COUNT_SCALE)),
-        grindings_used=_whole(used * scenario.grinding.max_grindings),
+        mean_mm=own[..., 0] * unit_mm,
+        longest_mm=own[..., 1] * unit_mm,
+        spread_mm=own[..., 2] * unit_mm,
+        squats=_counts(own[..., 3]),
+        grindings_used=_whole(own[..., 4] * scenario.grinding.max_grindings),
         months_left=_whole(values[..., -2] * scenario.horizon_months),
         survey_age_months=_whole(values[..., -1] * scenario.inspection.interval_months),
+        growth_factor=own[..., SECTION_FEATURES] if detailed else None,
+        histogram=_counts(own[..., SECTION_FEATURES + 1 :]) if detailed else None,
     )
+
+
+def _counts(values: Floats) -> Ints:
+    return _whole(np.expm1(values * _LOG_COUNT_SCALE))
 
 
 def _whole(values: Floats) -> Ints:

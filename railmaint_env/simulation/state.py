@@ -1,109 +1,192 @@
-"""The scenario and the state of a batch of lines, in the forms that compiled code takes."""
+"""The arrays of a batch of lines, in the forms that compiled code takes."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railmaint_env.model.arrays import Floats, Ints
+from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
 from railmaint_env.model.errors import InputError
-from railmaint_env.model.limits import monthly_capacity, squat_limit_mm
+from railmaint_env.model.limits import section_prices
 from railmaint_env.model.scenario import Scenario
+from railmaint_env.simulation.observation import observation_size
+from railmaint_env.simulation.rules import max_new_squats
 
-# One record of the scenario's scalars, in an array: far quicker to pass than a tuple.
-Rules = NDArray[Any]
+# An array of one of the record types below, and one of its records.
+Records = NDArray[Any]
+Record = Any
 
-_MAX_CELLS = 2**29
+_MAX_CELLS, _MAX_CELLS_IN_A_LINE = 2**29, 2**26
+
+SECTION = np.dtype(
+    [
+        ("first", np.int64),  # where its squats start in the line's arrays
+        ("start_squats", np.int64),
+        ("grindings_used", np.int64),
+        ("growth_factor", np.float64),
+        ("grinding_cost", np.float64),
+        ("replacement_cost", np.float64),
+        ("known_mean_mm", np.float64),
+        ("known_longest_mm", np.float64),
+    ]
+)
+LINE = np.dtype([("key", np.uint64), ("stream", np.uint64)])
+ACCOUNT = np.dtype(
+    [
+        ("seen", np.int64),  # how many of the section's squats the last survey found
+        ("start_value", np.float64),
+        ("known_start_value", np.float64),
+        ("unsettled_loss", np.float64),
+    ]
+)
+REPAIR = np.dtype(
+    [
+        ("section", np.int64),
+        ("index", np.int64),
+        ("position_km", np.float64),
+        ("length_mm", np.float64),
+    ]
+)
+TOTALS = np.dtype(
+    [
+        ("reward", np.float64),
+        ("objective", np.float64),
+        ("violation", np.float64),
+        ("severe_squats", np.int64),
+        ("cost", np.float64),
+        ("over_hard_limit", np.int64),
+        ("repairs", np.int64),
+    ]
+)
 
 
 class State(NamedTuple):
-    """A batch of lines; the first axis of each array is the copy.
+    """A batch of lines. The first axis is the copy, but for ``born`` and ``growth``.
 
     All squats of an episode, unborn ones too, are laid out at the reset: by section, and in a
-    section by month of birth. In month m, section s is then the ``born[m, s]`` entries from
-    ``first[s]``, and a month is one loop over each such slice. The ``estimate`` arrays hold
-    what the surveys saw in the same way, ``seen[s]`` to a section, unless they see everything.
+    section by month of birth. In month m, section s is then the ``born[m, copy, s]`` entries from
+    its ``first``, and a month is one loop over each such slice.
     """
 
     length_mm: Floats
     position_km: Floats
-    first: Ints
     born: NDArray[np.int32]
     growth: NDArray[np.int8]
-    grindings_used: Ints
+    sections: Records
+    lines: Records
+
+
+class Extras(NamedTuple):
+    """What only imperfect surveys, post-processors and the route's mechanisms need.
+
+    A batch that has none of them goes without, and its kernels are compiled without their code.
+    ``estimate_mm`` holds what the surveys saw, laid out as the squats are, and ``estimate_of``
+    says which squat each is. ``stretches_km`` has what the grinder covers this month; with no
+    rows, it covers whole sections.
+    """
+
+    accounts: Records
     estimate_mm: Floats
-    estimate_km: Floats
-    seen: Ints
-    known_mean_mm: Floats
-    unsettled_reward: Floats
-    key: NDArray[np.uint64]
+    estimate_of: Ints
+    stretches_km: Floats
+    disruption: Floats
+    repaired: Records
+    section_repairs: Ints
+    restricted: Bools
 
 
-def max_new_squats(scenario: Scenario) -> int:
-    """The most squats born in a month: six standard deviations above the mean."""
-    return math.ceil(scenario.new_squats.per_month + 6 * scenario.new_squats.per_month_sd)
+class Report(NamedTuple):
+    """What the latest step gave, for each copy. The next step writes over it."""
+
+    observation: Observation
+    totals: Records
+    mean_mm: Floats
+    longest_mm: Floats
+    grindings_used: Ints
+    applied: Ints
+    refused: Bools
+    section_reward: Floats
 
 
-def empty_state(scenario: Scenario, squats: int, copies: int) -> State:
-    """Room for ``copies`` episodes that start with ``squats`` squats."""
+class Start(NamedTuple):
+    """The squats of a line by section, those of section s starting at ``first[s]``."""
+
+    edges_km: Floats
+    first: Ints
+    position_km: Floats
+    length_mm: Floats
+
+
+def empty_arrays(
+    scenario: Scenario, squats: int, copies: int, with_extras: bool
+) -> tuple[State, Extras | None, Report]:
+    """Room for ``copies`` episodes that start with up to ``squats`` squats."""
     months, sections = scenario.horizon_months, scenario.line.sections
     room = squats + months * max_new_squats(scenario)
-    if copies * (room + months * sections) > _MAX_CELLS:
-        raise InputError(
-            f"{copies} × {months} months with up to {room:,} squats would not fit in memory; "
-            "shorten the horizon or the line, or use fewer copies"
-        )
-    estimates = 0 if scenario.inspection.is_perfect else room
-    return State(
-        length_mm=np.zeros((copies, room)),
-        position_km=np.zeros((copies, room)),
-        first=np.zeros((copies, sections), np.int64),
-        born=np.zeros((copies, months + 1, sections), np.int32),
-        growth=np.zeros((copies, months, sections), np.int8),
-        grindings_used=np.zeros((copies, sections), np.int64),
-        estimate_mm=np.zeros((copies, estimates)),
-        estimate_km=np.zeros((copies, estimates)),
-        seen=np.zeros((copies, sections), np.int64),
-        known_mean_mm=np.zeros((copies, sections)),
-        unsettled_reward=np.zeros(copies),
-        key=np.zeros(copies, np.uint64),
+    if room > _MAX_CELLS_IN_A_LINE or copies * (room + months * sections) > _MAX_CELLS:
+        raise _too_large(scenario, squats, copies)
+    try:
+        extras = _empty_extras(scenario, room, copies) if with_extras else None
+        return _empty_state(scenario, room, copies), extras, _empty_report(scenario, copies)
+    except MemoryError:
+        raise _too_large(scenario, squats, copies) from None
+
+
+def _too_large(scenario: Scenario, squats: int, copies: int) -> InputError:
+    months = scenario.horizon_months
+    at_start = "drawn_lines.max_squats" if scenario.drawn_lines.enabled else "the survey's squats"
+    sizes = {
+        "new_squats.per_month and per_month_sd, or horizon_months": months
+        * max_new_squats(scenario),
+        "line.sections or horizon_months": months * scenario.line.sections,
+        at_start: squats,
+    }
+    room = squats + months * max_new_squats(scenario)
+    return InputError(
+        f"{copies:,} × {months} months with up to {room:,} squats would not fit in memory; "
+        f"reduce {max(sizes, key=sizes.__getitem__)}{', or use fewer copies' if copies > 1 else ''}"
     )
 
 
-def rules_of(scenario: Scenario) -> Rules:
-    """The scalars of ``scenario``. A limit that is lifted becomes one that cannot be reached."""
-    limits, costs, new = scenario.limits, scenario.costs, scenario.new_squats
-    grindings, replacements = monthly_capacity(scenario)
-    values = {
-        "horizon_months": scenario.horizon_months,
-        "fast_probability": scenario.growth.probabilities[0],
-        "average_probability": scenario.growth.probabilities[1],
-        "growth_per_section": scenario.growth.per_section,
-        "max_grindings": scenario.grinding.max_grindings,
-        "new_per_month": new.per_month,
-        "new_per_month_sd": new.per_month_sd,
-        "max_new": max_new_squats(scenario),
-        "new_uniform": new.placement == "uniform",
-        "new_position_km": new.position_km,
-        "new_position_sd_km": new.position_sd_km,
-        "new_length_mm": new.length_mm,
-        "new_length_sd_mm": new.length_sd_mm,
-        "new_max_length_mm": new.max_length_mm,
-        "mean_limit_mm": limits.mean_mm,
-        "squat_limit_mm": squat_limit_mm(scenario),
-        "range_mm": limits.range_mm,
-        "severe_mm": limits.severe_mm,
-        "grindings_per_month": grindings,
-        "replacements_per_month": replacements,
-        "grinding_cost": costs.per_grinding,
-        "replacement_cost": costs.per_replacement,
-        "penalty": costs.penalty_replacements * costs.per_replacement,
-        "reward_scale": costs.reward_scale,
-        "perfect_surveys": scenario.inspection.is_perfect,
-        "survey_interval_months": scenario.inspection.interval_months,
-        "survey_noise_mm": scenario.inspection.noise_mm,
-        "miss_probability": scenario.inspection.miss_probability,
-    }
-    fields = np.dtype([(name, type(value)) for name, value in values.items()], align=True)
-    return np.array([tuple(values.values())], fields)
+def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
+    months, line = scenario.horizon_months, scenario.line
+    sections = np.zeros((copies, line.sections), SECTION)
+    sections["grinding_cost"], sections["replacement_cost"] = section_prices(scenario)
+    sections["growth_factor"] = line.growth_factor
+    return State(
+        length_mm=np.zeros((copies, room)),
+        position_km=np.zeros((copies, room)),
+        born=np.zeros((months + 1, copies, line.sections), np.int32),
+        growth=np.zeros((months, copies, line.sections), np.int8),
+        sections=sections,
+        lines=np.zeros(copies, LINE),
+    )
+
+
+def _empty_extras(scenario: Scenario, room: int, copies: int) -> Extras:
+    shape, crew = (copies, scenario.line.sections), scenario.spot_repair
+    estimates = (copies, 0 if scenario.inspection.is_perfect else room)
+    return Extras(
+        accounts=np.zeros(shape, ACCOUNT),
+        estimate_mm=np.zeros(estimates),
+        estimate_of=np.zeros(estimates, np.int64),
+        stretches_km=np.zeros((copies, 0, 2)),
+        disruption=np.zeros(copies),
+        repaired=np.zeros((copies, crew.per_month if crew.enabled else 0), REPAIR),
+        section_repairs=np.zeros(shape, np.int64),
+        restricted=np.zeros(shape, np.bool_),
+    )
+
+
+def _empty_report(scenario: Scenario, copies: int) -> Report:
+    shape = (copies, scenario.line.sections)
+    return Report(
+        observation=np.zeros((copies, observation_size(scenario)), np.float32),
+        totals=np.zeros(copies, TOTALS),
+        mean_mm=np.zeros(shape),
+        longest_mm=np.zeros(shape),
+        grindings_used=np.zeros(shape, np.int64),
+        applied=np.zeros(shape, np.int64),
+        refused=np.zeros(shape, np.bool_),
+        section_reward=np.zeros(shape),
+    )

@@ -18,7 +18,7 @@ from railmaint_env.model import (
     Slots,
     squat_limit_mm,
 )
-from railmaint_env.simulation import LONGEST, MEAN, Batch
+from railmaint_env.simulation import Batch
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.finding import make_agent
 from railmaint_solvers.futures import imagined_generators
@@ -112,11 +112,10 @@ def _outlook(scenario: Scenario, survey: Survey, actions: Ints, work: WorkPlan) 
     batch = Batch(ahead, survey, lambda *_: work, futures)
     batch.reset(imagined_generators(0, futures), None)
     orders = np.tile(actions, (futures, 1))
-    months = [
-        batch.step(np.full_like(orders, NOTHING) if month else orders).lengths
-        for month in range(OUTLOOK_MONTHS)
-    ]
-    mean_mm, longest_mm = (np.stack([each[row] for each in months], 1) for row in (MEAN, LONGEST))
+    mean_mm, longest_mm = np.empty((2, futures, OUTLOOK_MONTHS, len(actions)))
+    for month in range(OUTLOOK_MONTHS):
+        batch.step(np.full_like(orders, NOTHING) if month else orders)
+        mean_mm[:, month], longest_mm[:, month] = batch.report.mean_mm, batch.report.longest_mm
     over = (mean_mm > scenario.limits.mean_mm) | (longest_mm > squat_limit_mm(scenario))
     first_over = np.where(over.any(axis=1), over.argmax(axis=1) + 1, np.inf)
     return Outlook(

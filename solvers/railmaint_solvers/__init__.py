@@ -1,7 +1,7 @@
 """The decisions: agents, slots, clusters and the loop between them."""
 
 from railmaint_env.model import SolverError
-from railmaint_solvers.agent import Agent, Situation
+from railmaint_solvers.agent import Agent, Situation, Situations
 from railmaint_solvers.agents.finding import make_agent
 from railmaint_solvers.milp import ScipLimits
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
@@ -15,6 +15,7 @@ __all__ = [
     "ClusterSolver",
     "ScipLimits",
     "Situation",
+    "Situations",
     "SlotPlan",
     "SlotProblem",
     "SlotSolver",

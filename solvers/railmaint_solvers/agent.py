@@ -1,5 +1,6 @@
 """What an agent is, and what it is told."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railmaint_env import Scenario, Survey, decode_observation
-from railmaint_env.model import Floats, Ints, Observation
+from railmaint_env.model import GRIND, Bools, Floats, Ints, Observation
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,58 @@ class Situation:
         """Each section's longest squat."""
         return np.array([each.max(initial=0.0) for each in self.lengths_mm])
 
+    @cached_property
+    def growth_factor(self) -> Floats:
+        """What multiplies each section's growth."""
+        line = self.scenario.line
+        if self.scenario.drawn_lines.enabled:
+            return np.asarray(decode_observation(self.observation, self.scenario).growth_factor)
+        return np.resize(line.growth_factor, line.sections)
+
     @property
     def grindings_left(self) -> Ints:
         """How often each section can still be ground before it must be replaced."""
         return self.scenario.grinding.max_grindings - self.grindings_used
+
+
+@dataclass(frozen=True)
+class Situations:
+    """The same month on a batch of lines, without single squats. Each array has a row a line."""
+
+    scenario: Scenario
+    month: int
+    observation: Observation
+    mean_mm: Floats
+    longest_mm: Floats
+    grindings_used: Ints
+    growth_factor: Floats
+
+    @classmethod
+    def of(cls, envs: gym.vector.VectorEnv[Any, Any, Any], observations: Observation) -> Self:
+        """The situations of a vector env, whose latest observations are given."""
+        inner: Any = envs.unwrapped
+        month, sections = inner._known()
+        keys = "known_mean_mm", "known_longest_mm", "grindings_used", "growth_factor"
+        return cls(inner.scenario, month, observations, *(sections[key].copy() for key in keys))
+
+    @classmethod
+    def of_one(cls, situation: Situation) -> Self:
+        """A batch of one line."""
+        keys = "observation", "mean_mm", "longest_mm", "grindings_used", "growth_factor"
+        rows = (np.asarray(getattr(situation, key))[None] for key in keys)
+        return cls(situation.scenario, situation.month, *rows)
+
+    @property
+    def grindings_left(self) -> Ints:
+        """How often each section can still be ground before it must be replaced."""
+        return self.scenario.grinding.max_grindings - self.grindings_used
+
+    @property
+    def action_masks(self) -> Bools:
+        """Whether each action is allowed, three to a section, as the env gives them."""
+        masks = np.ones((*self.grindings_used.shape, 3), np.bool_)
+        masks[..., GRIND] = self.grindings_left > 0
+        return masks.reshape(len(masks), -1)
 
 
 class Agent(Protocol):
@@ -59,6 +108,22 @@ class Agent(Protocol):
 
     def act(self, situation: Situation, /) -> ArrayLike:
         """For each section: 0 to do nothing, 1 to grind, 2 to replace."""
+
+
+class BatchAgent(ABC):
+    """An agent that can play many episodes at once, which the benchmark does far faster.
+
+    Any agent with ``act_batch`` is one. A line's actions must depend on that line alone, and not
+    on the agent's seed.
+    """
+
+    @abstractmethod
+    def act_batch(self, situations: Situations, /) -> Ints:
+        """A row of actions for each line."""
+
+    def act(self, situation: Situation, /) -> Ints:
+        actions: Ints = self.act_batch(Situations.of_one(situation))[0]
+        return actions
 
 
 AgentFactory = Callable[[Scenario, int], Agent]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railmaint_env import RailSquatVectorEnv, Scenario
-from railmaint_env.model import Bools, Ints, Observation, has_monthly_limits
+from railmaint_env.model import Ints, has_monthly_limits
+from railmaint_solvers.agent import Situations
 
 # Where each range of env seeds starts. The benchmark's seeds lie below all of them.
 TUNING_SEEDS = 1_000_000
@@ -18,12 +19,16 @@ _LONG_HORIZON_MONTHS = 240
 
 def nearest_built_in(scenario: Scenario) -> str:
     """The built-in scenario whose tuned settings suit ``scenario`` best."""
+    if scenario.spot_repair.enabled or scenario.speed_restrictions.enabled:
+        return "route"
     if scenario.limits.squat_mm:
         return "safe"
     if has_monthly_limits(scenario):
         return "network"
     if not scenario.inspection.is_perfect:
         return "inspect"
+    if scenario.drawn_lines.enabled or set(scenario.line.growth_factor) != {1.0}:
+        return "unseen"
     return "lifetime" if scenario.horizon_months > _LONG_HORIZON_MONTHS else "paper"
 
 
@@ -36,14 +41,12 @@ class Score:
     penalised_cost: float
 
 
-def score(
-    policy: Callable[[Observation, Bools], Ints], env: RailSquatVectorEnv, seed: int
-) -> Score:
-    """One episode of ``policy``, a function of observations and masks, in each copy of ``env``."""
+def score(policy: Callable[[Situations], Ints], env: RailSquatVectorEnv, seed: int) -> Score:
+    """One episode of ``policy`` in each copy of ``env``."""
     observation, _ = env.reset(seed=seed)
     cost, reward, violation = np.zeros((3, env.num_envs))
     for _ in range(env.scenario.horizon_months):
-        observation, rewards, _, _, info = env.step(policy(observation, env.action_masks()))
+        observation, rewards, _, _, info = env.step(policy(Situations.of(env, observation)))
         cost += info["objective"]
         reward += rewards
         violation += info["violation"]

@@ -72,3 +72,21 @@ def test_the_vector_env_post_processes_each_copy_as_the_single_env_does():
         assert np.array_equal(observations[copy], observation)
         assert info["work"][copy] == single.get("work")
         assert info["disruption_cost"][copy] == single["disruption_cost"]
+
+
+def test_the_adapter_gives_one_copys_spaces_and_monitors_record():
+    envs = make_sb3_env(num_envs=2, flatten=True, max_episode_steps=2)
+    assert envs.get_attr("action_space") == [gym.spaces.Discrete(243)] * 2
+    assert envs.get_attr("observation_space")[0].shape == (27,)
+    envs.reset()
+    *_, ended, infos = [envs.step(np.zeros(2, int)) for _ in range(2)][-1]
+    assert (ended.all(), infos[0]["TimeLimit.truncated"]) == (True, True)
+    assert (infos[0]["episode"].keys(), infos[0]["episode"]["l"]) == ({"r", "l", "t"}, 2)
+
+
+@pytest.mark.parametrize("bad", [-1, 243, 0.5])
+def test_the_adapter_refuses_a_flat_action_out_of_range(bad):
+    envs = make_sb3_env(num_envs=2, flatten=True)
+    envs.reset()
+    with pytest.raises(InputError, match="0 to 242"):
+        envs.step(np.array([0, bad]))

@@ -13,7 +13,13 @@ from stable_baselines3.common.env_checker import check_env as sb3_check_env
 
 from railmaint_env import InputError, decode_observation
 
-IDS = ["RailSquat-v0", "RailSquatSafe-v0", "RailSquatNetwork-v0", "RailSquatInspect-v0"]
+IDS = [
+    "RailSquat-v0",
+    "RailSquatSafe-v0",
+    "RailSquatNetwork-v0",
+    "RailSquatInspect-v0",
+    "RailSquatRoute-v0",
+]
 pytestmark = pytest.mark.parametrize("env_id", IDS)
 
 
@@ -120,7 +126,7 @@ def test_the_observation_decodes_to_the_survey(env_id):
     ):
         assert decoded == pytest.approx([measure(each) for each in groups], abs=1e-4)
     assert seen.grindings_used.tolist() == info["grindings_used"].tolist()
-    assert seen.months_left == 47
+    assert seen.months_left == env.scenario.horizon_months - 13
     assert seen.survey_age_months == (1 if "Inspect" in env_id else 0)
 
 
@@ -143,3 +149,39 @@ def test_the_vector_env_equals_single_envs_across_resets(env_id, mode, threads):
     assert native.survey(2) == singles.call("survey")[2]
     assert same(native.reset(), singles.reset())
     assert same(native.reset(seed=[5, None, 1]), singles.reset(seed=[5, None, 1]))
+
+
+@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
+@pytest.mark.parametrize("most", [3, 5, 8])
+def test_the_vector_env_truncates_as_a_time_limit_does(env_id, mode, most):
+    short = {"scenario": {"horizon_months": 5}, "max_episode_steps": most}
+    native = gym.make_vec(env_id, 2, autoreset_mode=mode, **short)
+    singles = gym.make_vec(env_id, 2, "sync", {"autoreset_mode": mode}, **short)
+    assert same(native.reset(seed=0), singles.reset(seed=0))
+    for order in actions(native, 13):
+        assert same(native.step(order), singles.step(order))
+
+
+@pytest.mark.parametrize("post_processor", [None, "exact"])
+def test_info_as_arrays_has_the_same_keys_types_and_shapes_throughout(env_id, post_processor):
+    def episode(style):
+        env = gym.make(env_id, info=style, post_processor=post_processor)
+        first = env.reset(seed=0)[1]
+        orders = np.eye(3, env.action_space.shape[0], dtype=int) * [[1], [0], [2]]
+        return [first, *(env.step(order)[-1] for order in orders), env.reset(seed=0)[1]]
+
+    arrays, plain = episode("arrays"), episode("plain")
+    forms = [{key: (v.dtype, v.shape) for key, v in info.items()} for info in arrays]
+    assert forms == forms[:1] * 5
+    assert same(arrays[0], arrays[-1])
+    for ours, theirs in zip(arrays[1:-1], plain[1:-1], strict=True):
+        assert ours.keys() == theirs.keys() - {"work"}
+        assert all(np.array_equal(ours[key], theirs[key]) for key in ours)
+
+
+def test_what_a_step_gave_is_not_written_over_by_the_next(env_id):
+    for env in gym.make(env_id), gym.make_vec(env_id, 2):
+        given = [env.reset(seed=0), env.step(actions(env, 1)[0])]
+        kept = copy.deepcopy(given)
+        env.step(actions(env, 1, seed=1)[0] * 0 + 2), env.reset()
+        assert same(given, kept)

@@ -48,3 +48,25 @@ def test_a_human_window_follows_the_steps_survives_a_pickle_and_closes():
     assert pickle.loads(pickle.dumps(env)).unwrapped.survey() == env.unwrapped.survey()
     env.close()
     assert not pyplot.get_fignums()
+
+
+def test_text_and_picture_show_repairs_and_restrictions():
+    def shown(mode, lengths):
+        survey, crew = railmaint_env.Survey([1, 97], lengths), {"spot_repair": {"per_month": 1}}
+        env = gym.make("RailSquatRoute-v0", survey=survey, scenario=crew, render_mode=mode)
+        env.reset(seed=0)
+        env.step([0] * 20)
+        return env.render()
+
+    rows = shown("ansi", [70, 60]).splitlines()
+    assert (rows[-20].endswith("1 repaired"), rows[-1].endswith("SPEED RESTRICTION")) == (
+        True,
+        True,
+    )
+    assert "R" in rows[1]
+    for colour in (0x00, 0x9E, 0x73), (0xCC, 0x79, 0xA7):
+        busy, quiet = (shown("rgb_array", mm)[:300] for mm in ([70, 60], [7, 6]))
+        assert ((busy == colour).all(axis=2).any(), (quiet == colour).all(axis=2).any()) == (
+            True,
+            False,
+        )

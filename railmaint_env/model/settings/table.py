@@ -9,12 +9,19 @@ Number = Annotated[float, Field(strict=True, ge=-1e12, le=1e12)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=1e12)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=1e12)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+Factor = Annotated[float, Field(strict=True, ge=0, le=10)]
 Slope = Annotated[float, Field(strict=True, ge=0, le=2)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10_000)]
 PositiveCount = Annotated[int, Field(strict=True, ge=1, le=10_000)]
+Name = Annotated[str, Field(strict=True, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 Three = tuple[_T, _T, _T]
 # TOML has no null, so a file lifts a limit with the word "none".
 OrNone = Annotated[_T | None, BeforeValidator(lambda value: None if value == "none" else value)]
+OneOrEach = Annotated[
+    tuple[_T, ...],
+    BeforeValidator(lambda value: (value,) if type(value) in (int, float) else value),
+    Field(min_length=1),
+]
 Day = Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)]
 
 

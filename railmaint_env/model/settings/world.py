@@ -1,15 +1,18 @@
 """The line, its squats, its limits and its prices: Su et al. (2017), Appendix A."""
 
-from typing import Annotated, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, StrictBool, model_validator
+from pydantic import StrictBool, model_validator
 
 from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.settings.table import (
     Count,
+    Factor,
+    Name,
     NonNegative,
     Number,
+    OneOrEach,
     OrNone,
     Positive,
     PositiveCount,
@@ -22,20 +25,43 @@ from railmaint_env.model.settings.table import (
 
 
 class Line(Table):
-    """The track, in sections of equal length. With your own survey, it covers the survey."""
+    """The track and its sections. With your own survey, it covers the survey."""
 
+    name: Name = setting("", "The line's name, for the work order.")
+    track: Name = setting("", "The track's name, for the work order.")
     start_km: Number = setting(0.0, "Chainage where the line starts.")
     end_km: Number = setting(25.0, "Chainage where the line ends.")
-    sections: PositiveCount = setting(5, "Number of sections.")
-    grindings_used: Annotated[
-        tuple[Count, ...], BeforeValidator(lambda used: (used,) if type(used) is int else used)
-    ] = setting((7, 8, 7, 7, 8), "Grindings since the last replacement: one number, or one each.")
+    sections: PositiveCount = setting(5, "Number of sections, of equal length.")
+    boundaries_km: tuple[Number, ...] = setting(
+        (), "In place of those three: the start, each boundary between sections, and the end."
+    )
+    grindings_used: OneOrEach[Count] = setting(
+        (7, 8, 7, 7, 8), "Grindings since the last replacement: one number, or one each."
+    )
+    growth_factor: OneOrEach[Factor] = setting(
+        (1.0,), "Multiplies a month's growth, as tonnage and curves do: one number, or one each."
+    )
     builtin_survey: Literal["paper", "network"] = setting(
         "paper", "The synthetic squats to start from when no survey is given."
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_boundaries(cls, values: Any) -> Any:
+        edges = values.get("boundaries_km") if isinstance(values, dict) else None
+        if not isinstance(edges, list | tuple) or len(edges) < 2:
+            return values
+        return {"start_km": edges[0], "end_km": edges[-1], "sections": len(edges) - 1, **values}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if edges := self.boundaries_km:
+            if len(edges) < 2 or min(np.diff(edges)) <= 0:
+                raise ValueError("boundaries_km must be two or more positions, in rising order")
+            if (self.start_km, self.end_km, self.sections) != (edges[0], edges[-1], len(edges) - 1):
+                raise ValueError(
+                    "boundaries_km already gives start_km, end_km and sections; leave those out"
+                )
         if self.names("start_km") and self.names("end_km") and self.end_km <= self.start_km:
             raise ValueError("end_km must be greater than start_km")
         return self
@@ -43,6 +69,8 @@ class Line(Table):
     @property
     def edges_km(self) -> Floats:
         """The sections' boundaries, from the start of the line to its end."""
+        if self.boundaries_km:
+            return np.array(self.boundaries_km)
         return np.linspace(self.start_km, self.end_km, self.sections + 1)
 
     def section_of(self, position_km: Floats) -> Ints:
@@ -83,17 +111,20 @@ class Grinding(Table):
 
     depth_mm: Three[NonNegative] = setting((16.0, 16.0, 16.0), "In a fast, average and slow month.")
     slope: Three[Slope] = setting((1.0028, 1.0009, 0.9985), "In a fast, average and slow month.")
-    max_grindings: Count = setting(10, "Grindings that a rail can take before replacement.", le=100)
+    max_grindings: Count = setting(10, "Grindings that a rail can take before replacement.")
 
 
 class NewSquats(Table):
     """The squats that appear each month (Appendix A), from truncated normal distributions."""
 
-    per_month: NonNegative = setting(3.0, "Mean number on the whole line.", le=10_000)
-    per_month_sd: NonNegative = setting(1.0, "Its standard deviation.", le=1_000)
-    placement: Literal["normal", "uniform"] = setting("normal", "How they spread over the line.")
+    per_month: NonNegative = setting(3.0, "Mean number on the whole line.")
+    per_month_sd: NonNegative = setting(1.0, "Its standard deviation.")
+    placement: Literal["normal", "uniform", "density"] = setting(
+        "normal", "How they spread: around one place, evenly, or where the line's squats are."
+    )
     position_km: Number = setting(12.5, "Mean position, for normal placement.")
     position_sd_km: NonNegative = setting(4.0, "Its standard deviation.")
+    near_km: NonNegative = setting(0.1, "For density placement: how far from a squat, at most.")
     length_mm: Positive = setting(15.0, "Mean length.")
     length_sd_mm: NonNegative = setting(5.0, "Its standard deviation.")
     max_length_mm: Positive = setting(30.0, "A new squat is shorter than this.")
@@ -109,6 +140,10 @@ class Limits(Table):
     """What must hold each month (equations 3 and 43). "none" lifts a limit."""
 
     mean_mm: Positive = setting(40.0, "Limit on a section's mean squat length.")
+    mean_applies: StrictBool | Literal["auto"] = setting(
+        "auto",
+        'Whether that limit holds. With "auto" it does, unless there are speed restrictions.',
+    )
     squat_mm: OrNone[Positive] = setting(None, "Limit on any single squat.")
     range_mm: Positive = setting(70.0, "A violation is reported as a share of this.")
     severe_mm: Positive = setting(50.0, "Longer squats are counted as severe.")
@@ -121,6 +156,10 @@ class Costs(Table):
 
     per_grinding: NonNegative = setting(700.0, "Grinding one section: the paper's λμγ₁.")
     per_replacement: Positive = setting(21_000.0, "Replacing one section: the paper's λμγ₂.")
+    per_grinding_km: OrNone[NonNegative] = setting(None, "In place of per_grinding: by the km.")
+    per_replacement_km: OrNone[Positive] = setting(None, "In place of per_replacement: by the km.")
+    per_disruption: NonNegative = setting(0.0, "One unit of a post-processor's disruption cost.")
+    currency: Name = setting("", "What all prices are in, for the work order.")
     penalty_replacements: Number = setting(
         1.5, "The reward's penalty for a section over the limit for a month.", gt=1
     )

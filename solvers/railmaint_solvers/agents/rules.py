@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.model import GRIND, NOTHING, REPLACE, Floats, Ints, squat_limit_mm
-from railmaint_solvers.agent import Situation
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Ints, squat_limit_mm
+from railmaint_solvers.agent import BatchAgent, Situation, Situations
 from railmaint_solvers.tuning import nearest_built_in
 
 
-class DoNothing:
+class DoNothing(BatchAgent):
     """Neglect."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._sections = scenario.line.sections
+        pass
 
-    def act(self, situation: Situation, /) -> Ints:
-        return np.full(self._sections, NOTHING)
+    def act_batch(self, situations: Situations, /) -> Ints:
+        return np.full_like(situations.grindings_used, NOTHING)
 
 
 class Random:
@@ -31,15 +31,15 @@ class Random:
         return self._generator.integers(3, size=self._sections)
 
 
-class Current:
+class Current(BatchAgent):
     """Dutch practice (Section 5.4): grind the whole line twice a year; replace worn-out rail."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self._period_months = scenario.cycles.current_period_months
 
-    def act(self, situation: Situation, /) -> Ints:
-        due = situation.month % self._period_months == 0
-        return np.where(situation.grindings_left > 0, GRIND, REPLACE) * due
+    def act_batch(self, situations: Situations, /) -> Ints:
+        due = situations.month % self._period_months == 0
+        return np.where(situations.grindings_left > 0, GRIND, REPLACE) * due
 
 
 class Thresholds(NamedTuple):
@@ -50,10 +50,11 @@ class Thresholds(NamedTuple):
     grind_longest: float = 1.0
     replace_longest: float = 1.0
 
-    def actions(self, scenario: Scenario, mean_mm: Floats, longest_mm: Floats, left: Ints) -> Ints:
-        """Grind above one threshold; with no grindings ``left``, replace above another."""
-        mean = mean_mm / scenario.limits.mean_mm
-        longest = longest_mm / squat_limit_mm(scenario)
+    def __call__(self, situations: Situations) -> Ints:
+        """Grind above one threshold; with no grindings left, replace above another."""
+        scenario, left = situations.scenario, situations.grindings_left
+        mean = situations.mean_mm / scenario.limits.mean_mm
+        longest = situations.longest_mm / squat_limit_mm(scenario)
         grind = (mean > self.grind_mean) | (longest > self.grind_longest)
         replace = (mean > self.replace_mean) | (longest > self.replace_longest)
         return np.where(left > 0, GRIND * grind, REPLACE * replace)
@@ -66,16 +67,16 @@ TUNED = {
     "safe": Thresholds(0.65, 0.9, 0.7, 0.925),
     "network": Thresholds(0.6125, 0.8125),
     "inspect": Thresholds(0.7, 0.85),
+    "unseen": Thresholds(0.65, 0.85),
+    "route": Thresholds(0.6, 0.8),
 }
 
 
-class Threshold:
+class Threshold(BatchAgent):
     """The rule that every learner must beat, as tuned for the most similar built-in scenario."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self._thresholds = TUNED[nearest_built_in(scenario)]
 
-    def act(self, situation: Situation, /) -> Ints:
-        return self._thresholds.actions(
-            situation.scenario, situation.mean_mm, situation.longest_mm, situation.grindings_left
-        )
+    def act_batch(self, situations: Situations, /) -> Ints:
+        return self._thresholds(situations)

@@ -103,6 +103,9 @@ def test_the_number_of_sections_comes_from_the_scenario():
     [
         ({"end_km": 20}, "lies off the line"),
         ({"grindings_used": [1, 2]}, "2 values for 5 sections"),
+        ({"growth_factor": [1, 2]}, "growth_factor has 2 values for 5 sections"),
+        ({"boundaries_km": [0, 30, 20]}, "rising order"),
+        ({"boundaries_km": [0, 10, 25], "sections": 3}, "already gives"),
         ({"grindings_used": 11}, "max_grindings is 10"),
     ],
 )
@@ -119,3 +122,38 @@ def test_the_env_reads_a_survey_file_and_warns_of_what_it_inferred(tmp_path):
     env.reset(seed=0)
     assert env.survey().position_km == pytest.approx([16.09344])
     assert env.survey().length_mm == pytest.approx([25])
+
+
+@pytest.mark.parametrize(
+    ("changes", "setting"),
+    [
+        ({"new_squats": {"per_month": 5e6}}, "new_squats.per_month"),
+        ({"new_squats": {"per_month_sd": 1e12}}, "per_month_sd"),
+        (
+            {"line": {"sections": 10_000}, "drawn_lines": {"enabled": True, "max_squats": 10_000}},
+            "max_squats",
+        ),
+    ],
+)
+def test_a_line_that_cannot_fit_in_memory_is_refused_by_its_setting(changes, setting):
+    with pytest.raises(InputError, match=f"would not fit in memory.*{setting}"):
+        gym.make("RailSquat-v0", scenario=changes)
+
+
+def test_large_values_that_can_run_still_do():
+    large = {
+        "horizon_months": 2,
+        "new_squats": {"per_month": 20_000},
+        "grinding": {"max_grindings": 500},
+    }
+    env = gym.make("RailSquat-v0", scenario=large).unwrapped
+    env.reset(seed=0)
+    env.step([0] * 5)
+    assert len(env.survey()) == pytest.approx(20_454, abs=5)
+
+
+def test_names_and_boundaries_are_written_and_read_back():
+    line = {"name": 'Köln "Süd" 🚆', "boundaries_km": [0, 4.5, 260]}
+    scenario = load_scenario({"line": line}, base="network")
+    assert (scenario.line.sections, scenario.line.edges_km.tolist()) == (2, [0, 4.5, 260])
+    assert Scenario().updated(tomllib.loads(scenario_toml(scenario))).line == scenario.line

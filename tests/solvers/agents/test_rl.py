@@ -67,7 +67,7 @@ def test_our_distribution_equals_the_librarys():
 @pytest.mark.slow
 def test_training_learns_to_keep_the_limit(tmp_path):
     curve = training.train(training.Job("maskable-ppo", SHORT, 150_000), tmp_path)
-    neglect = score(lambda _, masks: np.zeros((50, 5)), RailSquatVectorEnv(50, scenario=SHORT), 0)
+    neglect = score(lambda _: np.zeros((50, 5)), RailSquatVectorEnv(50, scenario=SHORT), 0)
     assert neglect.over_limit == 1
     assert curve[-1]["over_limit"] < 0.1
     assert curve[-1]["cost"] < 21_000
@@ -146,5 +146,5 @@ def test_a_shipped_policy_scores_what_its_record_says(path):
     )
     assert len(record["all_seeds"]) == 3
     env = RailSquatVectorEnv(50 if name == "network" else 500, scenario=name)
-    result = score(policy, env, VALIDATION_SEEDS)
+    result = score(policy.act_batch, env, VALIDATION_SEEDS)
     assert result.cost == pytest.approx(record["validation"]["cost"], rel=0.01)

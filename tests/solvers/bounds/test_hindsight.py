@@ -19,8 +19,12 @@ def brute_force(scenario, survey, seed):
     first = np.random.default_rng(seed).bit_generator.random_raw()
     fixed = type("Fixed", (), {"bit_generator": type("Bits", (), {"random_raw": lambda: first})})
     batch.reset([fixed] * len(plans), None)
-    totals = np.array([batch.step(orders[:, None].copy()).totals for orders in plans.T])
-    return totals[:, 1].sum(axis=0)[totals[:, 2].max(axis=0) == 0].min()
+    cost, violation = np.zeros((2, len(plans)))
+    for orders in plans.T:
+        batch.step(orders[:, None])
+        cost += batch.report.totals["objective"]
+        violation += batch.report.totals["violation"]
+    return cost[violation == 0].min()
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from railmaint_env import InputError
 from railmaint_env.model import Bools, Ints, Observation
 from railmaint_env.readers import StrPath, read_bytes, write_atomically
-from railmaint_env.simulation import LINE_FEATURES, SECTION_FEATURES
+from railmaint_env.simulation import LINE_FEATURES, SECTION_FEATURES, by_section, without_details
 from railmaint_env.wrappers import joint_actions
+from railmaint_solvers.agent import Situations
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 200_000_000
@@ -44,9 +45,16 @@ class ArrayPolicy:
         inputs = int(self.layers[0][0].shape[1])
         return None if self.per_section else (inputs - LINE_FEATURES) // SECTION_FEATURES
 
+    def act_batch(self, situations: Situations) -> Ints:
+        """The best actions. A horizon longer than the one trained on looks as long as that."""
+        observations = without_details(situations.observation, situations.scenario.line.sections)
+        months_left = situations.scenario.horizon_months - situations.month
+        observations[:, -2] = min(months_left / self.horizon_months, 1.0)
+        return self(observations, situations.action_masks)
+
     def __call__(self, observations: Observation, masks: Bools) -> Ints:
         """The best action for each of a batch of observations."""
-        values = _by_section(observations) if self.per_section else observations
+        values = by_section(observations, masks.shape[1] // 3) if self.per_section else observations
         for index, (weight, bias) in enumerate(self.layers):
             values = (np.maximum(values, 0) if index else values) @ weight.T + bias
         if self.masked:
@@ -85,9 +93,3 @@ def load_policy(path: StrPath) -> ArrayPolicy:
     except (KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path} is not a policy written by railmaint train: {error}") from None
     raise InputError(f"{path} has format version {version}; upgrade railmaint to read it")
-
-
-def _by_section(observations: Observation) -> Observation:
-    own = observations[:, :-LINE_FEATURES].reshape(len(observations), -1, SECTION_FEATURES)
-    shared = np.repeat(observations[:, None, -LINE_FEATURES:], own.shape[1], axis=1)
-    return np.concatenate([own, shared], axis=-1)

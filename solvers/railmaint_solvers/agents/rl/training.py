@@ -190,7 +190,7 @@ class _Keeper(BaseCallback):
             "steps": steps,
         }
         policy = export(self.model, job.scenario.horizon_months, record)
-        result = score(policy, self._validation, VALIDATION_SEEDS)
+        result = score(policy.act_batch, self._validation, VALIDATION_SEEDS)
         record["validation"] = asdict(result)
         self._curve.append({"steps": steps, **asdict(result)})
         if result.penalised_cost < self._best:
