@@ -1,7 +1,7 @@
 """A survey: where the squats are and how long."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
@@ -15,7 +15,9 @@ from railmaint_env.model.errors import InputError
 class Survey:
     """Squats in order of position. A length of 0 is a treated site, which grows again.
 
-    ``labels`` is the user's own name for each squat, or empty if the survey has none.
+    ``labels`` is the user's own name for each squat, or empty if the survey has none. So are
+    ``rails``, such as "left", and ``written``, each position as the user's file has it. These two
+    only describe the squats, and two surveys that differ in nothing else are equal.
 
     >>> Survey([2.5, 1.0], [31.0, 12.0]).length_mm
     array([12., 31.])
@@ -23,17 +25,23 @@ class Survey:
 
     position_km: Floats
     length_mm: Floats
-    labels: tuple[str, ...]
+    labels: tuple[str, ...] = ()
+    rails: tuple[str, ...] = ()
+    written: tuple[str, ...] = field(default=(), repr=False)
 
     def __init__(
-        self, position_km: ArrayLike, length_mm: ArrayLike, labels: tuple[str, ...] = ()
+        self,
+        position_km: ArrayLike,
+        length_mm: ArrayLike,
+        labels: tuple[str, ...] = (),
+        *,
+        rails: tuple[str, ...] = (),
+        written: tuple[str, ...] = (),
     ) -> None:
         positions = np.asarray(position_km, dtype=np.float64)
         lengths = np.asarray(length_mm, dtype=np.float64)
         if positions.ndim != 1 or positions.shape != lengths.shape:
             raise InputError("a survey needs one length for each position")
-        if labels and len(labels) != len(positions):
-            raise InputError("a survey needs one label for each position, or none")
         if not (np.isfinite(positions).all() and np.isfinite(lengths).all()):
             raise InputError("a survey's positions and lengths must be finite numbers")
         if (lengths < 0).any():
@@ -43,7 +51,14 @@ class Survey:
         for name, values in (("position_km", positions[order]), ("length_mm", lengths[order])):
             values.flags.writeable = False
             object.__setattr__(self, name, values)
-        object.__setattr__(self, "labels", tuple(labels[i] for i in order) if labels else ())
+        if labels or rails or written:
+            self._describe(order.tolist(), labels=labels, rails=rails, written=written)
+
+    def _describe(self, order: list[int], **columns: tuple[str, ...]) -> None:
+        for name, texts in columns.items():
+            if texts and len(texts) != len(order):
+                raise InputError(f"a survey's {name} must be one for each position, or none")
+            object.__setattr__(self, name, tuple(texts[i] for i in order) if texts else ())
 
     def inside(self, stretches_km: Iterable[tuple[float, float]]) -> Bools:
         """Which squats lie in any of the stretches, ends included."""
@@ -54,8 +69,13 @@ class Survey:
 
     def where(self, chosen: Bools) -> "Survey":
         """The squats for which ``chosen`` is true."""
-        labels = tuple(compress(self.labels, chosen))
-        return Survey(self.position_km[chosen], self.length_mm[chosen], labels)
+        return Survey(
+            self.position_km[chosen],
+            self.length_mm[chosen],
+            tuple(compress(self.labels, chosen)),
+            rails=tuple(compress(self.rails, chosen)),
+            written=tuple(compress(self.written, chosen)),
+        )
 
     def __len__(self) -> int:
         return len(self.position_km)

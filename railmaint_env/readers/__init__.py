@@ -1,4 +1,4 @@
-"""People's files: tables, surveys, scenarios and weekly tables.
+"""People's files: surveys, scenarios, weekly tables, no-grind zones, windows and histories.
 
 ``__init__.pyi`` lists what the other packages may import. Each name is loaded on first use.
 """

@@ -7,6 +7,13 @@ from .files import (
     write_all_atomically as write_all_atomically,
     write_atomically as write_atomically,
 )
+from .history.appending import history_with as history_with
+from .history.reading import (
+    HistoryFile as HistoryFile,
+    PastWork as PastWork,
+    read_history as read_history,
+)
+from .positions.notation import Notation as Notation
 from .scenario_file import (
     DATA as DATA,
     ScenarioSource as ScenarioSource,
@@ -21,3 +28,9 @@ from .week import (
     hourly_cost as hourly_cost,
 )
 from .week_file import week_csv as week_csv
+from .windows import Window as Window, WindowsFile as WindowsFile, read_windows as read_windows
+from .zones import (
+    NoGrindZone as NoGrindZone,
+    ZonesFile as ZonesFile,
+    read_no_grind_zones as read_no_grind_zones,
+)

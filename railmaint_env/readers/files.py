@@ -122,12 +122,13 @@ def decode_text(content: bytes) -> str:
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A CSV table in which text that a spreadsheet would run as a formula stays text."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(_inert, row) for row in (header, *rows))
+    csv.writer(buffer).writerows(
+        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in (header, *rows)
+    )
     return buffer.getvalue()
 
 
-def _inert(cell: object) -> object:
-    if not isinstance(cell, str):
-        return cell
+def inert(text: str) -> str:
+    """``text`` in a form that no spreadsheet runs as a formula."""
     # A spreadsheet set up for semicolons or tabs starts a cell after each of those too.
-    return _FORMULA_START.sub(r"\1'", cell)
+    return _FORMULA_START.sub(r"\1'", text)

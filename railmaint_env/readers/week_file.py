@@ -18,7 +18,12 @@ from railmaint_env.readers.tables.cells import (
     words_of,
 )
 from railmaint_env.readers.tables.delimited import decode_table
-from railmaint_env.readers.tables.finding import Table, find_table
+from railmaint_env.readers.tables.finding import (
+    Table,
+    check_title_version,
+    check_version,
+    find_table,
+)
 from railmaint_env.readers.tables.sheet import MAX_FILE_BYTES
 from railmaint_env.readers.week import DAYS, WEEK_FORMAT_VERSION, Week, hourly_cost
 
@@ -33,7 +38,6 @@ _KINDS = {"train": "trains", "trains": "trains", "cost": "cost", "costs": "cost"
 _HOUR_WORDS = {"hour", "hours", "time", "interval"}
 _CLOCK = r"(\d{1,2})(?:[:.]00?){0,2} ?h?"
 _HOURS = re.compile(rf"{_CLOCK}(?: ?(?:-|to) ?{_CLOCK})?", re.ASCII)
-_VERSION = re.compile(r"format_version\W+(\d{1,9})")
 _LAYOUT = "a header such as hour,workday_trains,saturday_trains,sunday_trains"
 
 
@@ -69,8 +73,7 @@ def read_hourly_cost(path: StrPath) -> Week:
     if decode_table(content[:400]).lstrip(" \t\r\nï»¿").startswith("{"):
         return _from_json(decode_table(content), str(path))
     table = find_table(content, str(path), _header_score)
-    if version := _VERSION.search(" ".join(table.titles)):
-        _check_version(int(version[1]), str(path))
+    check_title_version(table, WEEK_FORMAT_VERSION)
     if _header_score(table.header) < 1:
         raise InputError(f"{table.sheet.source}: found no weekly table; start it with {_LAYOUT}")
     kind = _kind(table)
@@ -78,20 +81,12 @@ def read_hourly_cost(path: StrPath) -> Week:
     return hourly_cost(week) if kind == "trains" else week
 
 
-def _check_version(version: object, source: str) -> None:
-    if version not in (WEEK_FORMAT_VERSION, str(WEEK_FORMAT_VERSION)):
-        raise InputError(
-            f"{source}: format_version {version!r:.20} is not one that this railmaint reads "
-            f"({WEEK_FORMAT_VERSION}); upgrade it"
-        )
-
-
 def _from_json(text: str, source: str) -> Week:
     try:
         saved = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}") from None
-    _check_version(saved.get("format_version", WEEK_FORMAT_VERSION), source)
+    check_version(saved.get("format_version", WEEK_FORMAT_VERSION), WEEK_FORMAT_VERSION, source)
     key = "hourly_cost" if "hourly_cost" in saved else "trains_per_hour"
     days = saved.get(key)
     if not (isinstance(days, list) and len(days) == 7 and all(map(_is_day, days))):
@@ -155,7 +150,7 @@ def _kind(table: Table) -> str:
     kinds = _kinds_in([*table.titles, table.sheet.name])
     if len(kinds) != 1:
         raise InputError(
-            f"{table.sheet.source}, row {table.header_row}: cannot tell whether the numbers are "
+            f"{table.at_header}: cannot tell whether the numbers are "
             "trains or costs; make the header's first cell 'hour (trains)' or 'hour (cost)'"
         )
     return kinds.pop()
@@ -173,7 +168,7 @@ def _entries(table: Table, kind: str) -> Iterator[_Entry]:
         day_columns = [i for i in day_columns if kind in _kinds_in([header[i]])] or day_columns
         if any(_kinds_in([header[i]]) != {kind} for i in day_columns or hour_columns):
             raise InputError(
-                f"{table.sheet.source}, row {table.header_row}: the header speaks of both trains "
+                f"{table.at_header}: the header speaks of both trains "
                 "and costs; keep one of the two words"
             )
     for number, cells in table.rows():

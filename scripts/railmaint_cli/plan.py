@@ -63,6 +63,8 @@ def plan(
     write_order(order, record, survey.name, out)
     if as_json:
         print_json(record)
+        for warning in order.reading_warnings:
+            print_note(f"warning: {warning}")
     else:
         print_text(f"Work order for {order.month:%B %Y}. {DISCLAIMER}\n")
         if record["warnings"]:
@@ -70,6 +72,4 @@ def plan(
         for table in order_tables(record, _SQUATS_SHOWN):
             print_table(table)
         print_text("\n- ".join(["Assumed values", *order.assumptions]))
-    if order.skipped_rows:
-        print_note(f"{survey}: bad rows skipped: {order.skipped_rows:,}.")
     print_note(f"Wrote order.html, order.json and CSV files in {out}.")

@@ -21,10 +21,14 @@ def _flag(help: str, metavar: str | None = None, *names: str) -> Any:
 class SurveyFlags:
     """``SurveyFormat``, as it is typed."""
 
-    position_column: Annotated[str | None, _flag("The column of positions.", "NAME")] = None
+    position_column: Annotated[
+        str | None, _flag("The column of positions, or two as A+B.", "NAME")
+    ] = None
     length_column: Annotated[str | None, _flag("The column of squat lengths.", "NAME")] = None
     label_column: Annotated[str | None, _flag("The column that names each squat.", "NAME")] = None
-    position_unit: Annotated[str | None, _flag("km, hm, m, mi, yd or ft.", "UNIT")] = None
+    position_unit: Annotated[
+        str | None, _flag("km, hm, m, mi, ch, yd, ft, mi.yd or mi.ch.", "UNIT")
+    ] = None
     length_unit: Annotated[str | None, _flag("mm, cm, m or in.", "UNIT")] = None
     where: Annotated[
         list[str] | None, _flag("Keep only rows with this value. Repeatable.", "COLUMN=VALUE")
@@ -36,6 +40,9 @@ class SurveyFlags:
     skip_bad_rows: Annotated[
         bool, _flag("Leave out rows that cannot be used, and count them.", None, "--skip-bad-rows")
     ] = False
+    date_order: Annotated[str | None, _flag("dmy or mdy, for dates such as 01/02/27.", "ORDER")] = (
+        None
+    )
 
     @property
     def format(self) -> SurveyFormat:
@@ -49,10 +56,12 @@ def read_survey_noting(
     survey_format: SurveyFormat,
     within_km: tuple[float, float] = (-math.inf, math.inf),
 ) -> SurveyFile:
-    """Read a survey, and say on standard error what was left out or assumed."""
+    """Read a survey, and say on standard error what is in doubt, left out or assumed."""
     read = read_survey_file(path, survey_format, within_km=within_km)
     for note in survey_notes(read):
         print_note(f"{path}: {note}")
+    for warning in read.warnings:
+        print_note(f"{path}: warning: {warning}")
     return read
 
 

@@ -20,7 +20,16 @@ _SECTION_COLUMNS = [
     "reason",
 ]
 _SLOT_COLUMNS = ("start", "end", "hours")
-_SQUAT_COLUMNS = ("position_km", "length_mm", "label", "severe", "section", "reason")
+_SQUAT_COLUMNS = (
+    "position_km",
+    "length_mm",
+    "label",
+    "severe",
+    "section",
+    "reason",
+    "position",
+    "rail",
+)
 
 
 def write_order(order: WorkOrder, record: Record, survey_name: str, folder: Path) -> None:

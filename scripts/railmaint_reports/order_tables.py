@@ -1,8 +1,8 @@
 """A work order's record as tables for reading."""
 
-import math
 from datetime import datetime
 
+from railmaint_env.readers import Notation
 from railmaint_planner.order import OUTLOOK_MONTHS
 from railmaint_planner.record import Record
 from railmaint_reports.tables import TextTable
@@ -46,7 +46,7 @@ def _slots(record: Record) -> TextTable:
             f"{datetime.fromisoformat(slot['start']):%a %Y-%m-%d %H:%M}",
             f"{datetime.fromisoformat(slot['end']):%a %H:%M}",
             f"{slot['hours']:.1f}",
-            ", ".join(_to_the_metre(**cluster) for cluster in slot["clusters"]),
+            ", ".join(Notation().write_stretch(**cluster) for cluster in slot["clusters"]),
         ]
         for slot in record["slots"]
     ]
@@ -59,30 +59,27 @@ def _slots(record: Record) -> TextTable:
     return TextTable("Grinding slots", ["closed from", "until", "hours", "grind km"], rows, note)
 
 
-def _to_the_metre(start_km: float, end_km: float) -> str:
-    """Rounded outwards, so that no squat drops out."""
-    start, end = math.floor(start_km * 1000 + 1e-6), math.ceil(end_km * 1000 - 1e-6)
-    return f"{start / 1000:.3f}–{end / 1000:.3f}"
-
-
 def _untreated(record: Record, most: int) -> TextTable:
     squats = record["untreated"]
     severe = sum(each["severe"] for each in squats)
     missed = sum(record["sections"][each["section"] - 1]["action"] == "grind" for each in squats)
-    labelled = any(each["label"] for each in squats)
+    described = [key for key in ("rail", "label") if any(each[key] for each in squats)]
+    notation = Notation(**record["notation"])
+    # Sections and slots are in km, so a position in another notation has its km beside it.
+    places = [notation.name] if notation.form == "km" else [notation.name, "km"]
     rows = [
         [
-            f"{each['position_km']:.3f}",
+            *[each["position"], f"{each['position_km']:.3f}"][: len(places)],
             f"{each['length_mm']:.1f}",
             "SEVERE" * each["severe"],
             each["reason"],
-            *[each["label"]] * labelled,
+            *(each[key] for key in described),
         ]
         for each in squats[:most]
     ]
     note = f"{len(squats):,} in all: {severe:,} severe, {missed:,} in sections that are ground."
     note += f" These are the {most} longest; untreated.csv has all." * (len(squats) > most)
-    header = ["km", "length (mm)", "", "why", *["label"] * labelled]
+    header = [*places, "length (mm)", "", "why", *described]
     return TextTable("Squats left untreated", header, rows, note)
 
 

@@ -23,13 +23,13 @@ _UNUSED_KEYS = {"builtin_survey", "range_mm", "penalty_replacements", "reward_sc
 
 
 def order_warnings(order: WorkOrder) -> list[str]:
-    """Where the order falls short: limits at risk, and clusters that miss or overshoot."""
+    """Doubts about the files, then limits at risk, and clusters that miss or overshoot."""
     line, work = order.situation.scenario.line, order.work
     missed = np.bincount(line.section_of(work.untreated.position_km), minlength=line.sections)
     reach_km = np.zeros(line.sections)
     for stretch_km in work.stretches_km:
         reach_km += np.diff(line.edges_km.clip(*stretch_km))
-    warnings = []
+    warnings = list(order.reading_warnings)
     for index, action in enumerate(order.actions):
         name, squats = f"Section {index + 1}", len(order.situation.lengths_mm[index])
         if order.outlook.limit_month[0, index] == 1:

@@ -1,7 +1,7 @@
 """All three levels, once: this month's work order for a surveyed line, and what may follow."""
 
 import calendar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -18,6 +18,7 @@ from railmaint_env.model import (
     Slots,
     squat_limit_mm,
 )
+from railmaint_env.readers import Notation
 from railmaint_env.simulation import Batch
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.finding import make_agent
@@ -45,7 +46,10 @@ class Outlook:
 
 @dataclass(frozen=True)
 class WorkOrder:
-    """What to do in the month that starts on ``month``. ``untreated`` marks the squats left."""
+    """What to do in the month that starts on ``month``. ``untreated`` marks the squats left.
+
+    ``reading_warnings`` are the doubts about the user's files, and ``notation`` is the survey's.
+    """
 
     month: date
     agent: str
@@ -57,6 +61,8 @@ class WorkOrder:
     outlook: Outlook
     assumptions: tuple[str, ...] = ()
     skipped_rows: int = 0
+    reading_warnings: tuple[str, ...] = ()
+    notation: Notation = field(default_factory=Notation)
 
 
 def planners_defaults(scenario: Scenario) -> Scenario:

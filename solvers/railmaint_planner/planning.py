@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
-from railmaint_env import SurveyFormat, load_scenario, read_survey_file
+from railmaint_env import InputError, SurveyFormat, load_scenario, read_survey_file
 from railmaint_env.readers import ScenarioSource, StrPath, survey_notes
 from railmaint_env.simulation import SECTION_KM, cover, lay_out, named_extent_km
 from railmaint_planner.caveats import assumed_values
@@ -27,11 +27,23 @@ def plan(
     read = read_survey_file(
         survey, survey_format or SurveyFormat(), within_km=named_extent_km(given)
     )
-    settled, squats = lay_out(planners_defaults(cover(given, read.survey, section_km)), read.survey)
+    warnings = tuple(f"{Path(survey).name}: {warning}" for warning in read.warnings)
+    try:
+        covered = planners_defaults(cover(given, read.survey, section_km))
+        settled, squats = lay_out(covered, read.survey)
+    except InputError as error:
+        # There will be no order to carry them, and they often name the cause.
+        raise InputError("\n".join([str(error), *warnings])) from None
     order = plan_month(settled, squats, month or next_month, agent, post_processor)
 
     assumptions = assumed_values(given, settled, agent)
     assumptions[1:1] = [f"{Path(survey).name}: {note}" for note in survey_notes(read)]
     if month is None:
         assumptions.insert(1, "The work is in the next calendar month; give --month for another.")
-    return replace(order, assumptions=tuple(assumptions), skipped_rows=read.skipped)
+    return replace(
+        order,
+        assumptions=tuple(assumptions),
+        skipped_rows=read.skipped,
+        reading_warnings=warnings,
+        notation=read.notation,
+    )

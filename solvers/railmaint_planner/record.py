@@ -1,6 +1,7 @@
 """A work order as plain data: its JSON."""
 
 import math
+from dataclasses import asdict
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -31,6 +32,7 @@ def order_record(order: WorkOrder) -> Record:
         "assumptions": list(order.assumptions),
         "scenario": order.situation.scenario.model_dump(mode="json"),
         "skipped_rows": order.skipped_rows,
+        "notation": asdict(order.notation),
     }
 
 
@@ -90,6 +92,10 @@ def _untreated(order: WorkOrder) -> list[Record]:
     return [
         {
             "position_km": float(left.position_km[i]),
+            "position": left.written[i]
+            if left.written
+            else order.notation.write(left.position_km[i]),
+            "rail": left.rails[i] if left.rails else "",
             "length_mm": float(left.length_mm[i]),
             "label": left.labels[i] if left.labels else "",
             "severe": bool(left.length_mm[i] > scenario.limits.severe_mm),

@@ -123,6 +123,33 @@ def test_a_squat_off_the_line_names_its_row_or_is_skipped_and_counted(railmaint)
     assert railmaint(*command, "--skip-bad-rows", "--json").json["skipped_rows"] == 1
 
 
+def test_doubts_about_the_survey_open_the_order_and_positions_stay_as_written(railmaint):
+    Path("s.csv").write_text("km;Seite;Länge\n26,0+250;links;14\n26,2+50;rechts;12\n", "utf-8")
+    done = railmaint("plan", "s.csv", *MARCH, "--agent", "do-nothing", "--out", "o")
+    order = json.loads(Path("o/order.json").read_text())
+    assert order["warnings"][0].startswith("s.csv: The chainage is overlength")
+    assert [
+        (each["position_km"], each["position"], each["rail"]) for each in order["untreated"]
+    ] == [
+        (26.25, "26,0+250", "left"),
+        (26.25, "26,2+50", "right"),
+    ]
+    page = Path("o/order.html").read_text("utf-8")
+    for text in done.out, page:
+        assert text.index("overlength") < text.index("Grinding slots") < text.index("26,2+50")
+    assert Path("o/caveats.csv").read_text("utf-8-sig").splitlines()[1].count("overlength") == 1
+    ran = railmaint("run", "--survey", "s.csv", "--agent", "do-nothing", "--json")
+    assert "s.csv: warning: The chainage is overlength" in ran.err
+
+
+def test_no_file_of_an_order_changes_if_one_cannot_be_replaced(railmaint):
+    Path("o/slots.csv").mkdir(parents=True)
+    Path("o/order.json").write_text("old")
+    done = railmaint("plan", write_survey([1], [9]), *MARCH, "--out", "o")
+    assert (done.status, Path("o/order.json").read_text()) == (2, "old")
+    assert sorted(each.name for each in Path("o").iterdir()) == ["order.json", "slots.csv"]
+
+
 def test_init_writes_files_that_plan_takes_and_overwrites_no_edit(railmaint):
     files = railmaint("init", "--json").json
     order = railmaint(

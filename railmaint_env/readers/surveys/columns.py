@@ -1,162 +1,93 @@
-"""Which column of a survey is which, and in what unit."""
+"""What the columns of a survey say about a squat, besides where it is and how long."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from railmaint_env.model.errors import InputError, suggest
-from railmaint_env.readers.surveys.format import SurveyFormat
-from railmaint_env.readers.surveys.quantities import LENGTH, POSITION, Quantity, unit_named
-from railmaint_env.readers.tables.cells import folded, quoted, words_of
-from railmaint_env.readers.tables.finding import Table
+from railmaint_env.readers.tables.cells import words_of
+from railmaint_env.readers.tables.columns import bare_name, stem_of
+from railmaint_env.readers.tables.vocabulary import LINE, TRACK, columns_like, rail_columns
 
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_FILLERS = ("squat", "defect", "fehler", "rail", "measured", "of", "the", "in")
 # The first that is present names the squats.
-_LABELS = (
-    *("label", "id", "name", "naam", "ref", "reference", "nr", "no", "number", "nummer"),
-    *("remark", "remarks", "comment", "comments", "note", "notes", "opmerking", "bemerkung"),
+_NAMES = ("label", "id", "name", "naam", "ref", "reference", "nr", "no", "number", "nummer")
+_REMARKS = ("remark", "remarks", "comment", "comments", "note", "notes", "opmerking", "bemerkung")
+_DEFECT = "(?:squat|defect|flaw|fault|gebrek|fehler|schaden|defaut)"
+_IDENTIFIER = re.compile(
+    rf"{_DEFECT}s?(?:id|no|nr|number|nummer|ref)|(?:id|no?|numero){_DEFECT}|identifiant|numero"
 )
-# Columns that tell apart what an export mixes.
-_KINDS = (
-    *("line", "route", "track", "type", "kind", "lijn", "spoor", "soort", "geocode"),
-    *("strecke", "gleis", "art", "typ", "ligne", "voie"),
+_KIND = re.compile(
+    rf"(?:rail)?{_DEFECT}s?(?:type|kind|code|soort|art|typ)|(?:type|code|soort){_DEFECT}"
+    r"|type|kind|soort|art|typ|uic(?:712)?(?:code)?|codeuic"
 )
+_STATE = "(?:status|state|toestand|zustand|statut|etat)"
+_REPAIR = "(?:repair|removal|closure|herstel|reparatie|reparatur|instandsetzung|reparation)s?"
+_STATUS = re.compile(
+    rf"(?:{_DEFECT}|{_REPAIR}|current|work|bearbeitungs)?{_STATE}(?:{_DEFECT}|{_REPAIR}|code)?"
+)
+REPAIRED_WORDS = (
+    "repaired|removed|closed|fixed|replaced|rectified|resolved|remediated"
+    "|hersteld|gerepareerd|verwijderd|vervangen|afgehandeld|gesloten|opgelost|verholpen"
+    "|repariert|behoben|beseitigt|erledigt|instandgesetzt|entfernt|geschlossen|ausgebaut"
+    "|reparee?|close?|cloturee?|supprimee?|eliminee?|remplacee?|soldee?|traitee?"
+)
+_DATE = "(?:date|datum|datetime|timestamp)"
+_REPAIRED = re.compile(rf"(?:is|{_DEFECT})?{_DATE}?(?:{REPAIRED_WORDS})(?:{_DATE}|yn|flag)?")
+_REPAIR_DATE = re.compile(rf"{_DATE}{_REPAIR}|{_REPAIR}{_DATE}")
+_MEASURED = (
+    "(?:last)?(?:survey(?:ed)?|inspect(?:ion|ed|ie)|inspektions?|measure(?:ment|d)?|test(?:ed)?"
+    "|exam(?:ined)?|run|meet|meting|gemeten|mess|messung|gemessen|mesure|pruf|pruef|prufung|releve"
+    "|controle|visite|auscultation)"
+)
+_FOUND = (
+    "(?:found|detect(?:ion|ed|ie)|discover(?:y|ed)|report(?:ed)?|recorded|constatering|meld"
+    "|befund|feststellungs?|erfassungs?|decouverte|constat)"
+)
+# The day of the measurement says more than the day on which the squat was first found.
+_DATES = [
+    re.compile(rf"{_DATE}{_MEASURED}|{_MEASURED}{_DATE}|surveyed|inspected|gemeten|gemessen"),
+    re.compile(rf"{_DEFECT}?{_DATE}"),
+    re.compile(rf"{_DATE}{_FOUND}|{_FOUND}{_DATE}|found|detected"),
+]
 
 
 @dataclass(frozen=True)
-class Column:
-    """A measured column. Without ``unit_known``, the unit is merely the usual one."""
+class Descriptions:
+    """The indices of the columns. Those of ``identifier`` and ``date`` are at most one."""
 
-    quantity: Quantity
-    index: int
-    name: str
-    unit: str
-    unit_known: bool
-    assumptions: tuple[str, ...]
+    identifier: list[int]
+    lines: list[int]
+    tracks: list[int]
+    rails: list[int]
+    kinds: list[int]
+    date: list[int]
+    statuses: list[int]
+    repaired: list[int]
+    repair_dates: list[int]
 
-
-def header_score(header: Sequence[str], format: SurveyFormat) -> float:
-    """The share of the two measured columns that ``header`` has."""
-    wanted = ((POSITION, format.position_column), (LENGTH, format.length_column))
-    return sum(bool(_candidates(header, quantity, name)) for quantity, name in wanted) / 2
-
-
-def measured_column(
-    table: Table, quantity: Quantity, name: str | None, unit: str | None, below: Sequence[str]
-) -> Column:
-    """The column of ``quantity``. ``below`` is the row of units under the header, if any."""
-    index = _only_candidate(table, quantity) if name is None else named_column(table, name)
-    heading = table.header[index]
-    assumptions = []
-    if name is None and words_of(heading) != [quantity.word, quantity.unit]:
-        assumptions.append(f"The {quantity.word} is taken from the column {quoted(heading)}.")
-
-    stem, written = _split(heading)
-    written = written or (below[index].strip("()[] ") if below else "")
-    implied = quantity.names.get(stem, "")
-    in_header = unit_named(written) if written else implied
-    if unit is not None:
-        if in_header and in_header != unit:
-            assumptions.append(f"{quoted(heading)} is read in {unit} as asked, not in {in_header}.")
-    elif written and in_header not in quantity.factors:
-        raise InputError(
-            f"{_at(table)}: {quoted(written)} in the column {quoted(heading)} is not a known "
-            f"unit of {quantity.word}; correct it, or {quantity.unit_remedy}"
-        )
-    elif not written and implied and not unit_named(stem):
-        words = "decimal miles, and is converted to km" if implied == "mi" else implied
-        assumptions.append(f"{quoted(heading)} is taken to be in {words}.")
-    known = unit or in_header
-    return Column(quantity, index, heading, known or quantity.unit, bool(known), tuple(assumptions))
+    @property
+    def all(self) -> list[int]:
+        """Every one of them."""
+        return [index for indices in vars(self).values() for index in indices]
 
 
-def named_column(table: Table, name: str) -> int:
-    """The column that the user calls ``name``, in any case or spacing, with or without a unit."""
-    found = _called(table.header, name)
-    if not found:
-        known = [heading for heading in table.header if heading]
-        raise InputError(f"{_at(table)}: there is no column {name!r}. {suggest(name, known)}")
-    if len(found) > 1:
-        raise InputError(f"{_at(table)}: {len(found)} columns are called {name!r}; rename one")
-    return found[0]
+def describing_columns(header: Sequence[str], label: int | None) -> Descriptions:
+    """The columns with known names. ``label`` is the one that names the squats."""
+    names_squats = label is not None and bare_name(header[label]) not in _REMARKS
+    return Descriptions(
+        identifier=[label] if names_squats and label is not None else [],
+        lines=columns_like(header, LINE),
+        tracks=columns_like(header, TRACK),
+        rails=rail_columns(header),
+        kinds=columns_like(header, _KIND),
+        date=[index for pattern in _DATES for index in columns_like(header, pattern)][:1],
+        statuses=columns_like(header, _STATUS),
+        repaired=columns_like(header, _REPAIRED),
+        repair_dates=columns_like(header, _REPAIR_DATE),
+    )
 
 
 def label_column(header: Sequence[str]) -> int | None:
     """The column that obviously names the squats, if any."""
-    stems = [_stem(words_of(heading)) for heading in header]
-    return next((stems.index(label) for label in _LABELS if label in stems), None)
-
-
-def kind_columns(header: Sequence[str]) -> list[int]:
-    """The columns that give a row's line, track or type of defect."""
-    return [index for index, heading in enumerate(header) if _stem(words_of(heading)) in _KINDS]
-
-
-def _at(table: Table) -> str:
-    return f"{table.sheet.source}, row {table.header_row}"
-
-
-def _stem(words: Sequence[str]) -> str:
-    stem = "".join(word for word in words if word not in _FILLERS)
-    return stem.removeprefix("squat").removeprefix("defect").removeprefix("fehler")
-
-
-def _split(heading: str) -> tuple[str, str]:
-    """A heading's name, run together, and its unit as written.
-
-    >>> _split("Squat length in mm"), _split("Mile post"), _split("Chainage [furlongs]")
-    (('length', 'mm'), ('milepost', ''), ('chainage', 'furlongs'))
-    """
-    words = words_of(_BRACKETS.sub(" ", heading))
-    if brackets := _BRACKETS.findall(heading):
-        inner = [word for text in brackets for word in words_of(text)]
-        if inner == ["km", "m"]:  # the form 12+345
-            return _stem(words), "km"
-        units = [word for word in inner if unit_named(word) and (word != "in" or inner == ["in"])]
-        return _stem(words), units[0] if len(units) == 1 else brackets[-1].strip()
-    if len(words) > 1 and unit_named(words[-1]):
-        return _stem(words[:-1]), words[-1]
-    stem = _stem(words)
-    if stem in POSITION.names or stem in LENGTH.names:
-        return stem, ""
-    for word in words:
-        if word != "in" and unit_named(word):
-            return _stem([other for other in words if other != word]), word
-    for unit in ("km", "mm", "cm", "m"):
-        if stem.removesuffix(unit) in ("position", "length"):
-            return stem.removesuffix(unit), unit
-    return stem, ""
-
-
-def _called(header: Sequence[str], name: str) -> list[int]:
-    wanted = "".join(words_of(name))
-    exact = [i for i, heading in enumerate(header) if heading and folded(heading) == folded(name)]
-    if exact or not wanted:
-        return exact
-    loose = [i for i, heading in enumerate(header) if "".join(words_of(heading)) == wanted]
-    return loose or [i for i, heading in enumerate(header) if _split(heading)[0] == wanted]
-
-
-def _candidates(header: Sequence[str], quantity: Quantity, name: str | None) -> list[int]:
-    if name is not None:
-        return _called(header, name)
-    return [index for index, heading in enumerate(header) if _split(heading)[0] in quantity.names]
-
-
-def _only_candidate(table: Table, quantity: Quantity) -> int:
-    found = _candidates(table.header, quantity, None)
-    flag = f"--{quantity.word}-column"
-    if len(found) > 1:
-        names = " and ".join(quoted(table.header[index]) for index in found[:5])
-        raise InputError(
-            f"{_at(table)}: {names} could each be the {quantity.word}; name one with {flag}"
-        )
-    if not found:
-        names = ", ".join(quoted(heading) for heading in table.header[:20])
-        raise InputError(
-            f"{_at(table)}: found no {quantity.word} column with a known name and unit among "
-            f"{names}; name it with {flag} and --{quantity.word}-unit, or start the table with "
-            "the header position_km,length_mm"
-        )
-    return found[0]
+    stems = [stem_of(words_of(heading)) for heading in header]
+    named, remarks = ([stems.index(n) for n in each if n in stems] for each in (_NAMES, _REMARKS))
+    return next(iter([*named, *columns_like(header, _IDENTIFIER), *remarks]), None)

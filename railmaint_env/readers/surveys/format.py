@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.surveys.quantities import LENGTH, POSITION, unit_named
+from railmaint_env.readers.tables.dates import DAY_FIRST, MONTH_FIRST
+from railmaint_env.readers.tables.quantities import LENGTH, POSITION, unit_named
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,7 +13,8 @@ class SurveyFormat:
     """How to read a survey file. Whatever is left out is taken from the file.
 
     ``where`` keeps the rows that have these values, as a mapping or as (column, value) pairs.
-    Pairs for one column are alternatives. ``decimal_mark`` settles numbers such as 1,234.
+    Pairs for one column are alternatives. ``decimal_mark`` settles numbers such as 1,234, and
+    ``date_order``, "dmy" or "mdy", dates such as 01/02/2027.
 
     >>> SurveyFormat(position_unit="Metres", where={"track": "A"}).position_unit
     'm'
@@ -27,6 +29,7 @@ class SurveyFormat:
     sheet: str | None = None
     decimal_mark: str | None = None
     skip_bad_rows: bool = False
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         for quantity, given in ((POSITION, self.position_unit), (LENGTH, self.length_unit)):
@@ -39,6 +42,8 @@ class SurveyFormat:
                 object.__setattr__(self, f"{quantity.word}_unit", unit_named(given))
         if self.decimal_mark not in (None, ".", ","):
             raise InputError(f"the decimal mark is '.' or ',', not {self.decimal_mark!r}")
+        if self.date_order not in (None, DAY_FIRST, MONTH_FIRST):
+            raise InputError(f"the order of a date is dmy or mdy, not {self.date_order!r}")
         object.__setattr__(self, "where", filters_of(self))
 
 

@@ -1,16 +1,11 @@
-"""What to tell the user about the reading of a survey."""
+"""What to tell the user about the reading of a survey, apart from its warnings."""
 
 from railmaint_env.readers.surveys.reading import SurveyFile
+from railmaint_env.readers.tables.cells import counted
 
 
 def survey_notes(read: SurveyFile) -> list[str]:
     """What was left out of a survey, and what was assumed."""
-    return [
-        *[f"filtered out {_rows(read.filtered, 'row')}."] * bool(read.filtered),
-        *[f"skipped {_rows(read.skipped, 'bad row')}."] * bool(read.skipped),
-        *read.assumptions,
-    ]
-
-
-def _rows(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    filtered = [f"filtered out {counted(read.filtered, 'row')}."] if read.filtered else []
+    skipped = [f"skipped {counted(read.skipped, 'bad row')}."] if read.skipped else []
+    return [*filtered, *skipped, *read.assumptions]

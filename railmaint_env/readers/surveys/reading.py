@@ -1,219 +1,151 @@
-"""From a survey file to a survey, with an account of what was left out or assumed."""
+"""From a survey file to a survey, with an account of what was left out, assumed or in doubt."""
 
 import math
-from array import array
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import compress
 
 import numpy as np
 
+from railmaint_env.model.arrays import Bools
 from railmaint_env.model.errors import InputError
 from railmaint_env.model.survey import Survey
-from railmaint_env.readers.files import StrPath, read_bytes
-from railmaint_env.readers.surveys.columns import (
-    Column,
-    header_score,
-    label_column,
-    measured_column,
-    named_column,
-)
-from railmaint_env.readers.surveys.format import SurveyFormat, filters_of
-from railmaint_env.readers.surveys.quantities import LENGTH, POSITION, unit_named
-from railmaint_env.readers.surveys.selection import Selection, select
-from railmaint_env.readers.surveys.values import (
-    BadValueError,
-    has_km_plus_m,
-    marks_in,
-    settle_mark,
-    value_of,
-)
-from railmaint_env.readers.tables.cells import Row, quoted, text_of
-from railmaint_env.readers.tables.finding import Table, find_table
-from railmaint_env.readers.tables.sheet import MAX_FILE_BYTES
+from railmaint_env.readers.files import StrPath
+from railmaint_env.readers.positions.notation import Notation
+from railmaint_env.readers.surveys.doubts import mixture_warnings, only_value, value_warnings
+from railmaint_env.readers.surveys.format import SurveyFormat
+from railmaint_env.readers.surveys.loading import load_rows
+from railmaint_env.readers.surveys.repaired import repaired_rows
+from railmaint_env.readers.surveys.repeats import latest_rows, repeat_warnings
+from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.tables.cells import counted
 
 _ANYWHERE = (-math.inf, math.inf)
-_FARTHEST_KM = 100_000.0
-_LONGEST_MM = 10_000.0
-# With no unit stated, values beyond these are more likely in metres than in km or mm.
-_FARTHEST_UNSTATED_KM = 2_000.0
-_LEAST_UNSTATED_MM = 1.0
 
 
 @dataclass(frozen=True)
 class SurveyFile:
-    """A survey as read. ``assumptions`` says in sentences what was inferred rather than stated.
+    """A survey as read, and what its file says besides.
 
-    ``skipped`` counts the bad rows left out, and ``filtered`` the rows that ``where`` left out.
+    ``warnings`` are doubts that can change a work order, and ``assumptions`` the rest of what was
+    inferred rather than stated. ``skipped`` counts the bad rows left out, and ``filtered`` the
+    rows that ``where`` left out. ``surveyed`` is the latest date of a row that is used. ``line``
+    and ``track`` are None unless the file gives exactly one.
     """
 
     survey: Survey
     skipped: int = 0
     filtered: int = 0
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notation: Notation = field(default_factory=Notation)
+    surveyed: date | None = None
+    line: str | None = None
+    track: str | None = None
 
 
 def read_survey(
     path: StrPath, format: SurveyFormat | None = None, *, within_km: tuple[float, float] = _ANYWHERE
 ) -> Survey:
-    """The squats in a CSV or xlsx file. A position outside ``within_km`` is a bad row."""
-    return read_survey_file(path, format, within_km=within_km).survey
+    """The squats in a CSV or xlsx file. A position outside ``within_km`` is a bad row.
+
+    Each doubt that can change a result is issued as a ``UserWarning``.
+    """
+    read = read_survey_file(path, format, within_km=within_km)
+    for warning in read.warnings:
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return read.survey
 
 
 def read_survey_file(
     path: StrPath, format: SurveyFormat | None = None, *, within_km: tuple[float, float] = _ANYWHERE
 ) -> SurveyFile:
-    """``read_survey``, with what was skipped, filtered out and assumed."""
+    """``read_survey``, with its warnings and what was skipped, filtered out and assumed."""
     given = format or SurveyFormat()
-    table = find_table(
-        read_bytes(path, MAX_FILE_BYTES),
-        str(path),
-        lambda header: header_score(header, given),
-        given.sheet,
+    rows = load_rows(path, given)
+    latest = latest_rows(rows, given.date_order)
+    repaired, repair_warnings = repaired_rows(rows, latest.current, latest.days)
+    # A row that has slipped sideways says nothing that can be trusted.
+    wanted = latest.current & ~repaired
+    wanted[list(rows.selection.faults)] = True
+    used, skip_warnings = _sound_rows(rows, wanted, within_km, given.skip_bad_rows)
+    found = (
+        *mixture_warnings(rows, used),
+        *rows.positions.warnings,
+        *latest.warnings,
+        *repair_warnings,
+        *skip_warnings,
+        *repeat_warnings(rows, used),
+        *value_warnings(rows, used),
     )
-    units, rows = _split_off_units(table.rows())
-    position = measured_column(table, POSITION, given.position_column, given.position_unit, units)
-    length = measured_column(table, LENGTH, given.length_column, given.length_unit, units)
-    if position.index == length.index:
-        raise InputError(
-            f"{table.sheet.source}: {quoted(position.name)} cannot be both the position and the "
-            "length; name them with --position-column and --length-column"
+    return SurveyFile(
+        _survey(rows, used),
+        skipped=int((wanted & ~used).sum()),
+        filtered=rows.selection.filtered,
+        assumptions=(*rows.assumptions, *latest.assumptions),
+        warnings=tuple(dict.fromkeys(found)),
+        notation=rows.positions.notation,
+        surveyed=max(filter(None, compress(latest.days, used)), default=None),
+        line=only_value(rows, rows.columns.lines, used),
+        track=only_value(rows, rows.columns.tracks, used),
+    )
+
+
+def _sound_rows(
+    rows: Rows, wanted: Bools, within_km: tuple[float, float], skip_bad_rows: bool
+) -> tuple[Bools, list[str]]:
+    """The ``wanted`` rows that can be used. Any other is refused, or skipped with a warning."""
+    km = rows.positions.km
+    sound = (within_km[0] <= km) & (km <= within_km[1]) & ~np.isnan(rows.lengths.mm)
+    sound[list(rows.selection.faults)] = False
+    bad, used = wanted & ~sound, wanted & sound
+    if not bad.any():
+        return used, []
+    first = int(bad.argmax())
+    fault = f"row {rows.selection.numbers[first]}: {next(_faults(rows, first, within_km))}"
+    if not skip_bad_rows:
+        raise InputError(f"{rows.table.sheet.source}, {fault}, or give --skip-bad-rows")
+    if not used.any():
+        raise InputError(f"{rows.table.sheet.source}, {fault}. No other row can be used either")
+    skipped = counted(int(bad.sum()), "bad row")
+    return used, [f"Skipped {skipped}, and any squat there is not planned for. First is {fault}."]
+
+
+def _faults(rows: Rows, index: int, within_km: tuple[float, float]) -> Iterator[str]:
+    for faults in (rows.selection.faults, rows.positions.faults):
+        if index in faults:
+            yield faults[index]
+    km, (start_km, end_km) = rows.positions.km[index], within_km
+    if not start_km <= km <= end_km:
+        end = f"starts at km {start_km:g}" if km < start_km else f"ends at km {end_km:g}"
+        yield (
+            f"km {km:.10g} is off the line, which {end}; check the position and its unit, "
+            "move that end of the line"
         )
-    assumptions = [f"The survey is taken from the sheet {table.sheet.name!r}."] * table.chosen
-    assumptions += [*position.assumptions, *length.assumptions]
-    if given.label_column is not None:
-        label: int | None = named_column(table, given.label_column)
-    elif (label := label_column(table.header)) is not None and table.header[label] != "label":
-        assumptions.append(f"Squats are named by the column {quoted(table.header[label])}.")
-
-    kept = select(table, rows, filters_of(given), position.index, length.index, label)
-    if given.decimal_mark:
-        marks = (given.decimal_mark, given.decimal_mark)
-    else:
-        marks = _decimal_marks(table, kept, position, length, assumptions)
-    if has_km_plus_m(kept.positions):
-        assumptions.append("A position such as 12+345 is read as kilometres plus metres.")
-
-    converter = _Converter(table, position, length, marks, within_km)
-    survey = converter.survey(kept, given.skip_bad_rows)
-    assumptions += [*converter.unit_assumptions(survey), *kept.assumptions]
-    return SurveyFile(survey, len(kept.numbers) - len(survey), kept.filtered, tuple(assumptions))
+    yield rows.lengths.faults[index]
 
 
-def _split_off_units(rows: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
-    """A row of units directly under the header, if there is one, and the other rows."""
-    first = next(rows, None)
-    if first is None:
-        return [], rows
-    texts = [text_of(cell) for cell in first[1]]
-    has_unit = any(unit_named(text.strip("()[] ")) for text in texts)
-    if has_unit and not any(char.isdigit() for text in texts for char in text):
-        return texts, rows
-    return [], chain([first], rows)
-
-
-def _decimal_marks(
-    table: Table, kept: Selection, position: Column, length: Column, assumptions: list[str]
-) -> tuple[str, str]:
-    found = (marks_in(kept.positions), marks_in(kept.lengths))
-    settled = []
-    for column, cells, own, other in (
-        (position, kept.positions, found[0], found[1]),
-        (length, kept.lengths, found[1], found[0]),
+def _survey(rows: Rows, used: Bools) -> Survey:
+    order = np.flatnonzero(used).tolist()
+    # Squats that differ only in their texts must not depend on the order of the rows either.
+    for texts in (
+        rows.positions.written if rows.positions.overlong.any() else [],
+        rows.rails,
+        rows.labels,
     ):
-        mark = settle_mark(column, own, other, table.sheet.delimiter)
-        if mark is None:
-            index = max(own.doubtful.values())
-            raise InputError(
-                f"{table.sheet.source}, row {kept.numbers[index]}: the {column.quantity.word} "
-                f"{quoted(cells[index])} could have decimals or thousands; "
-                "give --decimal-mark . or --decimal-mark ,"
-            )
-        if "," in own.proven or mark == ",":
-            assumptions.append(f"The comma in {quoted(column.name)} is read as a decimal mark.")
-        if mark and own.doubtful.keys() - {mark}:
-            other_mark = "point" if mark == "," else "comma"
-            assumptions.append(f"The {other_mark} in {quoted(column.name)} is read as thousands.")
-        settled.append(mark)
-    return settled[0], settled[1]
+        if texts:
+            order.sort(key=texts.__getitem__)
 
+    def picked(texts: Sequence[str]) -> tuple[str, ...]:
+        found = tuple(map(texts.__getitem__, order)) if texts else ()
+        return found if any(found) else ()
 
-@dataclass
-class _Converter:
-    """Converts rows, and keeps track of whether it had to fall back on the usual units."""
-
-    table: Table
-    position: Column
-    length: Column
-    marks: tuple[str, str]
-    within_km: tuple[float, float]
-    bare_positions: bool = False
-    bare_lengths: bool = False
-
-    def survey(self, kept: Selection, skip_bad_rows: bool) -> Survey:
-        position_km, length_mm, labels = array("d"), array("d"), []
-        first_fault = ""
-        for index, number in enumerate(kept.numbers):
-            try:
-                km, mm = self._squat(kept, index)
-            except BadValueError as fault:
-                first_fault = first_fault or f"{self.table.sheet.source}, row {number}: {fault}"
-                if skip_bad_rows:
-                    continue
-                raise InputError(f"{first_fault}, or give --skip-bad-rows") from None
-            position_km.append(km)
-            length_mm.append(mm)
-            if kept.labels:
-                labels.append(kept.labels[index])
-        if first_fault and not position_km:
-            raise InputError(f"{first_fault}. No other row can be used either")
-        if not any(labels):
-            return Survey(position_km, length_mm)
-        # Squats that differ only in label must not depend on the order of the rows either.
-        order = sorted(range(len(labels)), key=labels.__getitem__)
-        in_order = tuple(labels[index] for index in order)
-        return Survey(np.asarray(position_km)[order], np.asarray(length_mm)[order], in_order)
-
-    def unit_assumptions(self, survey: Survey) -> Iterator[str]:
-        if self.bare_lengths and 0 < survey.length_mm.max(initial=0) < _LEAST_UNSTATED_MM:
-            raise InputError(
-                f"{self.table.sheet.source}: {quoted(self.length.name)} states no unit, and in mm "
-                f"every squat would be under {_LEAST_UNSTATED_MM:g} mm; {LENGTH.unit_remedy}"
-            )
-        for column, bare in (self.position, self.bare_positions), (self.length, self.bare_lengths):
-            if bare:
-                yield f"{quoted(column.name)} states no unit, and is taken to be in {column.unit}."
-
-    def _squat(self, kept: Selection, index: int) -> tuple[float, float]:
-        if kept.numbers[index] in kept.overflowing:
-            raise BadValueError(
-                "it has more cells than the header; put quotation marks around any value with "
-                f"{self.table.sheet.delimiter!r} in it"
-            )
-        km, has_unit = value_of(kept.positions[index], self.position, self.marks[0])
-        if not (has_unit or self.position.unit_known):
-            self.bare_positions = True
-            if abs(km) > _FARTHEST_UNSTATED_KM:
-                # Not a bad row: skipping it would keep the nearer rows in the wrong unit.
-                raise InputError(
-                    f"{self.table.sheet.source}, row {kept.numbers[index]}: "
-                    f"{quoted(self.position.name)} states no unit, and {km:g} is unlikely to be "
-                    f"in km; {POSITION.unit_remedy}"
-                )
-        if not abs(km) <= _FARTHEST_KM:
-            raise BadValueError(f"km {km:g} is beyond any line; {POSITION.unit_remedy}")
-        start_km, end_km = self.within_km
-        if not start_km <= km <= end_km:
-            end = f"starts at km {start_km:g}" if km < start_km else f"ends at km {end_km:g}"
-            raise BadValueError(
-                f"km {km:.10g} is off the line, which {end}; check the position and its unit, "
-                "move that end of the line"
-            )
-
-        mm, has_unit = value_of(kept.lengths[index], self.length, self.marks[1])
-        self.bare_lengths |= not (has_unit or self.length.unit_known)
-        if mm < 0:
-            raise BadValueError(f"the length {quoted(kept.lengths[index])} is negative; correct it")
-        if not mm <= _LONGEST_MM:
-            raise BadValueError(f"{mm:g} mm is too long for a squat; {LENGTH.unit_remedy}")
-        return km, abs(mm)
+    return Survey(
+        rows.positions.km[order],
+        rows.lengths.mm[order],
+        picked(rows.labels),
+        rails=picked(rows.rails),
+        written=picked(rows.positions.written),
+    )

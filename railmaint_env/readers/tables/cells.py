@@ -60,6 +60,16 @@ def plain_digits(text: str) -> str:
     )
 
 
+def plain(cell: Cell) -> Cell:
+    """The cell, ready to be read as a number."""
+    return plain_digits(cell).strip() if isinstance(cell, str) else cell
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 row" or "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def is_ambiguous(text: str) -> bool:
     """Whether ``text``, like 1,234, is one number or another according to the decimal mark."""
     return _AMBIGUOUS.fullmatch(text) is not None

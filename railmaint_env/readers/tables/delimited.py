@@ -1,13 +1,11 @@
 """Delimited text as a grid of cells."""
 
-import codecs
 import csv
 import io
 from collections.abc import Iterator
 from functools import partial
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.files import decode_text
 from railmaint_env.readers.tables.cells import Row
 from railmaint_env.readers.tables.sheet import HEADER_WITHIN_ROWS, MAX_ROWS, Sheet, too_many_rows
 
@@ -15,14 +13,25 @@ from railmaint_env.readers.tables.sheet import HEADER_WITHIN_ROWS, MAX_ROWS, She
 _DELIMITERS = "\t;|,"
 
 
-def decode_table(content: bytes) -> str:
-    """``decode_text``, and also what databases export: UTF-32, and UTF-16 without its mark."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", errors="replace")
+def encoding_of(content: bytes) -> str:
+    """The codec of a table. A byte-order mark decodes as a character, and so is written back."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"):
+        if content.startswith("\ufeff".encode(encoding)):
+            return encoding
+    # Databases export UTF-16 without its mark.
     for zeros, encoding in ((content[1:16:2], "utf-16-le"), (content[0:16:2], "utf-16-be")):
         if zeros == bytes(8):
-            return content.decode(encoding, errors="replace")
-    return decode_text(content)
+            return encoding
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode_table(content: bytes) -> str:
+    """The text of a table, without its byte-order mark."""
+    return content.decode(encoding_of(content), errors="replace").removeprefix("\ufeff")
 
 
 def text_sheets(content: bytes, source: str) -> list[Sheet]:
@@ -33,19 +42,11 @@ def text_sheets(content: bytes, source: str) -> list[Sheet]:
     if (text.count("\n") or text.count("\r")) > MAX_ROWS + HEADER_WITHIN_ROWS:
         raise too_many_rows(source)
     utf8 = text.replace("\r\r\n", "\r\n").encode()
-    sheet = partial(Sheet, source, code_page_guessed=not _is_unicode(content))
+    sheet = partial(Sheet, source, code_page_guessed=encoding_of(content) == "cp1252")
     return [
         sheet(partial(_rows, utf8, source, delimiter), delimiter=delimiter)
         for delimiter in _DELIMITERS
     ]
-
-
-def _is_unicode(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return b"\x00" in content[:100]  # UTF-16 or UTF-32
-    return True
 
 
 def _rows(utf8: bytes, source: str, delimiter: str, width: int) -> Iterator[Row]:

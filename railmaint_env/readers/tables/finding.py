@@ -1,15 +1,19 @@
 """Finding the table in a file: its sheet or delimiter, and its header below any title."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import dropwhile, islice
 
 from railmaint_env.model.errors import InputError, suggest
+from railmaint_env.readers.files import StrPath, read_bytes
 from railmaint_env.readers.tables.cells import Cell, Row, folded, text_of
 from railmaint_env.readers.tables.delimited import text_sheets
+from railmaint_env.readers.tables.quantities import unit_named
 from railmaint_env.readers.tables.sheet import (
     HEADER_WITHIN_ROWS,
     MAX_COLUMNS,
+    MAX_FILE_BYTES,
     MAX_ROWS,
     Sheet,
     too_many_rows,
@@ -22,6 +26,10 @@ HeaderScore = Callable[[Sequence[str]], float]
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+class EmptyFileError(InputError):
+    """A file with no cell in it."""
+
+
 @dataclass(frozen=True)
 class Table:
     """A header and the rows below it. ``chosen`` says that other sheets were passed over."""
@@ -31,12 +39,26 @@ class Table:
     header: tuple[str, ...]
     titles: tuple[str, ...]
     chosen: bool
+    units: tuple[str, ...] = ()
+
+    @property
+    def at_header(self) -> str:
+        """The file and row of the header, to start a message."""
+        return f"{self.sheet.source}, row {self.header_row}"
+
+    def with_units(self) -> "Table":
+        """This table, with a row of units directly under the header set apart as ``units``."""
+        texts = tuple(map(text_of, next(self.rows(), (0, []))[1]))
+        has_unit = any(unit_named(text.strip("()[] ")) for text in texts)
+        if has_unit and not any(char.isdigit() for text in texts for char in text):
+            return replace(self, units=texts)
+        return self
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not empty, each at least as long as the header."""
         width = len(self.header)
         below = dropwhile(lambda row: row[0] <= self.header_row, self.sheet.rows(width))
-        for count, (number, cells) in enumerate(below, 1):
+        for count, (number, cells) in enumerate(islice(below, int(bool(self.units)), None), 1):
             if count > MAX_ROWS:
                 raise too_many_rows(self.sheet.source)
             cells += [""] * (width - len(cells))
@@ -74,13 +96,36 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
     if faults and not complete and (is_workbook or len(faults) == len(sheets)):
         raise faults[-1]
     if not found:
-        raise InputError(f"{source} is empty")
+        raise EmptyFileError(f"{source} is empty")
     if is_workbook and len(complete) > 1:
         names = ", ".join(map(repr, complete))
         raise InputError(
             f"{source} has a table on each of the sheets {names}; name one with --sheet"
         )
     return max(found, key=lambda pair: pair[0])[1]
+
+
+def table_if_any(path: StrPath, score: HeaderScore) -> Table | None:
+    """The table in a file, with any row of units set apart, or None if the file is empty."""
+    try:
+        return find_table(read_bytes(path, MAX_FILE_BYTES), str(path), score).with_units()
+    except EmptyFileError:
+        return None
+
+
+def check_version(version: object, known: int, source: str) -> None:
+    """Refuse a file of a format other than the ``known`` one."""
+    if version not in (known, str(known)):
+        raise InputError(
+            f"{source}: format_version {version!r:.20} is not one that this railmaint reads "
+            f"({known}); upgrade it"
+        )
+
+
+def check_title_version(table: Table, known: int) -> None:
+    """``check_version``, if a title above the header states one."""
+    if version := re.search(r"format_version\W+(\d{1,9})", " ".join(table.titles)):
+        check_version(int(version[1]), known, table.sheet.source)
 
 
 def _wanted(sheets: list[Sheet], source: str, name: str | None) -> list[Sheet]:

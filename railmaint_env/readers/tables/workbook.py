@@ -29,6 +29,12 @@ _LAST_ROW = 1_048_576
 _CHUNK_BYTES = 1 << 20
 # A formula with no stored result, as scripts write them. A result of "" has the type "str".
 _UNCALCULATED = re.compile(rb'(?<!t="str")><f[^<>]{0,200}>[^<]{0,8192}</f>(?:<v ?/>|<v></v>)?</c>')
+# Other scripts store 0 for every formula, and ask for a calculation when the file is opened.
+_RESULT = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)<v>([^<]{1,40})</v>")
+_CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+
+# The stored values that mean, in one workbook, that a formula was never calculated.
+_NoResults = tuple[int | None, ...]
 
 
 def workbook_sheets(content: bytes, source: str) -> list[Sheet]:
@@ -36,14 +42,14 @@ def workbook_sheets(content: bytes, source: str) -> list[Sheet]:
     from openpyxl import load_workbook
 
     with _as_input_error(source):
-        uncalculated = _inspect(content, source)
+        no_results = _inspect(content, source)
         load = partial(load_workbook, read_only=True, keep_links=False)
         values = load(io.BytesIO(content), data_only=True).worksheets
-        formulas = load(io.BytesIO(content)).worksheets if uncalculated else [None] * len(values)
+        formulas = load(io.BytesIO(content)).worksheets if no_results else [None] * len(values)
     sheets = []
     for sheet, twin in zip(values, formulas, strict=True):
         where = f"{source}, sheet {sheet.title!r}"
-        rows = partial(_rows, sheet, twin, where)
+        rows = partial(_rows, sheet, twin, no_results, where)
         sheets.append(Sheet(where, rows, sheet.title, hidden=sheet.sheet_state != "visible"))
     return sheets
 
@@ -62,13 +68,14 @@ def _as_input_error(source: str) -> Iterator[None]:
         ) from error
 
 
-def _inspect(content: bytes, source: str) -> bool:
-    """Refuse what is too large before any of it is parsed. Are there uncalculated formulas?"""
+def _inspect(content: bytes, source: str) -> _NoResults:
+    """Refuse what is too large before any of it is parsed, and look for uncalculated formulas."""
     too_large = InputError(
         f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB; "
         "save only the sheet that is needed, or save it as CSV"
     )
-    unpacked_bytes, uncalculated = 0, False
+    unpacked_bytes, zeros, results = 0, 0, 0
+    uncalculated = on_load = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise too_large
@@ -85,19 +92,28 @@ def _inspect(content: bytes, source: str) -> bool:
                         raise too_large
                     if rows > MAX_ROWS + HEADER_WITHIN_ROWS:
                         raise too_many_rows(source)
-                    if not uncalculated and b"</f>" in chunk:
-                        uncalculated = _UNCALCULATED.search(chunk) is not None
-    return uncalculated
+                    if member.filename.endswith("workbook.xml"):
+                        on_load |= _CALCULATE_ON_LOAD.search(chunk) is not None
+                    elif b"</f>" in chunk:
+                        uncalculated |= _UNCALCULATED.search(chunk) is not None
+                        stored = _RESULT.findall(chunk)
+                        zeros, results = zeros + stored.count(b"0"), results + len(stored)
+    # A program that saves such a file without calculating drops the request, but keeps the zeros.
+    if (zeros and on_load) or zeros == results > 1:
+        return (None, 0)
+    return (None,) if uncalculated else ()
 
 
-def _rows(sheet: Any, formula_sheet: Any, source: str, width: int) -> Iterator[Row]:
+def _rows(
+    sheet: Any, formula_sheet: Any, no_results: _NoResults, source: str, width: int
+) -> Iterator[Row]:
     values = _values(sheet, width)
     formulas = repeat(None) if formula_sheet is None else _values(formula_sheet, width)
     numbered = enumerate(zip(values, formulas, strict=False), 1)
     while True:
         # Guarded a row at a time, so that the warning filter never outlives a yield.
         with _as_input_error(source):
-            row = _next_filled(numbered, source)
+            row = _next_filled(numbered, no_results, source)
         if row is None:
             return
         yield row
@@ -108,7 +124,9 @@ def _values(sheet: Any, width: int) -> Iterator[tuple[Any, ...]]:
     yield from sheet.iter_rows(max_col=width, values_only=True)
 
 
-def _next_filled(numbered: Iterator[tuple[int, tuple[Any, Any]]], source: str) -> Row | None:
+def _next_filled(
+    numbered: Iterator[tuple[int, tuple[Any, Any]]], no_results: _NoResults, source: str
+) -> Row | None:
     blank = None
     for number, (values, formulas) in numbered:
         if number > _LAST_ROW:
@@ -116,7 +134,7 @@ def _next_filled(numbered: Iterator[tuple[int, tuple[Any, Any]]], source: str) -
         if values is blank and formulas is None:  # openpyxl repeats one object for missing rows
             continue
         if formulas is not None:
-            values = [f if v is None else v for v, f in zip(values, formulas, strict=True)]
+            values = [f if v in no_results else v for v, f in zip(values, formulas, strict=True)]
         if values.count(None) == len(values):
             blank = values
             continue

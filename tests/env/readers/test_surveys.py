@@ -9,22 +9,12 @@ import openpyxl
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from railmaint_env import InputError, Survey, SurveyFormat, read_survey, read_survey_file
+from railmaint_env import InputError, Survey, SurveyFormat, read_survey
 
 CLEAN = "position_km,length_mm\n12.345,31.5\n130.66325,8\n"
 SQUATS = Survey([12.345, 130.66325], [31.5, 8.0])
 HEADER = ["position_km", "length_mm"]
 ROWS = [HEADER, [12.345, 31.5], [130.66325, 8]]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, within_km=(-1e9, 1e9), **options):
-        path = tmp_path / "survey.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_survey_file(path, SurveyFormat(**options), within_km=within_km)
-
-    return read
 
 
 def workbook(edit=None, **sheets):
@@ -129,7 +119,6 @@ def test_the_decimal_mark_settles_an_ambiguous_number(read, mark, km):
         ("Position (furlongs),length_mm\n1,2", "row 1: 'furlongs' .* --position-unit"),
         ("km,length_px\n1,2", "row 1: found no length column .*'length_px'.* --length-column"),
         ("km,chainage,size\n1,2,3", "row 1: 'km' and 'chainage' .* --position-column"),
-        ("km,m,size\n1,200,3", "row 1: 'km' and 'm' could each be"),
         ("1.5,30\n2.5,40", "header position_km,length_mm"),
         ("Title\nkm,size\n1,2\n\n3,", "row 5: the length is empty; .* --skip-bad-rows"),
         ("km,size\n1,-2", "row 2: the length '-2' is negative"),
@@ -196,7 +185,7 @@ def test_filters_are_alternatives_within_a_column_and_all_apply_across_columns(r
 
 def test_rows_of_several_tracks_are_pointed_out(read):
     found = read(MIXED, where={"Defect type": "squat"})
-    assert "'Track' has several values ('A', 'B', 'C')" in found.assumptions[-1]
+    assert "'Track' has several values ('A', 'B', 'C')" in found.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -257,6 +246,26 @@ def test_a_formula_gives_its_stored_result(read):
 
     content = with_sheet_xml(workbook(Data=[HEADER, [1, "=2*3"]]), calculate)
     assert read(content).survey == Survey([1], [6])
+
+
+@pytest.mark.parametrize("asks_for_calculation", [True, False])
+@pytest.mark.parametrize("skip", [False, True])
+def test_formulas_that_hold_0_for_want_of_calculation_are_refused(read, asks_for_calculation, skip):
+    def edit(book):
+        book.calculation.fullCalcOnLoad = asks_for_calculation
+
+    def store_zero(xml):
+        return xml.replace(b"<v />", b"<v>0</v>").replace(b"<v></v>", b"<v>0</v>")
+
+    content = workbook(edit, Data=[*ROWS, [1, "=7.2*10"], [2, "=6.8*10"]])
+    with pytest.raises(InputError, match=r"row 4: .*open the file in a spreadsheet .*save it$"):
+        read(with_sheet_xml(content, store_zero), skip_bad_rows=skip)
+
+
+def test_a_workbook_gives_miles_and_yards_and_dates(read):
+    rows = [["ELR", "Mileage", "Date", "size"], ["ABC", 12.088, datetime.date(2027, 2, 1), 30]]
+    found = read(workbook(Data=rows))
+    assert (found.survey.written, found.surveyed) == (("12.0880",), datetime.date(2027, 2, 1))
 
 
 def test_a_stray_cell_in_the_far_corner_of_a_sheet_does_no_harm(read):

@@ -1,13 +1,13 @@
-"""Picking the rows of a survey that the user wants."""
+"""Picking the rows of a table that the user wants, and the columns that matter."""
 
 import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from railmaint_env.model.errors import InputError, suggest
-from railmaint_env.readers.surveys.columns import kind_columns, named_column
-from railmaint_env.readers.tables.cells import Cell, Row, folded, plain_digits, quoted, text_of
+from railmaint_env.readers.tables.cells import Cell, folded, plain, quoted, text_of
+from railmaint_env.readers.tables.columns import named_column
 from railmaint_env.readers.tables.finding import Table
 
 _VALUES_REMEMBERED = 20
@@ -19,77 +19,62 @@ _TOTALS = re.compile(
 
 @dataclass
 class Selection:
-    """The cells of the rows kept, column by column, since only these few columns matter."""
+    """The rows kept: their ``numbers``, and their ``cells`` by the index of the column.
 
+    ``faults`` says, by a row's place among those kept, why it cannot be used.
+    """
+
+    cells: dict[int, list[Cell]]
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
-    positions: list[Cell] = field(default_factory=list)
-    lengths: list[Cell] = field(default_factory=list)
-    labels: list[str] = field(default_factory=list)
-    overflowing: set[int] = field(default_factory=set)
+    faults: dict[int, str] = field(default_factory=dict)
     filtered: int = 0
     assumptions: list[str] = field(default_factory=list)
 
 
 def select(
     table: Table,
-    rows: Iterable[Row],
-    filters: Iterable[tuple[str, str]],
-    position: int,
-    length: int,
-    label: int | None,
+    measured: Collection[int],
+    described: Collection[int],
+    filters: Iterable[tuple[str, str]] = (),
 ) -> Selection:
-    """The cells in the columns ``position``, ``length`` and ``label`` of the rows that pass."""
+    """The cells of the rows that pass, in the columns of numbers and in those of text."""
     wanted: dict[int, set[str]] = {}
     for name, value in filters:
         wanted.setdefault(named_column(table, name), set()).add(folded(value))
     offered: dict[int, dict[str, str]] = {index: {} for index in wanted}
-    mixed: dict[int, dict[str, str]] = {
-        index: {} for index in kind_columns(table.header) if index not in wanted
-    }
 
-    kept, first_total = Selection(), 0
-    for number, cells in rows:
-        if cells[position] == table.header[position] and cells[length] == table.header[length]:
+    kept, first_total = Selection({index: [] for index in (*measured, *described)}), 0
+    numeric = [(index, kept.cells[index]) for index in set(measured)]
+    wordy = [(index, kept.cells[index]) for index in set(described) - set(measured)]
+    header, probe = table.header, min(measured)
+    shared: dict[Cell, Cell] = {}  # a million rows need not each hold their own "Up Main"
+    for number, cells in table.rows():
+        if cells[probe] == header[probe] and all(cells[i] == header[i] for i in measured):
             continue  # the header again, as at the top of each printed page
         first = cells[0] or next(filter(None, cells), "")
         if isinstance(first, str) and _TOTALS.fullmatch(first):
             first_total = first_total or number
             continue
         if table.overflows(cells):
-            kept.overflowing.add(number)
+            kept.faults[len(kept.numbers)] = (
+                "it has more cells than the header; put quotation marks around any value with "
+                f"{table.sheet.delimiter!r} in it"
+            )
         elif wanted and any(folded(cells[i]) not in values for i, values in wanted.items()):
             _remember(offered, cells)
             kept.filtered += 1
             continue
-        else:
-            _remember(mixed, cells)
         kept.numbers.append(number)
-        kept.positions.append(_plain(cells[position]))
-        kept.lengths.append(_plain(cells[length]))
-        if label is not None:
-            kept.labels.append(" ".join(text_of(cells[label]).split()))
+        for index, column in numeric:
+            column.append(plain(cells[index]))
+        for index, column in wordy:
+            column.append(shared.setdefault(cells[index], cells[index]))
 
     if kept.filtered and not kept.numbers:
         raise InputError(f"{table.sheet.source}: no row {_missed(table, wanted, offered)}")
     if first_total:
         kept.assumptions.append(f"Rows of totals, such as row {first_total}, are left out.")
-    if table.sheet.code_page_guessed and not all(map(str.isascii, kept.labels)):
-        kept.assumptions.append(
-            "The file is not UTF-8, and is read as Windows-1252; "
-            "if its labels look wrong, save it as UTF-8."
-        )
-    for index, values in mixed.items():
-        if len(values) > 1:
-            some = ", ".join(quoted(value) for _, value in sorted(values.items())[:5])
-            kept.assumptions.append(
-                f"All rows are taken as squats on one track, though {quoted(table.header[index])} "
-                f"has several values ({some}); --where picks among them."
-            )
     return kept
-
-
-def _plain(cell: Cell) -> Cell:
-    return plain_digits(cell).strip() if isinstance(cell, str) else cell
 
 
 def _remember(seen: dict[int, dict[str, str]], cells: list[Cell]) -> None:

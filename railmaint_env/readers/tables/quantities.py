@@ -1,4 +1,4 @@
-"""The two things that a survey measures, with their usual names and units."""
+"""Positions and lengths, with their usual names and units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ _SPELLINGS = {
         "mm": "mm millimetre millimetres millimeter millimeters",
         "mi": "mi mile miles",
         "yd": "yd yds yard yards",
+        "ch": "ch chs chain chains",
         "ft": "ft foot feet",
+        "mi.yd": "mi.yd miles.yards m.yyyy",
+        "mi.ch": "mi.ch miles.chains m.ch",
         "in": "in inch inches",
     }.items()
     for spelling in spellings.split()
@@ -51,7 +54,12 @@ def _named(by_unit: Mapping[str, str]) -> dict[str, str]:
 POSITION = Quantity(
     "position",
     "km",
-    {"km": 1, "hm": 0.1, "m": 0.001, "mi": 1.609344, "yd": 0.0009144, "ft": 0.0003048},
+    {
+        **{"km": 1, "hm": 0.1, "m": 0.001},
+        **{"mi": 1.609344, "ch": 0.0201168, "yd": 0.0009144, "ft": 0.0003048},
+        # Whole miles, with yards or chains in place of the decimals.
+        **{"mi.yd": 1.609344, "mi.ch": 1.609344},
+    },
     _named(
         {
             "": "position pos positie location locatie chainage distance lage posicion posizione",

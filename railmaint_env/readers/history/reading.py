@@ -1,0 +1,181 @@
+"""Reading the log of past work."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from railmaint_env.model.errors import InputError
+from railmaint_env.readers.files import StrPath
+from railmaint_env.readers.positions.layout import has_position
+from railmaint_env.readers.positions.notation import Notation
+from railmaint_env.readers.positions.stretches import Stretches, read_stretches
+from railmaint_env.readers.tables.cells import counted, quoted, words_of
+from railmaint_env.readers.tables.columns import columns_named, first_named
+from railmaint_env.readers.tables.dates import Dates, read_dates
+from railmaint_env.readers.tables.finding import Table, check_title_version, table_if_any
+from railmaint_env.readers.tables.vocabulary import (
+    distinct_values,
+    listed,
+    rail_columns,
+    rails_in,
+    several_values,
+)
+
+HISTORY_FORMAT_VERSION = 1
+HISTORY_HEADER = "date,work,start_km,end_km"
+
+Work = Literal["grind", "repair", "replace"]
+
+_SYNONYMS: dict[Work, str] = {
+    "grind": r"(re)?grind\w*|ground|mill(ed|ing)?|reprofil\w*|\w*slijp\w*|geslepen|frezen"
+    r"|\w*schleif\w*|\w*schliff\w*|\w*frasen|gefrast|meul\w*|frais\w*",
+    "repair": r"repair\w*|plug\w*|weld\w*|herstel\w*|\w*repar\w*|passtuk|\w*lassen|instand\w*"
+    r"|\w*schweiss\w*|passstuck|rechargement|coupon",
+    "replace": r"replac\w*|renew\w*|rerail\w*|relay\w*|relaid|\w*vervang\w*|\w*vernieuw\w*"
+    r"|\w*wechsel\w*|\w*erneuer\w*|\w*tausch\w*|ersatz|ersetz\w*|remplac\w*|renouvel\w*",
+}
+# Work with these words was not done, or not to the rail.
+_OTHER_WORK = re.compile(
+    r"not|no|niet|nicht|non|planned|cancel\w*|gepland|geplant|prevue?|annulee?|sleepers?|ties?"
+    r"|ballast\w*|fasten\w*|pads?|dwarsligger\w*|schwellen?\w*|schotter\w*|traverses?"
+)
+# Of each, the first that is present is taken.
+_DATES = (
+    *("date", "datum", "workdate", "datedone", "done", "completed", "datecompleted"),
+    *("completiondate", "uitvoerdatum", "ausfuhrungsdatum", "datetravaux", "enddate", "day"),
+)
+_WORKS = (
+    *("work", "worktype", "typework", "action", "activity", "treatment", "job", "werk"),
+    *("werkzaamheden", "maatregel", "activiteit", "arbeit", "massnahme", "tatigkeit", "travaux"),
+    *("travail", "operation", "intervention", "type", "soort", "art"),
+)
+_STATUSES = ("status", "state", "statut", "etat", "zustand", "toestand")
+
+
+@dataclass(frozen=True, order=True)
+class PastWork:
+    """One job. A repair is a point, so its ends are equal. ``order`` names what ordered it."""
+
+    date: datetime.date
+    work: Work
+    start_km: float
+    end_km: float
+    rail: str = ""
+    order: str = ""
+
+
+@dataclass(frozen=True)
+class HistoryFile:
+    """The jobs in order of date, and the doubts about their file."""
+
+    jobs: tuple[PastWork, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Log:
+    """A history with its layout. ``columns`` has, for each field, its column or none."""
+
+    history: HistoryFile
+    columns: dict[str, list[int]]
+    rows: Stretches
+    dates: Dates
+
+
+def read_history(path: StrPath, like: Notation | None = None) -> HistoryFile:
+    """Read a table such as ``date,work,start_km,end_km``. ``like`` is the survey's notation."""
+    table = table_if_any(path, header_score)
+    return HistoryFile() if table is None else read_log(table, like).history
+
+
+def header_score(header: Sequence[str]) -> float:
+    """The share of the columns of a history that ``header`` has."""
+    return (
+        has_position(header) + bool(first_named(header, _DATES)) + bool(first_named(header, _WORKS))
+    ) / 3
+
+
+def read_log(table: Table, like: Notation | None) -> Log:
+    """The history in ``table``."""
+    check_title_version(table, HISTORY_FORMAT_VERSION)
+    header = table.header
+    if header_score(header) < 1:
+        raise InputError(f"{table.at_header}: found no history; use the header {HISTORY_HEADER}")
+    columns = {
+        "date": first_named(header, _DATES),
+        "work": first_named(header, _WORKS),
+        "rail": rail_columns(header)[:1],
+        "order": first_named(header, ["order"]),
+    }
+    statuses = columns_named(header, _STATUSES)
+    rows = read_stretches(table, [*statuses, *(i for each in columns.values() for i in each)], like)
+    (date_at,), cells = columns["date"], rows.rows.cells
+    dates = read_dates(cells[date_at], heading=header[date_at])
+    jobs, warnings = _jobs(rows, columns, dates)
+    if dates.month_first is not None:
+        warnings.append(
+            f"{quoted(cells[date_at][dates.doubtful])} is read with the day first; add (dmy) or "
+            f"(mdy) to the heading {quoted(header[date_at])} to say which comes first."
+        )
+    if several := several_values(header, {index: cells[index] for index in statuses}):
+        warnings.append(f"All work is taken as done, though {several}.")
+    if repeated := [job for job, count in Counter(jobs).items() if count > 1]:
+        warnings.append(
+            f"The job {repeated[0].work!r} on {repeated[0].date} at km {repeated[0].start_km:.3f} "
+            "is listed more than once, and each row is counted."
+        )
+    return Log(HistoryFile(tuple(sorted(jobs)), (*rows.warnings, *warnings)), columns, rows, dates)
+
+
+def _jobs(
+    rows: Stretches, columns: dict[str, list[int]], dates: Dates
+) -> tuple[list[PastWork], list[str]]:
+    rails = rails_in(rows.rows.cells[index] for index in columns["rail"]) or [""] * len(rows)
+    jobs, unknown, long_repairs = [], [], []
+    for index, moment in enumerate(dates.moments):
+        text = rows.text(columns["work"], index)
+        if (work := _work_in(text)) is None and index not in rows.rows.faults:
+            unknown.append(text or "(empty)")
+            continue
+        start_km, end_km = rows.stretch_km(index)
+        if moment is None or work is None:
+            day = quoted(rows.text(columns["date"], index))
+            raise InputError(f"{rows.at(index)}: {day} is not a date, such as 2027-03-06")
+        if work == "repair":
+            if end_km is not None and end_km - start_km > 0.03:
+                long_repairs.append(rows.rows.numbers[index])
+            start_km = end_km = start_km if end_km is None else round((start_km + end_km) / 2, 9)
+        elif end_km is None or end_km == start_km:
+            raise InputError(
+                f"{rows.at(index)}: {quoted(text)} needs a start and an end; "
+                "give both, or call work at one point a repair"
+            )
+        order = rows.text(columns["order"], index)
+        jobs.append(PastWork(moment.at.date(), work, start_km, end_km, rails[index], order))
+    warnings = []
+    if unknown:
+        warnings.append(
+            f"Left out {counted(len(unknown), 'row')} whose work is not grind, repair or replace: "
+            f"{listed(distinct_values(unknown))}."
+        )
+    if long_repairs:
+        warnings.append(
+            f"The repair in row {long_repairs[0]} is over 30 m long, but is taken as one point in "
+            "its middle; if the rail was renewed, call it replace."
+        )
+    return jobs, warnings
+
+
+def _work_in(text: str) -> Work | None:
+    words = words_of(text)
+    if any(map(_OTHER_WORK.fullmatch, words)):
+        return None
+    named = [
+        work
+        for work, pattern in _SYNONYMS.items()
+        if any(re.fullmatch(pattern, word) for word in words)
+    ]
+    return named[0] if len(named) == 1 else None

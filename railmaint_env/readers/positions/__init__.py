@@ -1,0 +1,1 @@
+"""Positions on a railway, in every notation: read from tables, and written back."""

@@ -1,0 +1,79 @@
+"""From-to pairs of positions in a table other than a survey."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from railmaint_env.model.errors import InputError
+from railmaint_env.readers.positions.layout import Place, PositionFormat, find_places
+from railmaint_env.readers.positions.notation import Notation
+from railmaint_env.readers.positions.reading import PositionReader, Positions
+from railmaint_env.readers.tables.cells import text_of
+from railmaint_env.readers.tables.finding import Table
+from railmaint_env.readers.tables.selection import Selection, select
+from railmaint_env.readers.tables.values import DoubtfulMarkError
+from railmaint_env.readers.tables.vocabulary import LINE, TRACK, columns_like, several_values
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """The rows of a table, with the start of each, and its end if the table gives ends."""
+
+    table: Table
+    rows: Selection
+    places: list[Place]
+    starts: Positions
+    ends: Positions | None
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows.numbers)
+
+    def at(self, index: int) -> str:
+        """A row's file and number, to start a message."""
+        return f"{self.table.sheet.source}, row {self.rows.numbers[index]}"
+
+    def text(self, columns: list[int], index: int) -> str:
+        """A row's text in the first of ``columns``, or "" if there is none."""
+        return " ".join(text_of(self.rows.cells[columns[0]][index]).split()) if columns else ""
+
+    def stretch_km(self, index: int) -> tuple[float, float | None]:
+        """A row's lower and upper end. The upper is None if the row gives only one position."""
+        fault = self.rows.faults.get(index) or self.starts.faults.get(index)
+        end_km = math.nan if self.ends is None else float(self.ends.km[index])
+        if self.ends is not None and self._end_is_given(self.ends, index):
+            fault = fault or self.ends.faults.get(index)
+        if fault:
+            raise InputError(f"{self.at(index)}: {fault}")
+        start_km = float(self.starts.km[index])
+        if math.isnan(end_km):
+            return start_km, None
+        return min(start_km, end_km), max(start_km, end_km)
+
+    def _end_is_given(self, ends: Positions, index: int) -> bool:
+        if len(self.places) == 1:  # both ends share a cell
+            return bool(ends.written[index])
+        return any(self.rows.cells[each.index][index] not in ("", "-") for each in ends.columns)
+
+
+def read_stretches(table: Table, described: Collection[int], like: Notation | None) -> Stretches:
+    """The positions in ``table``, and its cells in the columns ``described``.
+
+    Numbers without a unit are read in the notation ``like``, which is usually the survey's.
+    """
+    format = PositionFormat(like=like or Notation())
+    places = find_places(table, format, list(described))
+    mixed = [*columns_like(table.header, LINE), *columns_like(table.header, TRACK)]
+    suspects = [index for place in places for index in place.suspects]
+    measured = [column.index for place in places for column in place.columns]
+    rows = select(table, measured, [*described, *mixed, *suspects])
+    try:
+        starts, ends, _ = PositionReader(table, rows.numbers, rows.cells, format).read(places)
+    except DoubtfulMarkError as error:
+        raise InputError(f"{error}; write no thousands mark, and add a 0 to decimals") from None
+    warnings = [*starts.warnings, *(ends.warnings if ends else ())]
+    if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
+        warnings.append(
+            f"All rows are applied to one track, though {several}. Keep a file for each track."
+        )
+    return Stretches(table, rows, places, starts, ends, tuple(dict.fromkeys(warnings)))

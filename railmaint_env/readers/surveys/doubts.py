@@ -1,0 +1,92 @@
+"""Warnings about the rows that are used: what an export mixes in, and values that are none."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+
+from railmaint_env.model.arrays import Bools
+from railmaint_env.readers.surveys.lengths import NINES
+from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.tables.cells import Cell, folded, quoted, words_of
+from railmaint_env.readers.tables.quantities import LENGTH
+from railmaint_env.readers.tables.vocabulary import distinct_values, several_values
+
+_LONGEST_USUAL_MM = 500.0
+_MOST_INCHES = 12.0
+_FAR_FROM_THE_REST_KM = 10.0
+
+
+def mixture_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+    """Several lines, tracks or kinds of defect, all taken for the squats of one track."""
+    header = rows.table.header
+    places = _used_cells(rows, [*rows.columns.lines, *rows.columns.tracks], used)
+    if several := several_values(header, places):
+        yield (
+            f"All rows are taken as squats on one track, though {several}. "
+            "Plan one track at a time: give --where COLUMN=VALUE for each of these columns."
+        )
+    kinds = {
+        index: cells
+        for index, cells in _used_cells(rows, rows.columns.kinds, used).items()
+        # 227 is the code of a squat in the UIC's catalogue of rail defects.
+        if index not in rows.chosen
+        and not all("squat" in folded(each) or "227" in each for each in distinct_values(cells))
+    }
+    if several := several_values(header, kinds):
+        yield f"All rows are taken as squats, though {several}; --where picks among them."
+
+
+def only_value(rows: Rows, columns: Sequence[int], used: Bools) -> str | None:
+    """The name that ``columns`` give all the rows, if none of them gives several."""
+    values = [distinct_values(cells) for cells in _used_cells(rows, columns, used).values()]
+    if any(len(each) > 1 for each in values):
+        return None
+    return " ".join(dict.fromkeys(each[0] for each in values if each)) or None
+
+
+def value_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+    """Lengths and positions that look like placeholders, or like another unit."""
+    lengths = rows.lengths
+    name, cells = quoted(lengths.column.name), rows.cells(lengths.column.index)
+    mm = np.where(used, lengths.mm, np.nan)
+    odd = mm > _LONGEST_USUAL_MM
+    if (mm == 99).sum() > 1 and not ((mm > 80) & (mm != 99) & ~odd).any():
+        odd |= mm == 99
+    if odd.any():
+        yield (
+            f"{name} has {quoted(cells[int(np.where(odd, mm, 0).argmax())])}, which is taken as a "
+            f"length but may be a placeholder or in another unit; check {rows.some(odd)}."
+        )
+    # Our own header defines a length of 0. In an export it more often means "not measured".
+    own_header = words_of(rows.positions.columns[0].name) == ["position", "km"]
+    if (mm == 0).any() and not own_header:
+        yield (
+            f"{name} is 0 in {rows.some(mm == 0)}. That is taken as a treated site, and lowers "
+            "its section's mean; if it means not measured, fill in the length."
+        )
+    in_miles = rows.positions.notation.form in ("mi", "mi ft", "ft")
+    if lengths.bare and in_miles and used.any() and np.nanmax(mm) <= _MOST_INCHES:
+        yield f"{name} states no unit and is read as mm, but may be inches; {LENGTH.unit_remedy}."
+    yield from _position_warnings(rows, used)
+
+
+def _position_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+    """A position of 0 or all nines, far from all the others."""
+    km, written = np.where(used, rows.positions.km, np.nan), rows.positions.written
+    if not used.any():
+        return
+    for index in sorted({int(np.nanargmin(km)), int(np.nanargmax(km))}):
+        same = km == km[index]
+        others_km = km[used & ~same]
+        if len(others_km) and (km[index] == 0 or NINES.fullmatch(written[index])):
+            gap_km = np.abs(others_km - km[index]).min()
+            if gap_km > max(_FAR_FROM_THE_REST_KM, np.ptp(others_km)):
+                yield (
+                    f"The position {quoted(written[index])} lies {gap_km:,.0f} km from every "
+                    f"other, and may be a placeholder; check {rows.some(same)}."
+                )
+
+
+def _used_cells(rows: Rows, columns: Sequence[int], used: Bools) -> dict[int, list[Cell]]:
+    return {index: list(compress(rows.cells(index), used)) for index in columns}

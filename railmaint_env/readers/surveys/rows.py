@@ -1,0 +1,48 @@
+"""A survey's rows while they are being sifted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from railmaint_env.model.arrays import Bools
+from railmaint_env.readers.positions.reading import Positions
+from railmaint_env.readers.surveys.columns import Descriptions
+from railmaint_env.readers.surveys.lengths import Lengths
+from railmaint_env.readers.tables.cells import Cell, counted, quoted
+from railmaint_env.readers.tables.finding import Table
+from railmaint_env.readers.tables.selection import Selection
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The rows that ``where`` kept.
+
+    ``chosen`` are the columns that ``where`` names, and ``labels`` and ``rails`` may be empty.
+    """
+
+    table: Table
+    selection: Selection
+    columns: Descriptions
+    chosen: frozenset[int]
+    positions: Positions
+    lengths: Lengths
+    labels: list[str]
+    rails: list[str]
+    assumptions: list[str]
+
+    def __len__(self) -> int:
+        return len(self.selection.numbers)
+
+    def cells(self, column: int) -> Sequence[Cell]:
+        """The cells of a column."""
+        return self.selection.cells[column]
+
+    def heading(self, column: int) -> str:
+        """A column's heading, for a message."""
+        return quoted(self.table.header[column])
+
+    def some(self, marked: Bools) -> str:
+        """The marked rows for a message, such as "row 4" or "3 rows, from row 4"."""
+        count, first = int(marked.sum()), self.selection.numbers[int(np.argmax(marked))]
+        return f"row {first}" if count == 1 else f"{counted(count, 'row')}, from row {first}"

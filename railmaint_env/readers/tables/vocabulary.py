@@ -1,0 +1,94 @@
+"""What exports call a row's line, track and rail, in English, Dutch, German and French."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from railmaint_env.readers.tables.cells import Cell, folded, quoted, text_of, words_of
+from railmaint_env.readers.tables.columns import bare_name
+
+_TAG = "(?:no|nr|n|num|number|nummer|numero|id|code|name|naam|nom|libelle|lib|ref|bezeichnung)*"
+LINE = re.compile(
+    rf"{_TAG}(?:line|route|elr|engineersline(?:reference)?|(?:sub)?div(?:ision)?|sub|railroad"
+    r"|railway|corridor|branch|linesegment|(?:mp|milepost)?prefix|(?:spoor)?lijn|geo|baanvak"
+    rf"|traject|(?:vzg)?strecken?|vzg|linie|ligne){_TAG}"
+)
+TRACK = re.compile(
+    rf"{_TAG}(?:track|trk|tid|road|direction|spoor|spoortak|richting|(?:richtungs|strecken)?gleis"
+    rf"|richtung|rikz|voie|sens){_TAG}"
+)
+_RAIL = re.compile(
+    r"(?:rail|side|lr|leftright|leg|been|spoorstaaf|staaf|zijde|kant|linksrechts|schienen?|seite"
+    rf"|strang|file|cote|gd)+(?:position|positie|lage)?{_TAG}"
+)
+_RAILS = {
+    spelling: rail
+    for rail, spellings in {
+        "left": "l left lh lhs li links linker linke g gauche",
+        "right": "r right rh rhs re rechts rechter rechte d droite droit",
+        "both": "b both lr beide deux",
+        # These name a rail without telling left from right.
+        **{"north": "n north", "south": "s south", "east": "e east", "west": "w west"},
+        **{"high": "high", "low": "low", "inner": "inner inside", "outer": "outer outside"},
+        **{"cess": "cess", "six-foot": "6ft sixfoot"},
+    }.items()
+    for spelling in spellings.split()
+}
+_RAIL_WORDS = re.compile("rails?|hand|side|been|spoorstaaf|schiene|strang|file|cote|^les")
+_VALUES_SHOWN = 5
+
+
+def columns_like(header: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
+    """The columns whose bare name fits ``pattern``."""
+    return [index for index, heading in enumerate(header) if pattern.fullmatch(bare_name(heading))]
+
+
+def rail_columns(header: Sequence[str]) -> list[int]:
+    """The columns that may say which rail a row is about."""
+    return columns_like(header, _RAIL)
+
+
+def rails_in(columns: Iterable[Sequence[Cell]]) -> list[str]:
+    """Each row's rail, such as "left", from the column that names most; empty if none does.
+
+    >>> rails_in([["54E1", "54E1", "54E1"], ["Links", "file droite", ""]])
+    ['left', 'right', '']
+    """
+    best: list[str] = []
+    most = 0
+    for cells in columns:
+        named = {
+            cell: _RAILS.get(_RAIL_WORDS.sub("", "".join(words_of(cell)))) for cell in {*cells}
+        }
+        count = sum(named[cell] in ("left", "right") for cell in cells) * 2
+        count = count or sum(named[cell] is not None for cell in cells)
+        if count > most:
+            best, most = [named[cell] or text_of(cell) for cell in cells], count
+    return best
+
+
+def distinct_values(cells: Iterable[Cell]) -> list[str]:
+    """The values that differ in more than case, spacing or leading zeros, in a fixed order."""
+    texts = sorted({text_of(cell) for cell in set(cells) if cell != ""}, reverse=True)
+    return sorted({folded(text).lstrip("0"): text for text in texts}.values())
+
+
+def listed(values: Sequence[str]) -> str:
+    """The first few values, for a message."""
+    more = len(values) - _VALUES_SHOWN
+    shown = ", ".join(map(quoted, values[:_VALUES_SHOWN]))
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def several_values(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -> str:
+    """Which of the columns in ``cells`` have more than one value, or "" if none has."""
+    found = {index: distinct_values(column) for index, column in cells.items()}
+    return ", and ".join(
+        f"{quoted(header[index])} has several values ({listed(values)})"
+        for index, values in found.items()
+        if len(values) > 1 and not _counts_rows(cells[index])
+    )
+
+
+def _counts_rows(cells: Sequence[Cell]) -> bool:
+    """Whether a column, such as "Line no", merely numbers many rows."""
+    return len(cells) >= 10 and all(text_of(cell) == str(n) for n, cell in enumerate(cells, 1))

@@ -1,0 +1,151 @@
+"""The closures of the track that are on offer."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from railmaint_env.model.errors import InputError
+from railmaint_env.readers.files import StrPath
+from railmaint_env.readers.positions.layout import END, START, split_end
+from railmaint_env.readers.tables.cells import Cell, quoted, text_of
+from railmaint_env.readers.tables.columns import bare_name, split_heading
+from railmaint_env.readers.tables.dates import Moment, read_dates, time_of_day
+from railmaint_env.readers.tables.finding import Table, table_if_any
+from railmaint_env.readers.tables.quantities import POSITION
+from railmaint_env.readers.tables.selection import Selection, select
+from railmaint_env.readers.tables.vocabulary import LINE, TRACK, columns_like, several_values
+
+_CLOSURE = "(?:window|closure|possession|slot|block|buitendienststelling|sperrpause|plage)?"
+_DAY = "date|day|night|datum|dag|tag|jour"
+_WHEN = re.compile(rf"{_CLOSURE}(?:{_DAY}|time|tijd|tijdstip|zeit|uhrzeit|heure|and|local|s)*")
+_EXAMPLE = "2027-03-06 23:30"
+_LONGEST_USUAL = timedelta(days=7)
+
+
+@dataclass(frozen=True, order=True)
+class Window:
+    """A closure, in the clock time of the line."""
+
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class WindowsFile:
+    """The windows in order, with any that overlap or touch made one, and the doubts about them."""
+
+    windows: tuple[Window, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_windows(path: StrPath) -> WindowsFile:
+    """Read a table such as ``start,end``. A file without rows offers no window.
+
+    Dates and times may have columns of their own. An end with no date is the next such time.
+    """
+    table = table_if_any(path, _score)
+    if table is None:
+        return WindowsFile()
+    if _score(table.header) < 1:
+        raise InputError(f"{table.at_header}: found no start and end; use the header start,end")
+    starts, ends = _columns(table.header)
+    mixed = [*columns_like(table.header, LINE), *columns_like(table.header, TRACK)]
+    rows = select(table, [*starts, *ends], mixed)
+    texts = [
+        _joined([rows.cells[column][index] for column in columns])
+        for columns in (starts, ends)
+        for index in range(len(rows.numbers))
+    ]
+    dates = read_dates(texts, heading=" ".join(table.header))
+    if dates.month_first is not None:
+        raise InputError(
+            f"{table.sheet.source}, row {rows.numbers[dates.doubtful % len(rows.numbers)]}: "
+            f"{quoted(texts[dates.doubtful])} could have the day or the month first; write dates "
+            f"as in {_EXAMPLE}, or add (dmy) or (mdy) to the heading of the dates"
+        )
+    count, windows = len(rows.numbers), []
+    for index, number in enumerate(rows.numbers):
+        at = f"{table.sheet.source}, row {number}"
+        if index in rows.faults:
+            raise InputError(f"{at}: {rows.faults[index]}")
+        windows.append(_window(at, texts[index::count], dates.moments[index::count]))
+    warnings = _warnings(table, rows, mixed, dates.moments, windows)
+    return WindowsFile(_merged(windows), tuple(warnings))
+
+
+def _columns(header: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The columns that together give the start, and those that give the end."""
+    found: dict[str, list[int]] = {START: [], END: [], "": []}
+    for index, heading in enumerate(header):
+        end, rest = split_end(heading)
+        name = bare_name(rest)
+        is_time = _WHEN.fullmatch(name) if end else re.fullmatch(_DAY, name)
+        if is_time and split_heading(rest)[1] not in POSITION.factors:
+            found[end].append(index)
+    return [*found[START], *found[""]] if found[START] else [], found[END]
+
+
+def _score(header: Sequence[str]) -> float:
+    return sum(map(bool, _columns(header))) / 2
+
+
+def _joined(cells: Sequence[Cell]) -> str:
+    """A date and a time from separate cells as one text. A weekday beside them says no more."""
+    texts = [text for text in map(text_of, cells) if any(map(str.isdigit, text))]
+    times = [text for text in texts if time_of_day(text) is not None]
+    days = [text for text in texts if text not in times]
+    if times:  # a workbook gives each date a time of midnight
+        days = [day.removesuffix(" 00:00:00") for day in days]
+    return " ".join([*days[:1], *times[:1]]) or text_of(cells[0])
+
+
+def _window(at: str, texts: Sequence[str], moments: Sequence[Moment | None]) -> Window:
+    start = _with_time(at, "start", texts[0], moments[0])
+    if (until := time_of_day(texts[1])) is None:
+        end = _with_time(at, "end", texts[1], moments[1])
+    elif (end := datetime.combine(start, time()) + until) < start:
+        end += timedelta(days=1)
+    if end <= start:
+        raise InputError(f"{at}: the end {quoted(texts[1])} is not after the start; correct it")
+    return Window(start, end)
+
+
+def _with_time(at: str, word: str, text: str, moment: Moment | None) -> datetime:
+    if moment is None or not moment.has_time:
+        raise InputError(
+            f"{at}: the {word} {quoted(text)} is not a date with a time, such as {_EXAMPLE}"
+        )
+    return moment.at
+
+
+def _warnings(
+    table: Table,
+    rows: Selection,
+    mixed: list[int],
+    moments: list[Moment | None],
+    windows: list[Window],
+) -> Iterable[str]:
+    if any(moment and moment.zone in ("z", "utc", "+00", "+0000", "+00:00") for moment in moments):
+        yield "Times in UTC are taken as they stand. If the line's clocks differ, write its times."
+    if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
+        yield f"Every window is taken to be for this track, though {several}."
+    for heading in table.header:
+        stem, unit = split_heading(split_end(heading)[1])
+        if stem in POSITION.names or (not stem and unit in POSITION.factors):
+            yield f"{quoted(heading)} is not read: every window is taken to close the whole line."
+            break
+    for number, window in zip(rows.numbers, windows, strict=True):
+        if (length := window.end - window.start) > _LONGEST_USUAL:
+            yield f"The window in row {number} lasts {length.days} days; check its dates."
+            break
+
+
+def _merged(windows: Iterable[Window]) -> tuple[Window, ...]:
+    merged: list[Window] = []
+    for window in sorted(windows):
+        if merged and window.start <= merged[-1].end:
+            merged[-1] = Window(merged[-1].start, max(merged[-1].end, window.end))
+        else:
+            merged.append(window)
+    return tuple(merged)
