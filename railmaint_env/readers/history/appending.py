@@ -18,7 +18,7 @@ from railmaint_env.readers.history.reading import (
 )
 from railmaint_env.readers.positions.layout import Place
 from railmaint_env.readers.positions.notation import Notation
-from railmaint_env.readers.positions.reading import Positions
+from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.tables.dates import ISO_PATTERN
 from railmaint_env.readers.tables.delimited import encoding_of
 from railmaint_env.readers.tables.finding import EmptyFileError, find_table

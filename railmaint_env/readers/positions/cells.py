@@ -32,7 +32,7 @@ def position_of(cell: Cell, column: Column, decimal_mark: str) -> Position:
         if isinstance(cell, str) and (found := _in_two_parts(cell, column)):
             return found
         raise
-    if column.unit.startswith("mi") and own_unit == "m" and str(cell).lower().endswith("m"):
+    if own_unit == "m" and column.unit.startswith("mi") and str(cell).lower().endswith("m"):
         # Among miles, 12m is the twelfth milepost.
         km, own_unit = round(km * 1000 * POSITION.factors["mi"], DECIMALS), "mi"
     if column.unit in PARTS and own_unit in ("", "mi") and math.isfinite(km):

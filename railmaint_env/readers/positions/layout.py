@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.positions.notation import Notation
-from railmaint_env.readers.tables.cells import words_of
+from railmaint_env.readers.tables.cells import quoted, words_of
 from railmaint_env.readers.tables.columns import (
     BRACKETS,
     Column,
@@ -33,6 +33,10 @@ _PLAIN_WORDS = {"de", "du", "decimal", "dec", "elr"}
 # The names of a column that adds to another.
 _OFFSETS = {"offset", "plus", "afstand", "abstand", "versatz", "decalage", "uberlange"}
 _SMALL_NAMES = {"yardage": "yd", "footage": "ft", "metrage": "m", "meterung": "m"}
+_OTHER_MEASURES = re.compile(
+    "depth|width|height|length|radius|gauge|elevation|altitude|accuracy|east|north|lateral|^[xyz]$"
+    "|diepte|breedte|hoogte|lengte|straal|tiefe|breite|hohe|lange|profondeur|largeur|longueur|rayon"
+)
 SMALL_UNITS = {"km": ("hm", "m"), "mi": ("ch", "yd", "ft")}
 _SMALL = (*SMALL_UNITS["km"], *SMALL_UNITS["mi"])
 
@@ -161,7 +165,8 @@ def _headings(header: Sequence[str], units: Sequence[str] = ()) -> list[_Heading
     ends = [split_end(heading) for heading in header]
     # Beside yards or chains, M is miles; and beside M, Y is yards unless it is a coordinate.
     texts = {text for _, text in ends}
-    short = {"y": "yards"} if "x" not in texts and texts & {"m", "mile", "miles"} else {}
+    has_miles = "M" in header or texts & {"mile", "miles"}
+    short = {"y": "yards"} if has_miles and "x" not in texts else {}
     if any(unit_named(short.get(text, text)) in ("yd", "ch") for text in texts):
         short |= {} if texts & {"km", "mile", "miles", "mileage"} else {"m": "miles"}
     headings = []
@@ -178,13 +183,14 @@ def _headings(header: Sequence[str], units: Sequence[str] = ()) -> list[_Heading
 def _mains(header: Sequence[str], headings: list[_Heading]) -> list[int]:
     """The columns that could be the position, of the plainest kind that there is."""
     usual, rails = candidates(header, POSITION), rail_columns(header)
-    whole = [each for each in headings if each.is_whole and each.index not in rails]
+    # A "Rail position" without a unit says which rail, unless nothing else gives a position.
+    whole = [each for each in headings if each.is_whole and (each.unit or each.index not in rails)]
     large = _without_small(whole)
     for found in (
         [each for each in large if each.index in usual],
         [each for each in large if each.end == START and (each.stem or each.unit)],
-        [each for each in large if each.end != END],
         [each for each in headings if each.index in usual],
+        [each for each in large if each.end != END],
     ):
         if found:
             return [each.index for each in found]
@@ -193,6 +199,11 @@ def _mains(header: Sequence[str], headings: list[_Heading]) -> list[int]:
 
 def _without_small(headings: list[_Heading]) -> list[_Heading]:
     return [each for each in headings if not any(_adds(each, other) for other in headings)]
+
+
+def is_offset(heading: str) -> bool:
+    """Whether a column is named like an offset, which may as well be one across the track."""
+    return split_heading(split_end(heading)[1])[0] in _OFFSETS
 
 
 def _adds(small: _Heading, main: _Heading) -> bool:
@@ -225,9 +236,9 @@ def _place(
         each
         for each in headings
         if each not in smaller and each.index != main.index and each.end == main.end
-        if each.is_small or each.unit in _SMALL
+        if each.is_small or (each.unit in _SMALL and not _OTHER_MEASURES.search(each.stem))
     ]
-    columns = (_small_column(table, each.index, each.unit or "m") for each in smaller)
+    columns = (_small_column(table, each.index, each.unit) for each in smaller)
     others = [each for each in headings if each.is_whole and each.index != main.index]
     strays = [
         each.index
@@ -242,8 +253,8 @@ def _place(
 def _named_pair(table: Table, format: PositionFormat, name: str) -> Place:
     first, second = (named_column(table, part.strip()) for part in name.split("+", 1))
     main = measured_column(table, POSITION, first, format.unit, format.unit_remedy)
-    unit = _headings(table.header, table.units)[second].unit or "m"
-    if unit not in SMALL_UNITS.get(main.unit, ()) or first == second:
+    unit = _headings(table.header, table.units)[second].unit
+    if (unit or "m") not in SMALL_UNITS.get(main.unit, ()) or first == second:
         raise InputError(
             f"{table.at_header}: cannot add up {name!r}; put the units in the headings: (km) and "
             "(m), or (mi) and (yd), (ch) or (ft)"
@@ -252,4 +263,6 @@ def _named_pair(table: Table, format: PositionFormat, name: str) -> Place:
 
 
 def _small_column(table: Table, index: int, unit: str) -> Column:
-    return Column(POSITION, index, table.header[index], unit, True, ())
+    name = table.header[index]
+    assumptions = () if unit else (f"{quoted(name)} states no unit, and is taken to be in m.",)
+    return Column(POSITION, index, name, unit or "m", True, assumptions)

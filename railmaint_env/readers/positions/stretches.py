@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.positions.layout import Place, PositionFormat, find_places
 from railmaint_env.readers.positions.notation import Notation
-from railmaint_env.readers.positions.reading import PositionReader, Positions
+from railmaint_env.readers.positions.parts import Positions
+from railmaint_env.readers.positions.reading import PositionReader
 from railmaint_env.readers.tables.cells import text_of
 from railmaint_env.readers.tables.finding import Table
 from railmaint_env.readers.tables.selection import Selection, select

@@ -1,6 +1,8 @@
 """A survey's column of lengths."""
 
+import math
 import re
+from array import array
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +32,7 @@ class Lengths:
 def read_lengths(selection: Selection, column: Column, decimal_mark: str) -> Lengths:
     """The length in each row."""
     cells = selection.cells[column.index]
-    length_mm, faults, bare = np.full(len(cells), np.nan), {}, False
+    length_mm, faults, bare = array("d", [math.nan]) * len(cells), {}, False
     for index, cell in enumerate(cells):
         try:
             mm, own_unit = value_of(cell, column, decimal_mark)
@@ -46,4 +48,4 @@ def read_lengths(selection: Selection, column: Column, decimal_mark: str) -> Len
             faults[index] = f"{mm:g} mm is too long for a squat; {LENGTH.unit_remedy}"
         else:
             length_mm[index] = abs(mm)
-    return Lengths(column, length_mm, faults, bare and not column.unit_known)
+    return Lengths(column, np.array(length_mm), faults, bare and not column.unit_known)

@@ -7,7 +7,8 @@ import numpy as np
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.files import StrPath, read_bytes
 from railmaint_env.readers.positions.layout import Place, PositionFormat, find_places, has_position
-from railmaint_env.readers.positions.reading import PositionReader, Positions
+from railmaint_env.readers.positions.parts import Positions
+from railmaint_env.readers.positions.reading import PositionReader
 from railmaint_env.readers.surveys.columns import describing_columns, label_column
 from railmaint_env.readers.surveys.format import SurveyFormat, filters_of
 from railmaint_env.readers.surveys.lengths import Lengths, read_lengths

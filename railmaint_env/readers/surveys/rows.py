@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railmaint_env.model.arrays import Bools
-from railmaint_env.readers.positions.reading import Positions
+from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.surveys.columns import Descriptions
 from railmaint_env.readers.surveys.lengths import Lengths
 from railmaint_env.readers.tables.cells import Cell, counted, quoted

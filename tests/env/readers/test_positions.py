@@ -58,6 +58,9 @@ def survey(header, *rows):
         ("Start Miles;Start Yards;End Miles;End Yards", "12;1650;12;1651", UK, "12m 1650y"),
         ("km", "12.345 - 12.346", 12.345, "12.345"),
         ("From;To;km", "Aa;Bb;12.345", 12.345, "12.345"),
+        ("Rail position (km);Start", "12.345;7", 12.345, "12.345"),
+        ("m;y", "12345;7", 12.345, "12345"),
+        ("km;Offset;Radius (m)", "12;left;900", 12, "12"),
         ("km;Rail position", "12.345;L", 12.345, "12.345"),
     ],
 )
@@ -93,6 +96,7 @@ def test_two_columns_of_any_name_can_be_added(read):
         ("km;m", ["26;1050"], "overlength"),
         ("Miles;Yards", ["12;1800"], "overlength"),
         ("km;m", ["12,3;45"], "'km' plus 'm'"),
+        ("km;Offset (m)", ["12.3;2"], "'Offset (m)' looks like part of a position"),
         ("km;m", ["12.345;7"], "'m' looks like part of a position"),
         ("Location;Yards", ["12.5;7"], "'Yards' looks like part of a position"),
         ("Miles;Past the post (yd)", ["12;7"], "looks like part of a position"),

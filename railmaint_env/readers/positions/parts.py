@@ -1,0 +1,125 @@
+"""Positions in several columns: whether these add up, or say the same."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from railmaint_env.model.arrays import Bools, Floats
+from railmaint_env.readers.positions.layout import SMALL_UNITS, is_offset
+from railmaint_env.readers.positions.notation import Notation, joined, steps_in_whole
+from railmaint_env.readers.tables.cells import quoted
+from railmaint_env.readers.tables.columns import Column
+from railmaint_env.readers.tables.quantities import POSITION
+from railmaint_env.readers.tables.values import (
+    DECIMALS,
+)
+
+
+@dataclass
+class Positions:
+    """A position for each row. ``km`` is NaN in the rows for which ``faults`` says why.
+
+    ``columns`` are those that it was read from, and ``bare`` says that no unit was stated.
+    """
+
+    km: Floats
+    written: list[str]
+    faults: dict[int, str]
+    notation: Notation
+    columns: tuple[Column, ...]
+    overlong: Bools
+    bare: bool
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def is_whole(positions: Positions) -> bool:
+    """Whether every position is a whole number in its column's unit."""
+    return _in_steps(positions.km, POSITION.factors[positions.columns[0].unit])
+
+
+def combined(
+    main: Positions, parts: list[Positions], named: int | None
+) -> tuple[Positions, list[str]]:
+    """The positions that ``main`` and the smaller ``parts`` give, and the columns left over.
+
+    ``named`` is the column that the user asked for, if any.
+    """
+    parts = sorted(parts, key=lambda part: -POSITION.factors[part.columns[0].unit])
+    unused = []
+    if len(parts) > 1 and not _nested(parts):
+        # Such as chains beside yards: each says the same, and the finest says it best.
+        unused = [each.columns[0].name for each in parts[:-1] if not _agree(each, parts[-1])]
+        parts = parts[-1:]
+    whole, asked = is_whole(main), [part for part in parts if part.columns[0].index == named]
+    if not parts:
+        return main, unused
+    if _agree(main, parts[-1]):
+        return parts[-1] if whole or asked else main, unused
+    if whole or _is_hectometres(main, parts):
+        return _added(main, parts, whole), unused
+    if asked:
+        return asked[0], [*unused, main.columns[0].name]
+    if _repeats_fraction(main, parts[-1]):
+        return main, unused
+    return main, [*unused, *(part.columns[0].name for part in parts)]
+
+
+def _in_steps(km: Floats, step_km: float) -> bool:
+    steps = km[~np.isnan(km)] / step_km
+    return bool((np.abs(steps - steps.round()) < 1e-6).all())
+
+
+def _near(first_km: Floats, second_km: Floats, within_km: float) -> bool:
+    gaps_km = np.abs(first_km - second_km)
+    return not np.isnan(gaps_km).all() and not (gaps_km >= within_km).any()
+
+
+def _agree(coarse: Positions, fine: Positions) -> bool:
+    """Whether two columns give the same distance, as far as the coarse one is precise."""
+    unit_km = POSITION.factors[coarse.columns[0].unit]
+    step_km = next((unit_km / n for n in (1, 10) if _in_steps(coarse.km, unit_km / n)), 0.01)
+    # Within the first mile or km, a part cannot be told from the whole.
+    beyond = bool((fine.km >= step_km).any()) or coarse.columns[0].unit not in SMALL_UNITS
+    return beyond and _near(coarse.km, fine.km, step_km)
+
+
+def _repeats_fraction(main: Positions, part: Positions) -> bool:
+    return _near(main.km % POSITION.factors[main.notation.form[:2]], part.km, 0.011)
+
+
+def _nested(parts: Sequence[Positions]) -> bool:
+    """Whether the second of two parts stays within one unit of the first, as in km, hm and m."""
+    unit_km = POSITION.factors[parts[0].columns[0].unit]
+    return len(parts) == 2 and not (parts[1].km >= unit_km).any()
+
+
+def _is_hectometres(main: Positions, parts: Sequence[Positions]) -> bool:
+    metres = [part.columns[0].unit for part in parts] == ["m"]
+    metres = metres and not is_offset(parts[0].columns[0].name)
+    return metres and _in_steps(main.km, 0.1) and not _repeats_fraction(main, parts[0])
+
+
+def _added(main: Positions, parts: Sequence[Positions], whole: bool) -> Positions:
+    unit, small = main.columns[0].unit, parts[-1].columns[0].unit
+    form = f"mi {small}" if unit == "mi" else "km+m" if whole else "hm+m"
+    rest_km = np.sum([part.km for part in parts], axis=0)
+    backwards = np.signbit(main.km) & whole
+    km = (main.km + np.where(backwards, -np.abs(rest_km), rest_km)).round(DECIMALS)
+    notation = Notation(form, main.notation.decimal_mark)
+    if len(parts) == 1 and small != "hm":
+        pairs = zip(main.written, parts[0].written, strict=True)
+        written = [joined(form, first, second) for first, second in pairs]
+    else:
+        written = ["" if math.isnan(each) else notation.write(each) for each in km.tolist()]
+    faults = {index: why for each in (*parts, main) for index, why in each.faults.items()}
+    columns = tuple(each.columns[0] for each in (main, *parts))
+    told = f"The position is {' plus '.join(quoted(column.name) for column in columns)}."
+    overlong = rest_km > (steps_in_whole(form) - 1e-3) * notation.step_km
+    warnings = [] if whole else [f"{told} If the first is the whole position, remove the second."]
+    assumptions = [told, *(line for part in parts for line in part.assumptions)]
+    return Positions(
+        km, written, faults, notation, columns, overlong, main.bare, assumptions, warnings
+    )
