@@ -94,6 +94,8 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
+        if options:  # Minari's recorder passes this option of its own on to the env
+            options = {key: value for key, value in options.items() if key != "minari_autoseed"}
         growth = read_options(options)
         super().reset(seed=seed)
         observation = self._batch.reset([self.np_random], growth)
@@ -161,6 +163,11 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
     def _future(self) -> tuple[SectionFuture, ...]:
         """The episode's whole future, which the runner hands to ``hindsight`` alone."""
         return self._batch.future(0)
+
+    def _section_rewards(self) -> list[float]:
+        """Each section's share of the latest reward, for the multi-agent env."""
+        rewards: list[float] = self._batch.report.section_reward[0].tolist()
+        return rewards
 
     def render(self) -> Any:
         if self.render_mode is None:
