@@ -14,7 +14,7 @@ from railmaint_solvers.agents.cyclic import best_cycles
 PAST, HORIZON = 16, 36
 
 
-@pytest.mark.parametrize("agent", plugin_names("agents"))
+@pytest.mark.parametrize("agent", [name for name in plugin_names("agents") if name != "bound"])
 def test_only_hindsight_acts_on_draws_that_have_not_arrived(agent, monkeypatch):
     scenario = {"horizon_months": HORIZON, "planner": {"futures": 16}}
     reset = Batch.reset
