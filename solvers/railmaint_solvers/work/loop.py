@@ -30,6 +30,9 @@ _MAX_ROUNDS = 30
 # Equation (39) asks for seconds at a time when few of many squats are left. So a round adds at
 # least this much, and more each time.
 _MIN_EXTRA_HOURS, _MIN_EXTRA_GROWTH = 0.1, 1.5
+# A month with more squats is dense. Its clusters need not be optimal, and it has fewer rounds,
+# whose least step is a share of the first estimate.
+_DENSE_SQUATS, _DENSE_ROUNDS, _DENSE_EXTRA_SHARE = 5_000, 8, 0.04
 
 
 class _Round(NamedTuple):
@@ -76,6 +79,9 @@ class WorkPlanner:
         if problem.windows == ():
             return WorkPlan((), squats, squats, 0.0, "windows_full", "optimal", 0, 0.0)
         range_km = line.edges_km[sections[-1] + 1] - line.edges_km[sections[0]]
+        least_hours = _MIN_EXTRA_HOURS
+        if month.task.is_dense:
+            least_hours = max(least_hours, _DENSE_EXTRA_SHARE * estimate_hours)
         rounds: list[_Round] = []
         while True:
             rounds.append(last := month.attempt(problem))
@@ -89,10 +95,12 @@ class WorkPlanner:
                 outcome: Outcome | None = "out_of_reach"
             else:
                 outcome = _reason_to_stop(scenario, problem, rounds, worthwhile)
+            if not outcome and len(rounds) == (_DENSE_ROUNDS if month.task.is_dense else _MAX_ROUNDS):
+                outcome = "round_limit"
             if outcome:
                 break
             extra_hours = max(
-                extra_hours, _MIN_EXTRA_HOURS * _MIN_EXTRA_GROWTH ** (len(rounds) - 1)
+                extra_hours, least_hours * _MIN_EXTRA_GROWTH ** (len(rounds) - 1)
             )
             # Steps that the slots already hold would change nothing, so they are skipped.
             steps = 1 + math.floor((sum(last.hours) - problem.work_hours) / extra_hours + 1e-6)
@@ -162,8 +170,10 @@ class _Month:
     ) -> None:
         self._planner, self._line, self._ordered = planner, scenario.line, ordered
         self._risk = Risk(scenario, survey, ordered)
+        line, squats = scenario.line, self._risk.squats
+        is_dense = len(squats) > _DENSE_SQUATS
         self.task = ClusterProblem(
-            self._risk.squats, self._line.start_km, self._line.end_km, 0, scenario.machine, zones
+            squats, line.start_km, line.end_km, 0, scenario.machine, zones, is_dense
         )
         sites_km = self._risk.sites.position_km
         self._out_of_reach = ~within_reach(self.task, sites_km)
@@ -231,4 +241,4 @@ def _reason_to_stop(
         return "month_full" if problem.windows is None else "windows_full"
     if not (worthwhile or last.sections_at_risk):
         return "not_worthwhile"
-    return "round_limit" if len(rounds) == _MAX_ROUNDS else None
+    return None

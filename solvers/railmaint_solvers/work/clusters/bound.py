@@ -4,12 +4,24 @@ A cluster counts as a group of consecutive sites, and takes the time of its leng
 minimum length. Where its padding lies is ignored, so no real plan gains more.
 """
 
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from railmaint_env.model import Floats, Ints, compiled
 from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites
 
-_GOLDEN = (5**0.5 - 1) / 2
+_PRICE_STEP, _PRICE_PRECISION = 8.0, 1e-3
+_PRICES_FOR_A_SLOT = 8
+
+
+class Bound(NamedTuple):
+    """No plan is cheaper than ``cost``, as is shown by taking an hour to be worth ``price``."""
+
+    cost: float
+    price: float
 
 
 class PricedCover:
@@ -33,22 +45,44 @@ class PricedCover:
 
 
 def most_value_mm(sites: Sites, rates: Rates, has_margin: bool, price: float) -> float:
-    """A bound on one slot's objective, from the best price of time near ``price``."""
+    """A bound on one slot's objective, from the prices of time near ``price``."""
     cover = PricedCover(sites, rates, has_margin, rates.max_clusters, 1)
 
-    def bound(price: float) -> float:
-        return max(float(cover.gains(price).max()), 0.0) + price * rates.work_hours
+    def bounds(price: float) -> Floats:
+        return -np.append(0, cover.gains(price)[1:, 1] + price * rates.work_hours)
 
-    # The bound is convex in the price, so a golden-section search finds its least.
-    low, high = 0.8 * price, 1.25 * price
-    inner = low + _GOLDEN * (high - low)
-    least = bound(inner)
-    for _ in range(8):
-        other = low + high - inner
-        if (found := bound(other)) < least:
-            inner, other, least = other, inner, found
-        low, high = (other, high) if other < inner else (low, other)
-    return min(least, bound(price))
+    near = (0.9 * price, price, 1.1 * price)
+    return -tightest_bound(bounds, near, _PRICES_FOR_A_SLOT).cost
+
+
+def tightest_bound(bounds: Callable[[float], Floats], first: Iterable[float], most: int) -> Bound:
+    """The best lower bound from up to ``most`` prices, of which the ``first`` are given.
+
+    For a price, ``bounds`` has one for each kind of plan, starting with the empty plan. Each kind
+    takes its own best price, and the search goes on for the kind whose bound is lowest.
+    """
+    tried = {price: bounds(price) for price in set(first)}
+    while True:
+        prices = sorted(tried)
+        table = np.array([tried[price] for price in prices])
+        weakest = int(table.max(axis=0).argmin())
+        best = int(table[:, weakest].argmax())
+        price = _next_price(prices, best)
+        if price is None or not weakest or len(tried) >= most:
+            return Bound(float(table[best, weakest]), prices[best])
+        tried[price] = bounds(price)
+
+
+def _next_price(prices: list[float], best: int) -> float | None:
+    """A bound is concave in the price, so its peak lies between the best one's neighbours."""
+    if best == len(prices) - 1:
+        return prices[best] * _PRICE_STEP or 1.0
+    least = int(prices[0] == 0)
+    if best <= least and prices[least] > _PRICE_PRECISION:
+        return prices[least] / _PRICE_STEP
+    sides = [(prices[i], prices[i + 1]) for i in (best - 1, best) if i >= least]
+    low, high = max(sides, key=lambda side: side[1] / side[0], default=(1.0, 1.0))
+    return math.sqrt(low * high) if high > low * (1 + _PRICE_PRECISION) else None
 
 
 @compiled()

@@ -16,10 +16,11 @@ from railmaint_env.model import Floats, compiled
 from railmaint_solvers.work.access import Span, honouring
 from railmaint_solvers.work.clusters.bound import most_value_mm
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem
-from railmaint_solvers.work.clusters.runs import Runs, candidate_runs
+from railmaint_solvers.work.clusters.runs import Runs, candidate_runs, count_runs
 from railmaint_solvers.work.clusters.sites import (
     SLACK,
     Rates,
+    Sites,
     clusters_in,
     cut_into_clusters,
     rates_of,
@@ -29,17 +30,17 @@ from railmaint_solvers.work.clusters.sites import (
 _MAX_PRICE_STEPS = 30
 _FIRST_GAP, _GAP_GROWTH = 1e-4, 3.0
 # Limits on the work: runs × clusters, then a sweep's steps and the labels that it keeps.
-_MAX_RUNS, _MAX_STEPS, _MAX_LABELS = 30_000_000, 100_000_000, 500_000
-_MAX_BOUNDS = 10_000_000
-_THINNED_SITES = 2_000
+_MAX_RUNS, _MAX_STEPS, _MAX_LABELS = 12_000_000, 60_000_000, 500_000
+_THINNED_SITES = 500
 
 
 @honouring("zones", "margin")
 def solve(problem: ClusterProblem, /) -> ClusterPlan:
     """The optimal clusters, unless the status says that the squats were too many for that."""
     machine, rates, sites = problem.machine, rates_of(problem), reachable_sites(problem)
-    tried, most = sites, 2 * _THINNED_SITES
-    while not (found := _best_runs(candidate_runs(tried, rates), rates)):
+    most = _THINNED_SITES if problem.is_dense else 4 * _THINNED_SITES
+    tried = sites.thinned(most, rates.max_km / 2) if problem.is_dense else sites
+    while not (found := _best_runs(tried, rates)):
         most = min(most, len(tried.weight)) // 2
         if not most:
             raise InputError("machine.max_clusters is too large to plan with; lower it")
@@ -53,13 +54,11 @@ def solve(problem: ClusterProblem, /) -> ClusterPlan:
     return plan if gap < SLACK else replace(plan, status="node limit", gap=gap)
 
 
-def _best_runs(runs: Runs, rates: Rates) -> tuple[list[Span], float] | None:
+def _best_runs(sites: Sites, rates: Rates) -> tuple[list[Span], float] | None:
     """The optimal runs and the price of time, or None if they are too much work to find."""
-    if (
-        np.maximum(runs.high - runs.low, 0).sum() * rates.max_clusters > _MAX_RUNS
-        or len(runs.start_km) * rates.max_clusters > _MAX_BOUNDS
-    ):
+    if count_runs(sites, rates) * rates.max_clusters > _MAX_RUNS:
         return None
+    runs = candidate_runs(sites, rates)
     price, bound_mm, onward = _price_of_time(runs, rates)
     gap_mm = _FIRST_GAP * (bound_mm + 1)
     while True:

@@ -33,7 +33,8 @@ class ClusterPlan:
 class ClusterProblem:
     """Cover ``squats`` on the line within ``work_hours``: a slot less its setup time.
 
-    No cluster may enter the ``zones``, but the grinder may drive through them.
+    No cluster may enter the ``zones``, but the grinder may drive through them. If the slot
+    ``is_dense``, one of a month with very many squats, a quick answer with a gap is wanted.
     """
 
     squats: Survey
@@ -42,6 +43,7 @@ class ClusterProblem:
     work_hours: float
     machine: Machine
     zones: Spans = ()
+    is_dense: bool = False
 
     def __post_init__(self) -> None:
         if not -math.inf < self.start_km <= self.end_km < math.inf:

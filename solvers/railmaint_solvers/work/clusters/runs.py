@@ -31,14 +31,17 @@ class Runs(NamedTuple):
     following: Ints
 
 
+def count_runs(sites: Sites, rates: Rates) -> int:
+    """How many runs there are, at most, without listing them."""
+    low, high = _ends(sites, rates)
+    return int(np.maximum(high - low, 1).sum()) + 2 * len(low) * len(_padded_sizes_km(rates))
+
+
 def candidate_runs(sites: Sites, rates: Rates) -> Runs:
     """Every run that an optimum may need, some of them too long or too short to be used."""
     from_km, to_km = sites.from_km, sites.to_km
     starts, ends, ceilings = [from_km], [to_km], [sites.ceiling_km]
-    for clusters in range(1, rates.max_clusters + 1):
-        size_km = clusters * rates.min_km
-        if size_km <= (clusters - 1) * rates.max_km:
-            break
+    for size_km in _padded_sizes_km(rates):
         roomy = sites.where(size_km <= sites.ceiling_km - sites.floor_km + SLACK)
         # Each end is computed from its squat, so that rounding never uncovers that squat.
         onward = np.minimum(roomy.from_km + size_km, roomy.ceiling_km)
@@ -50,12 +53,7 @@ def candidate_runs(sites: Sites, rates: Rates) -> Runs:
 
     low = np.arange(len(start_km))
     high = low + 1
-    low[: len(to_km)] = np.searchsorted(to_km, from_km + rates.min_km - SLACK)
-    reach_km = min(
-        rates.work_hours / rates.grinding_hours_per_km, rates.max_clusters * rates.max_km
-    )
-    farthest_km = np.minimum(from_km + reach_km + SLACK, sites.ceiling_km)
-    high[: len(to_km)] = np.searchsorted(to_km, farthest_km, side="right")
+    low[: len(to_km)], high[: len(to_km)] = _ends(sites, rates)
 
     order = np.argsort(start_km, kind="stable")
     start_km = start_km[order]
@@ -71,3 +69,21 @@ def candidate_runs(sites: Sites, rates: Rates) -> Runs:
         through_mm=total_mm[np.searchsorted(to_km, end_km, side="right")],
         following=np.searchsorted(start_km, beyond_km, side="right"),
     )
+
+
+def _ends(sites: Sites, rates: Rates) -> tuple[Ints, Ints]:
+    """For a run from each site, the first site that it can end on, and the first beyond reach."""
+    reach_km = min(
+        rates.work_hours / rates.grinding_hours_per_km, rates.max_clusters * rates.max_km
+    )
+    farthest_km = np.minimum(sites.from_km + reach_km + SLACK, sites.ceiling_km)
+    return (
+        np.searchsorted(sites.to_km, sites.from_km + rates.min_km - SLACK),
+        np.searchsorted(sites.to_km, farthest_km, side="right"),
+    )
+
+
+def _padded_sizes_km(rates: Rates) -> list[float]:
+    """The least length of so many clusters, where fewer cannot make it up."""
+    counts = range(1, rates.max_clusters + 1)
+    return [n * rates.min_km for n in counts if n * rates.min_km > (n - 1) * rates.max_km]

@@ -56,7 +56,9 @@ class Sites(NamedTuple):
         """Neighbours joined, up to ``widest_km`` apart, until ``most`` sites or fewer are left."""
         if len(self.weight) <= most:
             return self
-        width_km = min((self.from_km[-1] - self.from_km[0] + SLACK) / most / 64, widest_km)
+        # Gaps are counted up to a width only, so that clumps far apart are still cut finely.
+        gaps_km = np.minimum(np.diff(self.from_km), (self.to_km[-1] - self.from_km[0]) / most)
+        width_km = min(gaps_km.sum() / most / 2 + SLACK, widest_km)
         while len(firsts := self._firsts(width_km)) > most and width_km < widest_km:
             width_km = min(1.25 * width_km, widest_km)
         lasts = np.append(firsts[1:], len(self.weight)) - 1

@@ -4,26 +4,15 @@ For a given number of slots, let the clusters buy their hours at the price and t
 theirs at it. The two then come apart, and no plan is cheaper than the sum of their optima.
 """
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from railmaint_env.model import Floats, Ints, compiled
-from railmaint_solvers.work.clusters.bound import PricedCover
+from railmaint_solvers.work.clusters.bound import Bound, PricedCover, tightest_bound
 from railmaint_solvers.work.joint.schedule import Job
 
 _MAX_PRICES, _FEWEST_PRICES, _HOURLY_PRICES = 60, 12, 4
 # Sites × clusters × trips: for one price, beyond which driving is taken as free; and for all.
 _MAX_STATES, _MAX_TOTAL_STATES = 6_000_000, 150_000_000
-_PRICE_STEP, _PRICE_PRECISION = 8.0, 1e-3
-
-
-class Bound(NamedTuple):
-    """No plan is cheaper than ``cost``. An hour is worth about ``price``."""
-
-    cost: float
-    price: float
 
 
 def lower_bound(job: Job, slots: int) -> Bound:
@@ -31,28 +20,8 @@ def lower_bound(job: Job, slots: int) -> Bound:
     relaxed = _Relaxation(job, slots)
     hourly = np.unique(job.timetable.month.hourly_cost)
     some = hourly[np.linspace(0, len(hourly) - 1, _HOURLY_PRICES).astype(int)]
-    tried = {price: relaxed.bounds(price) for price in {0.0, 1.0, *some.tolist()}}
-    most = np.clip(_MAX_TOTAL_STATES // relaxed.states, _FEWEST_PRICES, _MAX_PRICES)
-    while True:
-        prices = sorted(tried)
-        table = np.array([tried[price] for price in prices])
-        weakest = int(table.max(axis=0).argmin())
-        best = int(table[:, weakest].argmax())
-        price = _next_price(prices, best)
-        if price is None or not weakest or len(tried) >= most:
-            return Bound(max(float(table[best, weakest]), 0.0), prices[best])
-        tried[price] = relaxed.bounds(price)
-
-
-def _next_price(prices: list[float], best: int) -> float | None:
-    """The bound is concave in the price, so its peak lies between the best one's neighbours."""
-    if best == len(prices) - 1:
-        return prices[best] * _PRICE_STEP
-    if best <= 1 and prices[1] > _PRICE_PRECISION:
-        return prices[1] / _PRICE_STEP
-    sides = [(prices[i], prices[i + 1]) for i in (best - 1, best) if i > 0]
-    low, high = max(sides, key=lambda side: side[1] / side[0], default=(1.0, 1.0))
-    return math.sqrt(low * high) if high > low * (1 + _PRICE_PRECISION) else None
+    most = int(np.clip(_MAX_TOTAL_STATES // relaxed.states, _FEWEST_PRICES, _MAX_PRICES))
+    return tightest_bound(relaxed.bounds, [0.0, 1.0, *some.tolist()], most)
 
 
 class _Relaxation:

@@ -25,6 +25,7 @@ def search(job: Job, rival: Callable[[], list[Route]]) -> tuple[Schedule, float]
         return nothing, nothing.cost
     slots = min(job.max_slots, _MAX_SLOTS)
     bound, price = lower_bound(job, slots)
+    bound = max(bound, 0.0)
     if slots < job.max_slots:
         bound = min(bound, (slots + 1) * job.timetable.month.cost_per_slot)
 
