@@ -95,13 +95,13 @@ class WorkPlanner:
                 outcome: Outcome | None = "out_of_reach"
             else:
                 outcome = _reason_to_stop(scenario, problem, rounds, worthwhile)
-            if not outcome and len(rounds) == (_DENSE_ROUNDS if month.task.is_dense else _MAX_ROUNDS):
+            if not outcome and len(rounds) == (
+                _DENSE_ROUNDS if month.task.is_dense else _MAX_ROUNDS
+            ):
                 outcome = "round_limit"
             if outcome:
                 break
-            extra_hours = max(
-                extra_hours, least_hours * _MIN_EXTRA_GROWTH ** (len(rounds) - 1)
-            )
+            extra_hours = max(extra_hours, least_hours * _MIN_EXTRA_GROWTH ** (len(rounds) - 1))
             # Steps that the slots already hold would change nothing, so they are skipped.
             steps = 1 + math.floor((sum(last.hours) - problem.work_hours) / extra_hours + 1e-6)
             problem = replace(problem, work_hours=problem.work_hours + steps * extra_hours)

@@ -10,13 +10,18 @@ from railmaint_env.model import (
     Bools,
     Floats,
     advanced,
+    mean_limit_mm,
+    restriction_mm,
     squat_laws,
     squat_limit_mm,
 )
 
 
 class Risk:
-    """The ``sites`` of the ordered sections, and the ``squats``: those that have a length."""
+    """The ``sites`` of the ordered sections, and the ``squats``: those that have a length.
+
+    A speed restriction counts as a limit on single squats here.
+    """
 
     def __init__(self, scenario: Scenario, survey: Survey, ordered: Bools) -> None:
         line = scenario.line
@@ -25,11 +30,14 @@ class Risk:
         self.squats = self.sites.where(self._is_squat)
         self._section = line.section_of(self.sites.position_km)
         law = squat_laws(scenario)[FAST]
-        self._ground_mm, self._grown_mm = (
-            advanced(self.sites.length_mm.copy(), action, law) for action in (GRIND, NOTHING)
-        )
-        self._mean_limit_mm = scenario.limits.mean_mm
-        self._squat_limit_mm = squat_limit_mm(scenario)
+        self._ground_mm = advanced(self.sites.length_mm.copy(), GRIND, law)
+        self._grown_mm = self.sites.length_mm.copy()
+        factors = _growth_factors(scenario)[self._section]
+        for factor in np.unique(factors).tolist():
+            alike = factors == factor
+            self._grown_mm[alike] = advanced(self._grown_mm[alike], NOTHING, law, factor)
+        self._mean_limit_mm = mean_limit_mm(scenario)
+        self._squat_limit_mm = min(squat_limit_mm(scenario), restriction_mm(scenario))
 
     def sections_at_risk(self, treated: Bools, out_of_reach: Bools) -> int:
         """The sections that pass a limit, and have squats that more grinding could treat."""
@@ -55,3 +63,10 @@ class Risk:
         """For each site, the length that its section can add before the mean passes its limit."""
         room_mm = np.bincount(self._section, self._mean_limit_mm - length_mm)
         return room_mm[self._section].astype(np.float64)
+
+
+def _growth_factors(scenario: Scenario) -> Floats:
+    """Each section's factor; on drawn lines, which hide it, the highest that can be drawn."""
+    drawn = scenario.drawn_lines
+    factors = drawn.growth_factor[1] if drawn.enabled else scenario.line.growth_factor
+    return np.resize(np.array(factors, np.float64), scenario.line.sections)

@@ -1,10 +1,12 @@
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from railmaint_env import Scenario, Survey
+from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model.settings.work import Machine
 from railmaint_env.simulation.line import lay_out
 from railmaint_solvers import ClusterPlan, ClusterProblem, ScipLimits, SolverError
@@ -33,8 +35,13 @@ def every_plan(most, shortest, longest, after=0):
 def brute_force(problem):
     machine = problem.machine
     sizes = machine.max_clusters, int(machine.min_cluster_km), int(machine.max_cluster_km)
-    plans = map(ClusterPlan, every_plan(*sizes))
-    return max(problem.value(plan) for plan in plans if problem.hours(plan) <= problem.work_hours)
+    values = []
+    for plan in map(ClusterPlan, every_plan(*sizes)):
+        if problem.hours(plan) <= problem.work_hours:
+            with suppress(SolverError):
+                problem.check(plan)
+                values.append(problem.value(plan))
+    return max(values)
 
 
 @st.composite
@@ -62,6 +69,49 @@ def test_agrees_with_brute_force(solve, problem):
     plan = solve(problem)
     problem.check(plan)
     assert (problem.value(plan), plan.status) == (pytest.approx(brute_force(problem)), "optimal")
+
+
+@both
+@pytest.mark.slow
+@settings(max_examples=250)
+@given(
+    small_problems(),
+    st.lists(st.tuples(st.integers(0, LINE_KM), st.integers(0, 2)), max_size=2),
+    st.integers(0, 1),
+)
+def test_agrees_with_brute_force_among_zones_and_with_a_margin(solve, problem, zones, margin_km):
+    machine = problem.machine.model_copy(update={"margin_km": margin_km})
+    problem = replace(problem, machine=machine, zones=[(km, km + size) for km, size in zones])
+    plan = solve(problem)
+    problem.check(plan)
+    assert (problem.value(plan), plan.status) == (pytest.approx(brute_force(problem)), "optimal")
+
+
+@pytest.mark.parametrize("margin_km", [0, 0.05])
+@pytest.mark.parametrize("hours", [2, 4, 9])
+def test_a_thinned_plan_is_within_its_gap_of_the_optimum(monkeypatch, hours, margin_km):
+    problem = replace(whole_line(hours), machine=Machine(margin_km=margin_km), zones=[(9, 9.2)])
+    best = problem.value(exact.solve(problem))
+    monkeypatch.setattr(exact, "_THINNED_SITES", 20)
+    plan = exact.solve(replace(problem, is_dense=True))
+    problem.check(plan)
+    assert plan.status == "node limit"
+    assert 0.7 * best < problem.value(plan) <= best <= problem.value(plan) / (1 - plan.gap)
+
+
+@pytest.mark.parametrize("limit", ["_MAX_RUNS", "_MAX_STEPS", "_MAX_LABELS"])
+def test_each_limit_on_the_work_gives_a_plan_with_a_gap(monkeypatch, limit):
+    monkeypatch.setattr(exact, limit, 1000 if limit != "_MAX_LABELS" else 3)
+    plan = exact.solve(whole_line(4))
+    whole_line(4).check(plan)
+    assert (plan.status, 0 < plan.gap < 0.5) == ("node limit", True)
+
+
+@pytest.mark.parametrize("field", ["start_km", "end_km", "work_hours"])
+@pytest.mark.parametrize("number", [np.nan, np.inf])
+def test_a_number_that_is_not_finite_is_refused(field, number):
+    with pytest.raises(InputError, match=field):
+        replace(whole_line(4), **{field: number})
 
 
 @both
@@ -138,3 +188,12 @@ def test_a_limit_is_reported_with_the_warm_start_or_better(limits, status):
 def test_the_judge_finds_each_fault(clusters, fault):
     with pytest.raises(SolverError, match=fault):
         problem_of([1], [1], 4, max_cluster_km=4).check(ClusterPlan(clusters))
+
+
+@pytest.mark.parametrize(
+    ("cluster", "fault"), [((4, 5.5), "no-grind zone"), ((2, 3), "margin"), ((1, 2.05), "margin")]
+)
+def test_the_judge_holds_zones_and_margins(cluster, fault):
+    problem = replace(problem_of([2], [9], 4, margin_km=0.1), zones=[(5, 6)])
+    with pytest.raises(SolverError, match=fault):
+        problem.check(ClusterPlan((cluster,)))

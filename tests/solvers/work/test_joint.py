@@ -209,6 +209,37 @@ def test_squats_near_a_limit_get_a_slot_that_their_length_is_not_worth(length_mm
     assert len(joint(*two_squats(length_mm, base=base)).untreated) == left
 
 
+@pytest.mark.parametrize(
+    ("length_mm", "changes", "left"),
+    [
+        ([39, 39], {"speed_restrictions": {"enabled": True}}, 2),  # the mean has no limit then
+        ([5, 49], {"speed_restrictions": {"enabled": True}}, 0),
+        ([5, 45], {"limits": {"squat_mm": 50}}, 2),
+        ([5, 45], {"limits": {"squat_mm": 50}, "line": {"growth_factor": 2}}, 0),
+        ([5, 45], {"limits": {"squat_mm": 50}, "drawn_lines": {"enabled": True}}, 0),
+    ],
+)
+def test_the_risk_follows_the_routes_limits_and_growth(length_mm, changes, left):
+    assert len(joint(*two_squats(length_mm, changes)).untreated) == left
+
+
+@pytest.mark.parametrize("name", ["exact", "joint"])
+def test_on_the_route_every_months_plan_passes_the_judge(name):
+    planner, plans = make_post_processor(name), []
+
+    def checked(*arguments):
+        plans.append(planner(*arguments))
+        JointProblem.of(*arguments).check(plans[-1])
+        return plans[-1]
+
+    env = gym.make("RailSquatRoute-v0", post_processor=checked)
+    env.reset(seed=0)
+    for month in range(4):
+        env.step((np.arange(20) % 4 == month).astype(int))
+    assert len(plans) == 4
+    assert all(len(plan.untreated) < len(plan.ordered) / 2 for plan in plans)
+
+
 def test_the_callers_worth_decides_which_squat_a_short_window_goes_to():
     works = [
         joint(*two_squats([20, 20]), windows=[(1, 3)], worth=worth) for worth in ([50, 9], [9, 50])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from railmaint_env import Scenario
+from railmaint_env import InputError, Scenario
 from railmaint_solvers import SlotPlan, SlotProblem, SolverError
 from railmaint_solvers.work.slots import exact, scip
 
@@ -47,12 +47,17 @@ def brute_force(problem):
     starts = np.diff(closed, prepend=0) == 1
     slots, long_enough = starts.sum(axis=1), np.ones(len(closed), bool)
     padded = np.pad(closed, ((0, 0), (0, halves)))
-    for offset in range(round(2 * problem.min_hours)):
+    for offset in range(round(2 * problem.shortest_hours)):
         long_enough &= ~(starts & (padded[:, offset : offset + halves] == 0)).any(axis=1)
-    work = min(problem.work_hours, halves / 2 - problem.setup_hours)
-    enough = closed.sum(axis=1) / 2 - slots * problem.setup_hours >= work
+    starts_at = np.arange(halves) / 2
+    offered = np.any(
+        [(a <= starts_at) & (starts_at < b) for a, b in [(0, 0), *problem.open_spans]], 0
+    )
+    allowed = long_enough & (slots <= problem.max_slots) & ~closed[:, ~offered].any(axis=1)
+    work = closed.sum(axis=1) / 2 - slots * problem.setup_hours
+    enough = work >= min(problem.work_hours, work[allowed].max())
     cost = closed @ np.repeat(problem.hourly_cost, 2) / 2 + slots * problem.cost_per_slot
-    return cost[long_enough & enough & (slots <= problem.max_slots)].min()
+    return cost[allowed & enough].min()
 
 
 @both
@@ -65,6 +70,13 @@ def brute_force(problem):
         cost_per_slot=st.sampled_from([0, 0.5, 4]),
         setup_hours=st.sampled_from([0, 0.5]),
         min_hours=st.sampled_from([1, 1.5, 2]),
+        windows=st.none()
+        | st.lists(
+            st.tuples(st.integers(0, 13), st.integers(1, 6)).map(
+                lambda halves: (halves[0] / 2, sum(halves) / 2)
+            ),
+            max_size=3,
+        ),
     )
 )
 def test_agrees_with_brute_force(solve, problem):
@@ -110,3 +122,18 @@ def test_scip_does_not_solve_the_same_problem_twice():
 def test_the_judge_finds_each_fault(slots, fault):
     with pytest.raises(SolverError, match=fault):
         SlotProblem.of(Scenario(), 5).check(SlotPlan(slots))
+
+
+def test_the_judge_holds_windows():
+    problem = SlotProblem.of(Scenario(), 1, windows=[(1.1, 3.2)])
+    problem.check(SlotPlan(((1.1, 3.2),)))
+    with pytest.raises(SolverError, match="leave the windows"):
+        problem.check(SlotPlan(((1, 3.2),)))
+
+
+@pytest.mark.parametrize("number", [np.nan, np.inf, -1])
+@pytest.mark.parametrize("field", ["hourly_cost", "cost_per_slot", "setup_hours", "max_slots"])
+def test_a_number_that_cannot_be_used_is_refused(field, number):
+    value = (0, 0, number) * 8 if field == "hourly_cost" else number
+    with pytest.raises(InputError, match=field):
+        replace(SlotProblem.of(Scenario(), 5), **{field: value})

@@ -63,7 +63,7 @@ def _best_runs(sites: Sites, rates: Rates) -> tuple[list[Span], float] | None:
     gap_mm = _FIRST_GAP * (bound_mm + 1)
     while True:
         target_mm = max(bound_mm - gap_mm, 0.0)
-        value_mm, path = _sweep(runs, rates, price, onward, target_mm)
+        value_mm, path = _sweep(runs, rates, price, onward, target_mm, (_MAX_STEPS, _MAX_LABELS))
         if np.isnan(value_mm):
             return None
         if value_mm >= target_mm:
@@ -134,11 +134,16 @@ def _longest_paths(runs: Runs, rates: Rates, price: float) -> tuple[Floats, floa
 
 @compiled()
 def _sweep(
-    runs: Runs, rates: Rates, price: float, onward: Floats, target_mm: float
+    runs: Runs,
+    rates: Rates,
+    price: float,
+    onward: Floats,
+    target_mm: float,
+    limits: tuple[int, int],
 ) -> tuple[float, list[tuple[int, int]]]:
     """The best plan found, as runs from last to first. It is optimal if it reaches the target.
 
-    Its value is NaN if the sweep met a limit on its work.
+    Its value is NaN if the sweep met one of its ``limits``, on steps and on labels.
 
     A label is a partial plan: its hours less the drive from km 0 to its end, its value negated
     (so that labels sort best first), its clusters, its last run and the label before it.
@@ -152,7 +157,7 @@ def _sweep(
     front, steps = [0], 0
     for start in range(starts):
         steps += len(front)
-        if steps > _MAX_STEPS or len(labels) > _MAX_LABELS:
+        if steps > limits[0] or len(labels) > limits[1]:
             return np.nan, [(0, 0)]
         if waiting[start] >= 0:
             index = waiting[start]
