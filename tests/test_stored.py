@@ -1,16 +1,13 @@
 """Files as releases wrote them. They are never made again: later code must open them."""
 
 import csv
-import json
 import shutil
 from pathlib import Path
 
 import pytest
 
-from railmaint_bench.benchmark import Benchmark
-from railmaint_bench.store import Store
+from railmaint_bench.folder import read_folder
 from railmaint_env import InputError, RailSquatVectorEnv, load_scenario, read_hourly_cost
-from railmaint_env.simulation.line import lay_out
 from railmaint_solvers.agents.rl.policy import load_policy
 from railmaint_solvers.agents.rl.training import Job, train
 from railmaint_solvers.tuning import VALIDATION_SEEDS, score
@@ -31,15 +28,8 @@ def test_week_1():
     assert [day[5:7] for day in week] == [(0, 1), (0, 3), (0, 3), *[(0, 10)] * 4]
 
 
-def test_benchmark_1_opens_and_the_released_env_still_gives_its_results(tmp_path, railmaint):
-    folder = shutil.copytree(STORED / "bench-1", tmp_path / "old")
-    settings = json.loads((folder / "settings.json").read_text())
-    del settings["format_version"]
-    scenario = load_scenario(settings["scenario"])
-    store = Store(folder, {**settings, "scenario": scenario.model_dump(mode="json")})
-    tasks = Benchmark("random", ["current"], 2, *lay_out(scenario), "none").tasks()
-    stored = [store.load(task)["objective"] for task in tasks]
-
+def test_benchmark_1_opens_and_the_released_env_still_gives_its_results(railmaint):
+    stored = [row["objective"] for row in read_folder(STORED / "bench-1").rows]
     railmaint(
         "bench", "random", "--agents", "current", "--episodes", 2, "--jobs", 1, "--out", "new"
     )
@@ -66,7 +56,7 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("railmaint_solvers.agents.rl.policy.FORMAT_VERSION", 2)
         policy.save(tmp_path / "policy.npz")
-    (tmp_path / "settings.json").write_text('{"format_version": 2}')
-    for opening in lambda: load_policy(tmp_path / "policy.npz"), lambda: Store(tmp_path, {}):
+    (tmp_path / "settings.json").write_text('{"format_version": 3}')
+    for opening in lambda: load_policy(tmp_path / "policy.npz"), lambda: read_folder(tmp_path):
         with pytest.raises(InputError, match="upgrade"):
             opening()

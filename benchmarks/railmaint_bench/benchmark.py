@@ -1,128 +1,120 @@
-"""A benchmark: its settings, and the row that each agent and episode gives."""
+"""A benchmark: who meets which episodes, and the settings that its results depend on."""
 
-import hashlib
-import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-import railmaint_env
-import railmaint_solvers
-from railmaint_bench.episode import run_episode
-from railmaint_bench.interventions import closures
-from railmaint_bench.suites import SUITES, suite_named
-from railmaint_env import InputError, Scenario, Survey
+from railmaint_bench.batches import batch_size
+from railmaint_bench.entrants import Entrant, enter
+from railmaint_bench.origins import code_sha256, survey_sha256
+from railmaint_bench.suites import BOUND, SUITES, suite_named
+from railmaint_bench.tasks import Case, Task
+from railmaint_env import InputError, RailSquatEnv, Scenario, Survey
 from railmaint_env.simulation import find_post_processor
-from railmaint_solvers.agents.finding import agent_source, check_agent, is_model_path
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Task:
-    """One episode of one agent, with all that a worker needs. ``source`` finds the agent."""
+class Request:
+    """A suite, on a line that ``lay_out`` has settled. What is None is left to the suite."""
 
-    agent: str
-    source: str
-    episode: int
-    seed: int
-    growth: tuple[int, ...] | None
+    suite: str
     scenario: Scenario
     survey: Survey
-    post_processor: str
-
-    def row(self, error: str = "", **results: Any) -> Row:
-        """This task's row, with its results or the error that stopped it."""
-        identity = {"agent": self.agent, "episode": self.episode, "seed": self.seed}
-        return {**identity, **results, "error": error}
+    agents: Sequence[str] | None = None
+    episodes: int | None = None
+    first_seed: int | None = None
+    post_processor: str | None = None
 
 
 @dataclass(frozen=True)
 class Benchmark:
-    """The first ``episodes`` of a suite for each agent, on a line that ``lay_out`` has settled."""
+    """A request with all settled. ``left_out`` says why any of the suite's agents is missing."""
 
     suite: str
-    agents: Sequence[str]
-    episodes: int
+    entrants: Sequence[Entrant]
+    seeds: range
     scenario: Scenario
     survey: Survey
     post_processor: str
+    left_out: Sequence[str] = ()
 
-    def __post_init__(self) -> None:
-        most = len(suite_named(self.suite).seeds)
-        if not 1 <= self.episodes <= most:
-            raise InputError(
-                f"the {self.suite} suite has 1 to {most} episodes, not {self.episodes}"
-            )
-        if not self.agents or len(set(self.agents)) < len(self.agents):
-            raise InputError("name one or more agents, each once")
-        for agent in self.agents:
-            check_agent(agent)
-        find_post_processor(self.post_processor)
+    def tasks(self, finished: Container[tuple[str, int]] = ()) -> list[Task]:
+        """The tasks for all but the ``finished`` pairs of agent and episode.
 
-    def tasks(self) -> list[Task]:
-        """Every task, episode by episode, so that a partial run is paired too."""
-        suite = SUITES[self.suite]
-        return [
-            Task(
-                agent,
-                str(Path(agent).resolve()) if is_model_path(agent) else agent,
-                episode,
-                suite.seeds[episode],
-                suite.sequences[episode] if suite.sequences else None,
-                self.scenario,
-                self.survey,
-                self.post_processor,
-            )
-            for episode in range(self.episodes)
-            for agent in self.agents
+        They go episode by episode, so that a partial run is paired too.
+        """
+        sequences = SUITES[self.suite].sequences
+        cases = [
+            Case(episode, seed, sequences[episode] if sequences else None)
+            for episode, seed in enumerate(self.seeds)
         ]
+        # A batch has one growth sequence, and gains nothing where a post-processor takes the time.
+        alone = bool(sequences) or self.post_processor != "none"
+        world = self.scenario, self.survey, self.post_processor
+        tasks = []
+        for each in self.entrants:
+            size = batch_size(self.scenario, self.survey) if each.plays_batches and not alone else 1
+            missing = tuple(case for case in cases if (each.name, case.episode) not in finished)
+            tasks += [
+                Task(each.name, each.origin, missing[first : first + size], *world)
+                for first in range(0, len(missing), size)
+            ]
+        return sorted(tasks, key=lambda task: task.cases[0].episode)
 
     def settings(self) -> dict[str, Any]:
         """Everything that the results depend on."""
-        squats = self.survey.position_km.tobytes() + self.survey.length_mm.tobytes()
         return {
             "suite": self.suite,
-            "agents": list(self.agents),
-            "episodes": self.episodes,
+            "agents": [each.name for each in self.entrants],
+            "episodes": len(self.seeds),
+            "first_seed": self.seeds.start,
             "post_processor": self.post_processor,
             "railmaint": version("railmaint"),
-            "survey_sha256": hashlib.sha256(squats).hexdigest(),
-            "code_sha256": _code_sha256(),
-            "agent_sha256": {
-                agent: hashlib.sha256(agent_source(agent)).hexdigest() for agent in self.agents
-            },
+            "survey_sha256": survey_sha256(self.survey),
+            "code_sha256": code_sha256(),
+            "agent_sha256": {each.name: each.origin.sha256 for each in self.entrants},
             "scenario": self.scenario.model_dump(mode="json"),
         }
 
 
-@cache
-def _code_sha256() -> str:
-    """Of the env and the solvers with their policies, which can change within one version."""
-    digest = hashlib.sha256()
-    for package in (railmaint_env, railmaint_solvers):
-        for path in sorted(Path(package.__path__[0]).rglob("*")):
-            if path.suffix in (".py", ".npz"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()
+def settle(request: Request) -> Benchmark:
+    """Check ``request``. An agent that cannot run is an error if named, and else left out."""
+    suite, seeds = suite_named(request.suite), _seeds(request)
+    names = suite.agents if request.agents is None else request.agents
+    if not names or len(set(names)) < len(names):
+        raise InputError("name one or more agents, each once")
+    post_processor = request.post_processor or suite.post_processor
+    find_post_processor(post_processor)
+    env = RailSquatEnv(scenario=request.scenario, survey=request.survey)
+
+    entrants, left_out = [], []
+    for name in names:
+        try:
+            if name == BOUND and (suite.sequences or post_processor != "none"):
+                raise InputError(
+                    f"{BOUND} cannot run: it holds only for random growth without a post-processor"
+                )
+            entrants.append(enter(name, env))
+        except InputError as error:
+            if request.agents is not None or (name == names[-1] and not entrants):
+                raise
+            left_out.append(str(error))
+    line = request.scenario, request.survey
+    return Benchmark(request.suite, entrants, seeds, *line, post_processor, left_out)
 
 
-def perform(task: Task) -> Row:
-    """Run ``task``. Whatever the agent raises fails this row alone."""
-    try:
-        with redirect_stdout(sys.stderr):  # an agent's prints must not spoil the results
-            episode = run_episode(
-                task.source,
-                task.scenario,
-                survey=task.survey,
-                seed=task.seed,
-                growth=task.growth,
-                post_processor=task.post_processor,
-            )
-    except (Exception, SystemExit) as error:
-        return task.row(f"{type(error).__name__}: {error}")
-    return task.row(**episode.totals(), notes=episode.notes, closures=closures(episode))
+def _seeds(request: Request) -> range:
+    suite = SUITES[request.suite]
+    episodes = len(suite.seeds) if request.episodes is None else request.episodes
+    first = suite.seeds.start if request.first_seed is None else request.first_seed
+    if suite.sequences and not 1 <= episodes <= len(suite.sequences):
+        raise InputError(
+            f"the {request.suite} suite has 1 to {len(suite.sequences)} episodes, not {episodes}: "
+            "one for each of the paper's growth sequences"
+        )
+    if episodes < 1:
+        raise InputError(f"--episodes must be at least 1, not {episodes}")
+    if first < 0:
+        raise InputError(f"--first-seed must be at least 0, not {first}")
+    return range(first, first + episodes)

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from railmaint_bench.totals import episode_figures, month_figures
 from railmaint_env import RailSquatEnv, Scenario, load_scenario
-from railmaint_env.model import GRIND, REPLACE, Floats, Ints
+from railmaint_env.model import Floats
 from railmaint_env.readers import ScenarioSource
 from railmaint_env.simulation import PostProcessor, SurveySource
 from railmaint_solvers import Situation, WorkPlan
 from railmaint_solvers.agent import AgentFactory
-from railmaint_solvers.agents.finding import find_agent
+from railmaint_solvers.agents.finding import find_agent, with_act
 from railmaint_solvers.bounds.hindsight.agent import Hindsight
 from railmaint_solvers.work.loop import OUTCOMES
 
@@ -49,18 +50,11 @@ class Episode:
 
     def totals(self) -> dict[str, Any]:
         """The episode in figures: the columns of ``episodes.csv``."""
-        applied: Ints = self.series("applied")
-        left = self.scenario.grinding.max_grindings - self.months[-1]["grindings_used"]
+        # The post-processor's plan is the one value that comes and goes.
+        info = {key: self.series(key) for key in self.months[0] if key != "work"}
+        figures = episode_figures(month_figures(info, self.scenario), self.scenario)
         return {
-            "objective": float(self.series("objective").sum()),
-            "violation": float(self.series("violation").max()),
-            "grindings": int((applied == GRIND).sum()),
-            "replacements": int((applied == REPLACE).sum()),
-            "severe_squat_months": int(self.series("severe_squats").sum()),
-            "longest_mm": float(self.series("longest_mm").max()),
-            "grindings_left": int(left.sum()),
-            "refused_orders": int(self.series("refused").sum()),
-            "disruption_cost": float(self.series("disruption_cost").sum()),
+            **{key: value.item() for key, value in figures.items()},
             "seconds": self.seconds,
             "seconds_per_decision": self.decision_seconds / len(self.months),
         }
@@ -91,8 +85,7 @@ def run_episode(
     future = env._future()
 
     started = perf_counter()
-    # Not the env's own seed, from which an agent could replay the future.
-    player = factory(env.scenario, int(np.random.SeedSequence([seed, 1]).generate_state(1)[0]))
+    player = with_act(factory(env.scenario, agent_seed(seed)))
     if factory is Hindsight and isinstance(player, Hindsight):
         player.foresee(future)
     deciding = perf_counter() - started
@@ -116,6 +109,11 @@ def run_episode(
     start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]
     seconds = perf_counter() - started
     return Episode(env.scenario, np.array(start_mm), tuple(months), dict(notes), seconds, deciding)
+
+
+def agent_seed(seed: int) -> int:
+    """The agent's seed in an episode: not the env's own, from which it could replay the future."""
+    return int(np.random.SeedSequence([seed, 1]).generate_state(1)[0])
 
 
 def _work_by_month(months: Sequence[dict[str, Any]]) -> dict[int, WorkPlan]:

@@ -1,114 +1,150 @@
-"""A benchmark's folder: each finished episode is a file, so nothing is lost to an interruption."""
+"""Writing a benchmark's folder: one writer at a time, and nothing lost to an interruption."""
 
 import hashlib
 import json
-from collections.abc import Sequence
+import platform
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from railmaint_bench.benchmark import Row, Task
-from railmaint_env import InputError, Scenario
-from railmaint_env.readers import csv_text, write_atomically
+from filelock import FileLock, Timeout
 
-FORMAT_VERSION = 1
-COLUMNS = (
-    "agent",
-    "episode",
-    "seed",
-    "objective",
-    "violation",
-    "grindings",
-    "replacements",
-    "severe_squat_months",
-    "disruption_cost",
-    "seconds",
-    "longest_mm",
-    "grindings_left",
-    "refused_orders",
-    "seconds_per_decision",
-    "error",
+from railmaint_bench.folder import (
+    FIGURES,
+    FORMAT_VERSION,
+    PAGE,
+    ROWS,
+    SETTINGS,
+    SUMMARY,
+    TABLE,
+    read_folder,
+    read_settings,
 )
+from railmaint_bench.tasks import Row
+from railmaint_bench.totals import ROUTE_FIGURES
+from railmaint_env import InputError
+from railmaint_env.readers import csv_text, require_writable, write_all_atomically, write_atomically
+
+COLUMNS = ("agent", "episode", "seed", *FIGURES, "error", "score", "section_months_over_limit")
+_PACKAGES = ("railmaint", "gymnasium", "numpy", "scipy", "numba", "nevergrad", "pyscipopt")
 
 
-def fingerprint(value: Any) -> str:
-    """A short name for a JSON value, safe in any file system."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:10]
+def default_folder(settings: dict[str, Any]) -> Path:
+    """A folder for these settings, which stays the same when an agent is changed."""
+    lasting = {key: value for key, value in settings.items() if key != "agent_sha256"}
+    digest = hashlib.sha256(json.dumps(lasting, sort_keys=True).encode()).hexdigest()
+    return Path("results", f"{settings['suite']}-{digest[:10]}")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other benchmarks out of ``folder``. Even a kill releases the lock."""
+    require_writable(folder / SETTINGS)
+    lock = FileLock(folder / ".lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"another benchmark is running in {folder}; wait for it, or choose another --out"
+        ) from None
+    except (OSError, NotImplementedError) as error:
+        raise InputError(f"cannot lock {folder}: {error}; choose another --out") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 class Store:
-    """The results in ``folder``, which must have been made with these ``settings``, if any.
+    """The results in a ``locked`` folder, which must have been made with these ``settings``.
 
-    With ``extend``, the settings may add agents and episodes to those of the folder.
+    ``extend`` lets the settings add agents and episodes, and ``fresh`` discards what is there.
+    ``reused`` has the rows that still hold, and ``changed`` the agents whose rows do not.
     """
 
-    def __init__(self, folder: Path, settings: dict[str, Any], extend: bool = False) -> None:
+    def __init__(
+        self, folder: Path, settings: dict[str, Any], extend: bool = False, fresh: bool = False
+    ) -> None:
         self.folder = folder
-        path = folder / "settings.json"
-        if path.exists():
-            _check_same(folder, _read(path), settings, extend)
-        elif any((folder / name).exists() for name in ("episodes", "episodes.csv", "summary.json")):
-            raise InputError(f"{folder} holds results without their settings; choose another --out")
-        _write(path, settings)
+        self.reused: list[Row] = []
+        self.changed: list[str] = []
+        if not (folder / SETTINGS).exists():
+            if any((folder / name).exists() for name in ("episodes", ROWS, TABLE, SUMMARY)):
+                raise InputError(
+                    f"{folder} holds results without their settings; choose another --out"
+                )
+        elif fresh:
+            read_settings(folder)  # a folder that is not ours is not ours to empty
+            self._remove([folder / ROWS, *folder.glob("episodes/??????????-*.json")])
+            with suppress(OSError):
+                (folder / "episodes").rmdir()
+        else:
+            _check_same(folder, read_settings(folder), settings, extend)
+            stored, now = read_folder(folder), settings["agent_sha256"]
+            self.changed = [
+                a for a, was in stored.settings["agent_sha256"].items() if was != now[a]
+            ]
+            self.reused = [
+                row for row in stored.rows if not row["error"] and row["agent"] not in self.changed
+            ]
+        if fresh or self.changed:
+            self._remove(folder / name for name in (TABLE, SUMMARY, PAGE))
+        # The rows go first, so that a kill never leaves an old agent's rows under its new hash.
+        if (folder / ROWS).exists():
+            write_atomically(folder / ROWS, _lines(self.reused))
+        versions = {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}}
+        write_atomically(folder / SETTINGS, _json({**settings, "versions": versions}))
 
-    def load(self, task: Task) -> Row | None:
-        """The saved row of ``task``, if it has been finished."""
-        path = self._path(task.agent, task.episode)
-        return _read(path) if path.exists() else None
-
-    def finished(self) -> int:
-        """How many episodes it holds."""
-        return len(list(self.folder.glob("episodes/*.json")))
-
-    def save(self, row: Row) -> None:
-        """Keep a finished row. A failed one is not kept, so that it is tried again."""
-        if not row["error"]:
-            _write(self._path(row["agent"], row["episode"]), row)
+    def save(self, rows: Sequence[Row]) -> None:
+        """Keep finished rows. The failed ones are tried again next time."""
+        try:
+            with (self.folder / ROWS).open("ab") as file:
+                file.write(_lines(rows).encode())
+        except OSError as error:
+            raise InputError(f"cannot write {self.folder / ROWS}: {error.strerror}") from None
 
     def publish(self, rows: Sequence[Row], summary: dict[str, Any], page: str) -> None:
         """Write ``episodes.csv``, ``summary.json`` and ``report.html``."""
-        table = csv_text(COLUMNS, ([row.get(column, "") for column in COLUMNS] for row in rows))
-        write_atomically(self.folder / "episodes.csv", table)
-        _write(self.folder / "summary.json", summary)
-        write_atomically(self.folder / "report.html", page)
+        on_a_route = any(ROUTE_FIGURES[0] in row for row in rows)
+        columns = (*COLUMNS, *(ROUTE_FIGURES if on_a_route else ()))
+        table = csv_text(columns, ([row.get(column, "") for column in columns] for row in rows))
+        files = {TABLE: table, SUMMARY: _json(summary), PAGE: page}
+        write_all_atomically({self.folder / name: content for name, content in files.items()})
 
-    def _path(self, agent: str, episode: int) -> Path:
-        return self.folder / "episodes" / f"{fingerprint(agent)}-{episode}.json"
+    def _remove(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            try:
+                path.unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError(f"cannot discard {path}: {error.strerror}") from None
 
 
 def _check_same(folder: Path, old: dict[str, Any], new: dict[str, Any], extend: bool) -> None:
-    try:
-        # Read as a scenario, so that fields added since then take their defaults.
-        old["scenario"] = Scenario().updated(old["scenario"]).model_dump(mode="json")
-        changed = {key for key in new if old[key] != new[key]}
-    except (KeyError, AttributeError):
-        raise InputError(f"{folder / 'settings.json'} is not from railmaint bench") from None
-    if old["agent_sha256"].items() <= new["agent_sha256"].items():
-        changed.discard("agent_sha256")  # no agent has changed, though there may be more
+    changed = {key for key in new if old.get(key) != new[key]} - {"agent_sha256"}
     only_more = (
         changed <= {"agents", "episodes"}
         and set(old["agents"]) <= set(new["agents"])
         and old["episodes"] <= new["episodes"]
     )
-    if changed and not (extend and only_more):
-        names = ", ".join(sorted(changed)).replace("_sha256", "")
-        remedy = "give --extend to add to them" if only_more else "repeat them to resume"
-        raise InputError(
-            f"{folder} holds results with other settings ({names}); "
-            f"{remedy}, or choose another --out"
-        )
+    if not changed or (extend and only_more):
+        return
+    remedy = "give --extend to add to them" if only_more else "repeat them to resume"
+    if changed & {"railmaint", "code_sha256"}:
+        remedy = "read them with 'railmaint report'"
+    names = ", ".join(sorted(changed)).replace("_sha256", "")
+    raise InputError(
+        f"{folder} holds results with other settings ({names}); "
+        f"{remedy}, discard them with --fresh, or choose another --out"
+    )
 
 
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        content: dict[str, Any] = json.loads(path.read_bytes())
-        newer = content.pop("format_version") > FORMAT_VERSION
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{path} is damaged or not from railmaint bench; move it away") from None
-    if newer:
-        raise InputError(f"{path} is from a newer railmaint; upgrade to read it")
-    return content
+def _lines(rows: Iterable[Row]) -> str:
+    return "".join(json.dumps(row, separators=(",", ":"), allow_nan=False) + "\n" for row in rows)
 
 
-def _write(path: Path, content: dict[str, Any]) -> None:
+def _json(content: dict[str, Any]) -> str:
     text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1, allow_nan=False)
-    write_atomically(path, text + "\n")
+    return text + "\n"

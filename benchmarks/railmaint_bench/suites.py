@@ -6,30 +6,40 @@ from railmaint_bench.paper import APPROACHES, SEQUENCES
 from railmaint_env import InputError
 from railmaint_env.model import suggest
 
+# The two that are handed the future. They are shown as bounds, and never ranked.
+HINDSIGHT, BOUND = "hindsight", "bound"
+
 
 @dataclass(frozen=True)
 class Suite:
-    """Episode i has ``seeds[i]``, and ``sequences[i]`` for its growth if there are any."""
+    """By default episode i has ``seeds[i]``, and ``sequences[i]`` for its growth if there are any.
+
+    Every agent is compared with the ``references``.
+    """
 
     scenario: str
     seeds: range
     agents: tuple[str, ...]
     post_processor: str = "none"
     sequences: tuple[tuple[int, ...], ...] = ()
+    references: tuple[str, ...] = ("tio-mpc",)
 
 
 _RIVALS = ("lifecycle", "threshold", "maskable-ppo", "tio-mpc")
 _OTHERS = ("ppo", "a2c", "dqn", "exact-mpc", *APPROACHES, "random", "do-nothing")
+_ON_THE_ROUTE = ("lifecycle", "campaign", "threshold", "maskable-ppo")
 _RUNS = range(1, len(SEQUENCES) + 1)
 
 SUITES = {
     "paper": Suite("paper", _RUNS, APPROACHES, "scip", SEQUENCES),
     "supplementary": Suite("supplementary", _RUNS, ("tio-mpc",), "scip", SEQUENCES),
-    "random": Suite("paper", range(100), tuple(dict.fromkeys(("hindsight", *_RIVALS, *_OTHERS)))),
+    "random": Suite("paper", range(1000), tuple(dict.fromkeys((HINDSIGHT, *_RIVALS, *_OTHERS)))),
     "lifetime": Suite("lifetime", range(20), _RIVALS),
-    "safe": Suite("safe", range(100), ("hindsight", *_RIVALS)),
-    "network": Suite("network", range(10), ("hindsight", *_RIVALS)),
-    "inspect": Suite("inspect", range(100), ("hindsight", *_RIVALS)),
+    "safe": Suite("safe", range(300), (HINDSIGHT, *_RIVALS)),
+    "network": Suite("network", range(50), (HINDSIGHT, *_RIVALS)),
+    "inspect": Suite("inspect", range(500), (HINDSIGHT, *_RIVALS)),
+    "unseen": Suite("unseen", range(1000), _RIVALS, references=("threshold",)),
+    "route": Suite("route", range(200), _ON_THE_ROUTE, references=("campaign", "threshold")),
 }
 
 

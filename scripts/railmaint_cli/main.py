@@ -7,11 +7,13 @@ from typing import Annotated
 
 import typer
 
+from railmaint_bench.interrupts import plain_interrupts
 from railmaint_cli.bench import bench
 from railmaint_cli.fit import fit
 from railmaint_cli.init import init
 from railmaint_cli.output import print_note, print_text
 from railmaint_cli.plan import plan
+from railmaint_cli.report import report
 from railmaint_cli.run import run
 from railmaint_cli.speed import speed
 from railmaint_cli.timetable import timetable
@@ -20,7 +22,7 @@ from railmaint_env import InputError
 from railmaint_env.model import MissingExtraError, SolverError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (run, bench, train, speed):
+for _command in (run, bench, report, train, speed):
     app.command(rich_help_panel="Research")(_command)
 for _command in (init, plan, timetable, fit):
     app.command(rich_help_panel="Your own line")(_command)
@@ -45,11 +47,14 @@ def _root(
 
 
 def main() -> None:
-    """Run the command. Bad input gets one message and exit status 2; a failed solver, 1."""
+    """Run the command. Bad input gets one message and status 2; a failed solver, 1; Ctrl-C, 130."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a label may lie outside the terminal's code page
     try:
-        app()
+        with plain_interrupts():
+            app()
+    except KeyboardInterrupt:
+        sys.exit(130)
     except (InputError, MissingExtraError, SolverError) as error:
         print_note(f"railmaint: {error}")
         sys.exit(1 if isinstance(error, SolverError) else 2)

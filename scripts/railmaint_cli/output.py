@@ -2,14 +2,16 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
+from time import monotonic
 from typing import Annotated, Any
 
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.status import Status
 from rich.table import Table
 from rich.text import Text
@@ -19,6 +21,7 @@ from railmaint_reports.tables import TextTable
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 _UNLIMITED_WIDTH = 1000
+_LOG_SECONDS = 30
 
 
 def print_json(result: Any) -> None:
@@ -53,12 +56,37 @@ def print_table(table: TextTable) -> None:
 
 
 @contextmanager
-def progress_bar(description: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A bar on standard error. Call what this yields with the amount done so far."""
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
-        task = progress.add_task(description, total=total)
-        yield lambda done: progress.update(task, completed=done)
+def progress_bar(description: str, total: int) -> Iterator["Advance"]:
+    """A bar on standard error with the time left, or a line now and then if that is a file."""
+    console = Console(stderr=True)
+    bar, left = Progress.get_default_columns()[:2], TextColumn("{task.fields[left]}")
+    columns = (*bar, MofNCompleteColumn(), TimeElapsedColumn(), left)
+    with Progress(*columns, console=console, redirect_stdout=False) as progress:
+        progress.add_task(description, total=total, left="")
+        yield Advance(progress, total)
+
+
+class Advance:
+    """Moves a progress bar. The time left follows from the pace so far, unless it is given."""
+
+    def __init__(self, progress: Progress, total: int) -> None:
+        self._progress, self._total = progress, total
+        self._logged = monotonic()
+        self._first: tuple[float, int] | None = None
+
+    def __call__(self, done: int, seconds_left: float | None = None) -> None:
+        now, task = monotonic(), self._progress.tasks[0]
+        # From the first call on, since resumed work and compilation say nothing about the pace.
+        since, start = self._first = self._first or (now, done)
+        if seconds_left is None and done > start:
+            seconds_left = (now - since) * (self._total - done) / (done - start)
+        left = ""
+        if seconds_left is not None and done < self._total:
+            left = f"about {timedelta(seconds=round(seconds_left))} left"
+        self._progress.update(task.id, completed=done, left=left)
+        if not self._progress.console.is_terminal and now - self._logged >= _LOG_SECONDS:
+            self._logged = now
+            print_note(f"{task.description}: {done:,} of {self._total:,}, {left}".rstrip(", "))
 
 
 def spinner(description: str) -> Status:

@@ -28,7 +28,9 @@ from railmaint_env.readers import require_writable, write_atomically
 
 @with_flag_groups
 def run(
-    agent: Annotated[str, typer.Option(help="An agent's name, or a model's path.")] = "tio-mpc",
+    agent: Annotated[
+        str, typer.Option(help="A name, file.py:Name, module:Name, or a model's path.")
+    ] = "tio-mpc",
     post_processor: Annotated[str, typer.Option(help=POST_PROCESSOR_HELP)] = "scip",
     seed: Annotated[int, typer.Option(min=0, help="Fixes the growth and the new squats.")] = 0,
     growth: Annotated[
@@ -44,7 +46,7 @@ def run(
     scenario: ScenarioFlags,
     reading: SurveyFlags,
 ) -> None:
-    """Run one agent through five years, and report what it did.
+    """Run one agent through an episode, and report what it did.
 
     Example: railmaint run --agent lifecycle --seed 3
     """

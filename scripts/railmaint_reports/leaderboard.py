@@ -3,56 +3,123 @@
 from collections.abc import Sequence
 from typing import Any
 
-from railmaint_bench.benchmark import Row
-from railmaint_bench.summary import BOUND, REFERENCE
+from railmaint_bench.suites import BOUND, HINDSIGHT
+from railmaint_bench.summary import Standing
+from railmaint_bench.tasks import Row
 from railmaint_reports.episode_tables import closures_table
 from railmaint_reports.paper_tables import comparison_tables
 from railmaint_reports.tables import TextTable
 
-_UNRANKED = {"breaks the limit": "unsafe", "lower bound": "bound", "optimum": "bound"}
+Columns = dict[str, list[str]]
+
+_NOTHING = "–"
+_UNRANKED = {
+    "breaks the limit": "no score",
+    "lower bound": "bound",
+    "optimum": "bound",
+    "bound without foresight": "bound",
+}
 _BOUND_NOTES = {
-    "optimum": f"{BOUND} is the optimum with the future known.",
-    "lower bound": f"{BOUND} knows the future and ignores the monthly limits: a lower bound only.",
-    "foresight": f"{BOUND} knows the future, but through a post-processor it is no proven bound.",
+    "optimum": f"{HINDSIGHT} is the optimum with the future known.",
+    "lower bound": f"{HINDSIGHT} knows the future and ignores the monthly limits: a bound only.",
+    "foresight": f"{HINDSIGHT} knows the future, but with these settings it is no proven bound.",
+    "bound without foresight": (
+        f"{BOUND} is a lower bound on the mean score of any agent that cannot see the future."
+    ),
 }
 
 
 def benchmark_tables(summary: dict[str, Any], rows: Sequence[Row]) -> list[TextTable]:
     """All tables of a benchmark, the leaderboard first."""
-    tables = [_leaderboard(summary), _details(summary)]
+    tables = [_leaderboard(summary), _comparisons(summary), _details(summary), _route(summary)]
+    tables = [table for table in tables if table.rows]
     tables += comparison_tables(summary.get("table_1", ()))
     if summary["settings"]["suite"] == "supplementary" and rows[0].get("closures"):
-        title = f"Track closures of {rows[0]['agent']} in run 1"
+        title = f"Track closures of {rows[0]['agent']} in run {rows[0]['episode'] + 1}"
         tables.append(closures_table(rows[0]["closures"], title))
     return tables
 
 
+def headline_table(summary: dict[str, Any]) -> TextTable:
+    """The one table that stands for a suite in the manual."""
+    columns = _ranking(summary)
+    for other in summary["references"]:
+        columns[f"× {other}"] = _cells(_versus(summary["agents"], other), "ratio", ".3f")
+    return _table(_title(summary), columns | _gaps(summary), _resolution(summary))
+
+
 def _leaderboard(summary: dict[str, Any]) -> TextTable:
-    agents, settings = summary["agents"], summary["settings"]
-    columns = {
-        "rank": [str(a["rank"] or _UNRANKED.get(a["standing"], a["standing"])) for a in agents],
-        "agent": [each["agent"] for each in agents],
-        "cost": _cells(agents, "cost", ",.0f"),
-        f"minus {REFERENCE}": _cells(agents, "difference", "+,.0f"),
-        f"× {REFERENCE}": _cells(agents, "ratio", ".3f"),
-        "gap": _cells(agents, "gap", ".1%"),
-        "over the limit": _cells(agents, "over_limit", ".0%"),
-    }
+    agents = summary["agents"]
     notes = [
-        "Mean cost and share of episodes, with 95% intervals.",
-        "Only agents that kept the limit in every episode are ranked.",
-        *(_BOUND_NOTES[each["standing"]] for each in agents if each["standing"] in _BOUND_NOTES),
+        "The score is the cost, plus four replacements for each section-month over a hard limit.",
+        "Brackets are 95% intervals.",
     ]
-    if any("gap" in each for each in agents):
-        notes.append("The gap to it is over the episodes in which the agent kept the limit.")
-    title = "Suite {suite}, episodes: {episodes}, post-processor: {post_processor}".format(
-        **settings
+    if any(each["tied_with_previous"] for each in agents):
+        notes.append("A paired test cannot separate an agent marked = from the one above it.")
+    notes.append(_resolution(summary))
+    notes += [_BOUND_NOTES[each["standing"]] for each in agents if each["standing"] in _BOUND_NOTES]
+    if f"gap to {HINDSIGHT}" in _gaps(summary) and any("gap" in each for each in agents):
+        notes.append("The gap is in cost, over the episodes in which the agent kept the limit.")
+    lines = [" ".join(filter(None, notes)), *(f"Warning: {each}" for each in summary["warnings"])]
+    return _table(_title(summary), _ranking(summary) | _gaps(summary), "\n".join(lines))
+
+
+def _title(summary: dict[str, Any]) -> str:
+    settings = summary["settings"]
+    return (
+        f"Suite {settings['suite']}, episodes: {summary['paired_episodes']:,} from seed "
+        f"{settings['first_seed']:,}, post-processor: {settings['post_processor']}"
     )
-    return _table(title, columns, " ".join(notes))
+
+
+def _ranking(summary: dict[str, Any]) -> Columns:
+    agents = summary["agents"]
+    return {
+        "rank": [_rank(each) for each in agents],
+        "agent": [each["agent"] for each in agents],
+        "score": _cells(agents, "score", ",.0f"),
+        "over the limit": _cells(agents, "over_limit", ".1%"),
+        "cost": _cells(agents, "cost", ",.0f", intervals=False),
+    }
+
+
+def _rank(agent: Standing) -> str:
+    if agent["rank"] is None:
+        return str(_UNRANKED.get(agent["standing"], agent["standing"]))
+    return f"={agent['rank']}" if agent["tied_with_previous"] else str(agent["rank"])
+
+
+def _gaps(summary: dict[str, Any]) -> Columns:
+    """The gap to the tighter of the bounds that were run."""
+    agents = summary["agents"]
+    if any("bound_gap" in each for each in agents):
+        return {f"gap to {BOUND}": _cells(agents, "bound_gap", ".1%")}
+    return {f"gap to {HINDSIGHT}": _cells(agents, "gap", ".1%")}
+
+
+def _resolution(summary: dict[str, Any]) -> str:
+    if summary["resolution"] is None:
+        return ""
+    share = summary["resolution"]
+    return f"Among the leaders, the table resolves differences of {share:.2%} of the cost."
+
+
+def _comparisons(summary: dict[str, Any]) -> TextTable:
+    agents = [each for each in summary["agents"] if each.get("versus")]
+    columns = {"agent": [each["agent"] for each in agents]}
+    for other in dict.fromkeys(filter(None, (summary["best"], *summary["references"]))):
+        columns[f"minus {other}"] = _cells(_versus(agents, other), "difference", "+,.0f")
+        columns[f"× {other}"] = _cells(_versus(agents, other), "ratio", ".3f")
+    note = "Episode by episode, against the best agent and the suite's reference."
+    return _table("Paired scores", columns if len(agents) > 1 else {}, note)
+
+
+def _versus(agents: Sequence[Standing], other: str) -> list[dict[str, Any]]:
+    return [each.get("versus", {}).get(other, {}) for each in agents]
 
 
 def _details(summary: dict[str, Any]) -> TextTable:
-    agents = summary["agents"]
+    agents = [each for each in summary["agents"] if each["agent"] != BOUND or each["failed"]]
     severe_mm = summary["settings"]["scenario"]["limits"]["severe_mm"]
     columns = {
         "agent": [each["agent"] for each in agents],
@@ -63,30 +130,56 @@ def _details(summary: dict[str, Any]) -> TextTable:
         f"squat-months over {severe_mm:g} mm": _cells(agents, "severe_squat_months", ",.0f"),
         "longest (mm)": _cells(agents, "longest_mm", ",.1f"),
         "disruption": _cells(agents, "disruption_cost", ",.1f"),
-        "decision (ms)": _cells(agents, "seconds_per_decision", ",.2f", 1e3),
+        "decision (ms)": _cells(agents, "seconds_per_decision", ",.4f", 1e3),
     }
     notes = ["Means for an episode, but for the longest squat of all."]
     for each in agents:
         notes += [f"{each['agent']} failed: {error}" for error in each["errors"][:3]]
         notes += [
-            f"{each['agent']}, in {months} of its months: {note}."
+            f"{each['agent']}, in {months:,} of its months: {note}."
             for note, months in each.get("notes", {}).items()
-            if each["agent"] != BOUND  # the leaderboard has said what it is
+            if each["agent"] != HINDSIGHT  # the leaderboard has said what it is
         ]
     return _table("Work and wear", columns, "\n".join(notes))
 
 
-def _table(title: str, columns: dict[str, list[str]], note: str) -> TextTable:
-    shown = {name: cells for name, cells in columns.items() if set(cells) != {"–"}}
+def _route(summary: dict[str, Any]) -> TextTable:
+    agents = [each for each in summary["agents"] if "repairs" in each]
+    columns = {
+        "agent": [each["agent"] for each in agents],
+        "repairs": _cells(agents, "repairs", ",.1f"),
+        "restricted section-months": _cells(agents, "restricted_section_months", ",.1f"),
+        "campaigns": _cells(agents, "campaigns", ".1f"),
+        "on grinding": _cells(agents, "grinding_spend_share", ".1%"),
+        "on repair": _cells(agents, "repair_spend_share", ".1%"),
+        "on replacement": _cells(agents, "replacement_spend_share", ".1%"),
+        "on restrictions": _cells(agents, "restriction_spend_share", ".1%"),
+    }
+    note = (
+        "Means for an episode, then shares of the spending. A campaign is a month with grinding, "
+        "and its price counts as grinding. The rest of the cost is not spent: the squats' lengths, "
+        "disruption and the rail's loss of value."
+    )
+    return _table("Repairs, restrictions and spending", columns, note)
+
+
+def _table(title: str, columns: Columns, note: str) -> TextTable:
+    shown = {name: cells for name, cells in columns.items() if set(cells) != {_NOTHING}}
     return TextTable(title, list(shown), list(zip(*shown.values(), strict=True)), note)
 
 
-def _cells(agents: Sequence[dict[str, Any]], key: str, style: str, scale: float = 1) -> list[str]:
-    def cell(agent: dict[str, Any]) -> str:
-        if key not in agent:
-            return "–"
-        text = f"{agent[key] * scale:{style}}"
-        low, high = agent.get(f"{key}_interval") or (0, 0)
-        return f"{text} [{low:{style}}, {high:{style}}]" if low < high else text
+def _cells(
+    records: Sequence[dict[str, Any]],
+    key: str,
+    style: str,
+    scale: float = 1,
+    intervals: bool = True,
+) -> list[str]:
+    def cell(record: dict[str, Any]) -> str:
+        if key not in record:
+            return _NOTHING
+        text = f"{record[key] * scale:{style}}"
+        low, high = record.get(f"{key}_interval") or (0, 0)
+        return f"{text} [{low:{style}}, {high:{style}}]" if intervals and low < high else text
 
-    return [cell(agent) for agent in agents]
+    return [cell(record) for record in records]

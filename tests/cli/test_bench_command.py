@@ -76,7 +76,8 @@ def results(folder):
 
 
 def saved(folder):
-    return {path: path.read_text() for path in Path(folder).glob("episodes/*.json")}
+    path = Path(folder, "rows.jsonl")
+    return set(path.read_text().split("\n")[:-1] if path.exists() else ())
 
 
 def wait_until(condition):
@@ -139,7 +140,7 @@ def test_extend_adds_agents_and_episodes_but_nothing_else(railmaint):
     more = (*QUICK, "--agents", "threshold,current", "--episodes", 2, "--extend")
     assert railmaint(*more, "--post-processor", "exact").status == 2
     assert railmaint(*more).status == 0
-    assert before.items() <= saved("out").items()
+    assert before <= saved("out")
     assert len(results("out")) == 4
 
 
@@ -166,7 +167,7 @@ def test_the_same_command_resumes_after_ctrl_c_or_a_kill(railmaint, start, stop)
     kept = saved("out")
     assert len(kept) < 10
     assert railmaint(*command, "--jobs", 1, "--out", "out").status == 0
-    assert kept.items() <= saved("out").items()
+    assert kept <= saved("out")
     railmaint(*command, "--jobs", 1, "--out", "whole")
     assert results("out") == results("whole")
 
@@ -217,4 +218,4 @@ def test_results_are_reused_openly_and_not_once_the_agents_code_has_changed(rail
     assert "Reusing" not in railmaint(*command).err
     assert "Reusing 1 of 1 episodes" in railmaint(*command).err
     (tmp_path / "site" / "odd_agents.py").write_text(AGENTS.replace("> 30", "> 20"))
-    assert "other settings (agent)" in railmaint(*command).err
+    assert "slow has changed" in railmaint(*command).err

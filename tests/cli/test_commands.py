@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-COMMANDS = ["run", "bench", "train", "speed", "init", "plan", "timetable", "fit"]
+COMMANDS = ["run", "bench", "report", "train", "speed", "init", "plan", "timetable", "fit"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -1,55 +1,105 @@
-"""From an agent's name, or a model's path, to the agent."""
+"""From an agent's name, a model's path or ``file.py:Name`` to the agent."""
 
-from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from importlib.util import find_spec
+from importlib.metadata import EntryPoint
 from pathlib import Path
+from typing import Any
 
 from railmaint_env import InputError, Scenario
-from railmaint_env.model import require_extra
+from railmaint_env.model import Ints, require_extra
 from railmaint_env.simulation import find_plugin, lay_out
-from railmaint_solvers.agent import Agent, AgentFactory
+from railmaint_solvers.agent import Agent, AgentFactory, BatchAgent, Situations
+from railmaint_solvers.agents.own_code import OwnCode
 from railmaint_solvers.agents.rl.agents import from_file
 
-
-def is_model_path(name: str) -> bool:
-    """Whether an agent's name is the path of a trained model rather than a plugin's name."""
-    return Path(name).suffix in (".zip", ".npz")
+_HOW = "For your own agent, write file.py:Name or module:Name, or the path of a .zip or .npz model."
 
 
-def check_agent(name: str) -> None:
-    """Raise unless ``name`` is an installed agent or a model's path. No code of it is run."""
-    if not is_model_path(name):
-        find_plugin("agents", name)
-    elif not Path(name).is_file():
-        raise InputError(f"there is no model file {name}")
-    elif Path(name).suffix == ".zip":
-        require_extra("rl", "stable_baselines3", "sb3_contrib")
+@dataclass(frozen=True)
+class Plugin:
+    """An installed agent. Unlike its entry point, it can be sent to another process."""
+
+    name: str
+    module: str
+    attribute: str
+    release: str
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is one of railmaint's own agents."""
+        return self.module.startswith("railmaint_solvers.")
+
+    def load(self) -> Any:
+        """The agent's factory."""
+        value = f"{self.module}:{self.attribute}"
+        return EntryPoint(self.name, value, "railmaint.agents").load()
 
 
-def agent_source(name: str) -> bytes:
-    """What tells one version of an agent from the next: its model, or its module and release."""
-    if is_model_path(name):
-        return Path(name).read_bytes()
-    point = find_plugin("agents", name)
-    source = b""
-    with suppress(Exception):  # a plugin that cannot be imported fails its own rows
-        spec = find_spec(point.module)
-        source = Path(spec.origin).read_bytes() if spec and spec.origin else b""
-    return f"{point.value} {point.dist and point.dist.version}".encode() + source
+def locate(name: str, folder: Path | None = None) -> Path | OwnCode | Plugin:
+    """The model file, the user's code or the plugin that ``name`` means. No code is run.
+
+    Files and modules are looked for from ``folder``, by default the current one.
+    """
+    folder = folder or Path.cwd()
+    if Path(name).suffix in (".zip", ".npz"):
+        path = folder / Path(name).expanduser()
+        if not path.is_file():
+            raise InputError(f"there is no model file {name}")
+        if path.suffix == ".zip":
+            require_extra("rl", "stable_baselines3", "sb3_contrib")
+        return path
+    if name.rstrip(":").endswith(".py"):
+        raise InputError(f"name the agent's class or function too, as in {name.rstrip(':')}:Agent")
+    place, _, attribute = name.rpartition(":")
+    if place and attribute:
+        return OwnCode.find(place, attribute, folder)
+    try:
+        point = find_plugin("agents", name)
+    except InputError as error:
+        if str(error).startswith("unknown"):
+            raise InputError(f"{error} {_HOW}") from None
+        raise
+    return Plugin(name, point.module, point.attr, point.dist.version if point.dist else "")
+
+
+def load_agent(found: Path | OwnCode | Plugin) -> AgentFactory:
+    """The factory of what ``locate`` found."""
+    factory: AgentFactory = partial(from_file, found) if isinstance(found, Path) else found.load()
+    return factory
 
 
 def find_agent(name: str) -> AgentFactory:
-    """The factory of an installed agent, or of the trained model at the path ``name``."""
-    if not is_model_path(name):
-        factory: AgentFactory = find_plugin("agents", name).load()
-        return factory
-    check_agent(name)
-    return partial(from_file, Path(name))
+    """The factory of the agent called ``name``."""
+    return load_agent(locate(name))
 
 
 def make_agent(name: str, scenario: Scenario, seed: int = 0) -> Agent:
-    """An agent for one episode of ``scenario``: pass ``env.unwrapped.scenario``."""
+    """An agent for one episode of ``scenario``: pass ``env.unwrapped.scenario``.
+
+    ``name`` is an installed agent's, the path of a model, ``file.py:Name`` or ``module:Name``.
+    """
     if not (scenario.line.names("start_km") and scenario.line.names("end_km")):
         scenario, _ = lay_out(scenario)
-    return find_agent(name)(scenario, seed)
+    return with_act(find_agent(name)(scenario, seed))
+
+
+def with_act(built: Any) -> Agent:
+    """What a factory has built, given ``act`` if it has only ``act_batch``."""
+    if hasattr(built, "act"):
+        agent: Agent = built
+        return agent
+    if not hasattr(built, "act_batch"):
+        raise InputError(
+            f"an agent needs a method act(situation), and {type(built).__name__} has none"
+        )
+    return _OneLine(built)
+
+
+class _OneLine(BatchAgent):
+    def __init__(self, agent: Any) -> None:
+        self._agent = agent
+
+    def act_batch(self, situations: Situations, /) -> Ints:
+        actions: Ints = self._agent.act_batch(situations)
+        return actions

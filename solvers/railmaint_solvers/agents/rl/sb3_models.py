@@ -28,6 +28,11 @@ class _ModelAgent(BatchAgent):
         return actions if joint is None else joint[actions]
 
 
+def model_files(path: Path) -> list[Path]:
+    """The files that the model at ``path`` is run from."""
+    return [path]
+
+
 def model_agent(path: Path, scenario: Scenario) -> Agent:
     """The agent that acts greedily on the model in the ``.zip`` at ``path``."""
     model, masked = _load_model(path)

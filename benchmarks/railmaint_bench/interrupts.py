@@ -1,0 +1,71 @@
+"""Ctrl-C, in whatever disguise it arrives.
+
+Compiled code turns it into a chain of ``SystemError``, a callback from C drops it, and an agent
+may catch it by mistake.
+"""
+
+import _thread
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_RETRY_SECONDS = 0.05
+_pressed = threading.Event()
+
+
+def raise_if_interrupted(error: BaseException | None = None) -> None:
+    """Raise ``KeyboardInterrupt`` if Ctrl-C was seen, or lies behind ``error``."""
+    causes: list[BaseException] = []
+    while error is not None and error not in causes:
+        causes.append(error)
+        error = error.__cause__ or error.__context__
+    if _pressed.is_set() or any(isinstance(each, KeyboardInterrupt) for each in causes):
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def plain_interrupts() -> Iterator[None]:
+    """After Ctrl-C, the block ends in ``KeyboardInterrupt`` and in nothing else."""
+    usual_hook = sys.unraisablehook
+
+    def press(*_: Any) -> None:
+        _pressed.set()
+        raise KeyboardInterrupt
+
+    def press_again(dropped: Any) -> None:
+        if not isinstance(dropped.exc_value, KeyboardInterrupt):
+            usual_hook(dropped)
+            return
+        timer = threading.Timer(_RETRY_SECONDS, _thread.interrupt_main)
+        timer.daemon = True
+        timer.start()
+
+    heeded = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    sys.unraisablehook = press_again
+    try:
+        with handling_ctrl_c(press if heeded else None):
+            yield
+    except BaseException as error:
+        raise_if_interrupted(error)
+        raise
+    else:
+        raise_if_interrupted()
+    finally:
+        sys.unraisablehook = usual_hook
+        _pressed.clear()
+
+
+@contextmanager
+def handling_ctrl_c(handler: Any) -> Iterator[None]:
+    """Give Ctrl-C to ``handler`` for a while, if there is one and this thread may."""
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
