@@ -13,7 +13,7 @@ LINE = re.compile(
     rf"|traject|(?:vzg)?strecken?|vzg|linie|ligne){_TAG}"
 )
 TRACK = re.compile(
-    rf"{_TAG}(?:track|trk|tid|road|direction|spoor|spoortak|richting|(?:richtungs|strecken)?gleis"
+    rf"{_TAG}(?:track(?:type)?|trk|tid|road|direction|spoor|spoortak|richting|(?:richtungs|strecken)?gleis"
     rf"|richtung|rikz|voie|sens){_TAG}"
 )
 _RAIL = re.compile(

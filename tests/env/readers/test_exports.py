@@ -15,7 +15,16 @@ def lengths(found):
 @pytest.mark.parametrize(
     "heading",
     [
-        *("Subdivision", "ELR", "Track No", "Track ID", "Line name", "Geocode", "Spoornummer"),
+        *(
+            "Subdivision",
+            "ELR",
+            "Track No",
+            "Track ID",
+            "TRACK_TYPE",
+            "Line name",
+            "Geocode",
+            "Spoornummer",
+        ),
         *("Streckennummer", "Gleis", "Code ligne", "N° de voie", "Defect type", "Fehlerart"),
     ],
 )
