@@ -1,64 +1,143 @@
-"""A user's Stable-Baselines3 model as an agent."""
+"""A user's Stable-Baselines3 model as an agent: run as it was trained, or refused by name."""
 
-import json
-import zipfile
+import warnings
 from pathlib import Path
 from typing import Any
 
 import gymnasium as gym
+import numpy as np
 
 from railmaint_env import InputError, Scenario
 from railmaint_env.model import Ints
 from railmaint_env.simulation import observation_space
 from railmaint_env.wrappers import joint_actions, joint_masks
 from railmaint_solvers.agent import Agent, BatchAgent, Situations
+from railmaint_solvers.agents.rl.normalising import Normaliser, normaliser_of, statistics_files
+
+_WRAP_IT = "wrap it in an agent of your own, and name that as file.py:Name"
+_UNCHECKED = "its file keeps no observation, so it was taken to be trained without VecNormalize"
+# Pickles that acting does not need, and that may not load under another Python.
+_UNUSED = ("learning_rate", "lr_schedule", "clip_range", "clip_range_vf", "exploration_schedule")
 
 
 class _ModelAgent(BatchAgent):
-    def __init__(self, model: Any, masked: bool, joint: Ints | None) -> None:
-        self._model, self._masked, self._joint = model, masked, joint
+    def __init__(self, policy: Any, normaliser: Normaliser | None, joint: Ints | None) -> None:
+        from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+
+        self._policy, self._normaliser, self._joint = policy, normaliser, joint
+        self._masked = isinstance(policy, MaskableActorCriticPolicy)
+        self._memory: Any = None
+        self.notes: dict[str, int] = {}
 
     def act_batch(self, situations: Situations, /) -> Ints:
-        masks, joint = situations.action_masks, self._joint
-        allowed = masks if joint is None else joint_masks(masks, joint)
-        options = {"action_masks": allowed} if self._masked else {}
-        actions: Ints = self._model.predict(situations.observation, deterministic=True, **options)[
-            0
-        ]
+        observations, joint, options = situations.observation, self._joint, {}
+        if self._masked:
+            masks = situations.action_masks
+            options["action_masks"] = masks if joint is None else joint_masks(masks, joint)
+        actions: Ints
+        actions, self._memory = self._policy.predict(
+            self._normaliser(observations) if self._normaliser else observations,
+            state=self._memory,
+            episode_start=np.full(len(observations), situations.month == 0),
+            deterministic=True,
+            **options,
+        )
         return actions if joint is None else joint[actions]
 
 
 def model_files(path: Path) -> list[Path]:
     """The files that the model at ``path`` is run from."""
-    return [path]
+    return [path, *statistics_files(path)] if path.suffix == ".zip" else [path]
 
 
 def model_agent(path: Path, scenario: Scenario) -> Agent:
     """The agent that acts greedily on the model in the ``.zip`` at ``path``."""
-    model, masked = _load_model(path)
-    sections = scenario.line.sections
-    if model.observation_space.shape != observation_space(scenario).shape:
-        raise InputError(f"{path} was not trained on a line of {sections} sections")
-    joint = joint_actions(sections) if isinstance(model.action_space, gym.spaces.Discrete) else None
-    return _ModelAgent(model, masked, joint)
+    data, weights = _read_model(path)
+    joint = _joint_actions(path, data, scenario.line.sections)
+    _check_observations(path, data["observation_space"], scenario)
+    normaliser = normaliser_of(path, data.get("_last_obs"), scenario)
+    agent = _ModelAgent(_policy(path, data, weights), normaliser, joint)
+    if data.get("_last_obs") is None and data.get("num_timesteps") and not normaliser:
+        if data.get("_last_original_obs") is not None and "replay_buffer_class" not in data:
+            raise InputError(
+                f"{path} was trained with VecNormalize; save its statistics beside it, "
+                f"with env.save('{path.stem}.vecnormalize.pkl')"
+            )
+        agent.notes[_UNCHECKED] = scenario.horizon_months
+    return agent
 
 
-def _load_model(path: Path) -> tuple[Any, bool]:
-    """The model, and whether it takes masks. An archive does not name its algorithm."""
-    from sb3_contrib import MaskablePPO
-    from stable_baselines3 import A2C, DQN, PPO
+def _read_model(path: Path) -> tuple[dict[str, Any], Any]:
+    """The settings in the archive, and the policy's weights."""
+    from stable_baselines3.common.save_util import load_from_zip_file
 
     try:
-        with zipfile.ZipFile(path) as archive:
-            data = json.loads(archive.read("data"))
-        masked = "mask" in json.dumps(data["policy_class"]).lower()
-    except (KeyError, ValueError, zipfile.BadZipFile):
-        raise InputError(f"{path} is not a model saved by Stable-Baselines3") from None
-    on_policy = (MaskablePPO if masked else PPO) if "clip_range" in data else A2C
-    algorithm: Any = DQN if "exploration_fraction" in data else on_policy
-    no_replay: dict[str, Any] = {
-        "buffer_size": 1,
-        "replay_buffer_class": None,
-        "replay_buffer_kwargs": {},
-    }
-    return algorithm.load(path, device="cpu", custom_objects=no_replay), masked
+        with warnings.catch_warnings(action="ignore"):
+            data, weights, _ = load_from_zip_file(
+                path, custom_objects=dict.fromkeys(_UNUSED), device="cpu"
+            )
+    except ImportError as error:
+        raise InputError(f"{path} needs code that is not installed: {error}") from error
+    except Exception as error:  # a damaged archive raises almost anything
+        raise InputError(f"{path} is not a model saved by Stable-Baselines3") from error
+    needed = ("policy_class", "policy_kwargs", "observation_space", "action_space")
+    if not data or "policy" not in weights or any(key not in data for key in needed):
+        raise InputError(f"{path} is not a model saved by Stable-Baselines3, or needs other code")
+    return data, weights["policy"]
+
+
+def _policy(path: Path, data: dict[str, Any], weights: Any) -> Any:
+    """The policy alone. An archive does not name its algorithm, and none is needed to act."""
+    from sb3_contrib.ars.policies import ARSPolicy
+
+    kind = data["policy_class"]
+    options = {key: value for key, value in data["policy_kwargs"].items() if key != "device"}
+    try:
+        if not issubclass(kind, ARSPolicy):  # the one that has no optimiser
+            options["lr_schedule"] = lambda _: 0.0
+        policy = kind(data["observation_space"], data["action_space"], **options)
+        policy.load_state_dict(weights)
+    except (TypeError, RuntimeError) as error:
+        raise InputError(f"cannot rebuild the {kind.__name__} in {path}; {_WRAP_IT}") from error
+    return policy
+
+
+def _joint_actions(path: Path, data: dict[str, Any], sections: int) -> Ints | None:
+    """What each of the model's actions stands for, if it has a single one for the whole line."""
+    space, spaces = data["action_space"], gym.spaces
+    if not isinstance(space, spaces.Discrete | spaces.MultiDiscrete):
+        raise InputError(
+            f"{path} has a {data['policy_class'].__name__} with {type(space).__name__} actions. "
+            "Continuous ones, as of SAC, TD3, DDPG, TQC and CrossQ, do not say what to grind or "
+            f"replace; {_WRAP_IT}"
+        )
+    if not np.any(space.start):
+        if isinstance(space, spaces.Discrete) and int(space.n) == 3**sections:
+            return joint_actions(sections)
+        if isinstance(space, spaces.MultiDiscrete) and space.nvec.tolist() == [3] * sections:
+            return None
+    raise InputError(
+        f"{path} was not trained on a line of {sections} sections: its actions are {space}"
+    )
+
+
+def _check_observations(path: Path, space: Any, scenario: Scenario) -> None:
+    ours: Any = observation_space(scenario)
+    if not isinstance(space, gym.spaces.Box):
+        raise InputError(f"{path} takes {type(space).__name__} observations; {_WRAP_IT}")
+    frames, rest = divmod(space.low.size, ours.low.size)
+    if frames > 1 and not rest:
+        # The wrappers pad an episode's first months in different ways, and the file names none.
+        raise InputError(
+            f"{path} takes a frame stack of {frames} months, as from VecFrameStack or "
+            f"FrameStackObservation; {_WRAP_IT}"
+        )
+    if space.shape != ours.shape:
+        raise InputError(
+            f"{path} takes observations of shape {space.shape}, and this scenario's have "
+            f"{ours.shape}: it was trained on another scenario, or through a wrapper"
+        )
+    if (space.low != ours.low).any() or (space.high != ours.high).any():
+        raise InputError(
+            f"{path} was trained on rescaled observations, as from NormalizeObservation; {_WRAP_IT}"
+        )
