@@ -26,6 +26,9 @@ def timetable(
     exclude_route: Annotated[
         list[str] | None, typer.Option(metavar="ROUTE", help="Leave it out. Repeatable.")
     ] = None,
+    skip_unsure: Annotated[
+        bool, typer.Option("--skip-unsure", help="Leave out trains that may take another line.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Count the trains between two stations in each hour of a week, and price closing the track.
@@ -40,7 +43,12 @@ def timetable(
     if out is not None and out.resolve() == feed.resolve():
         raise InputError(f"--out would overwrite the feed {feed}; choose another name")
     traffic = read_traffic(
-        feed, between, day, include_routes=include_route or (), exclude_routes=exclude_route or ()
+        feed,
+        between,
+        day,
+        include_routes=include_route or (),
+        exclude_routes=exclude_route or (),
+        skip_unsure=skip_unsure,
     )
     for note in traffic.notes:
         print_note(note)

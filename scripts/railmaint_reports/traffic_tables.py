@@ -40,7 +40,8 @@ def traffic_table(traffic: Traffic, day: date) -> TextTable:
     part = f", {traffic.on_part_only} on part of the way only" if traffic.on_part_only else ""
     note = (
         f"Trains on {day:%A} {day}: {traffic.trains} "
-        f"({traffic.calling_at_both} calling at both stations{part})."
+        f"({traffic.calling_at_both} calling at both stations{part}).\n"
+        "The table has a train in every hour during which it is on the stretch."
     )
     if on_the_way := traffic.stations[1:-1]:
         note = f"By way of {', '.join(on_the_way)}.\n{note}"

@@ -56,3 +56,20 @@ def test_bad_input_gets_one_message_and_status_2(railmaint, flags, message):
     done = railmaint(*COMMAND, *flags)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_skip_unsure_leaves_out_a_train_that_may_take_another_line(railmaint, tmp_path):
+    ways = {"north": "ANZ", "south": "ASZ", "express": "AZ"}
+    calls = [f"{t},{stop},{i},6:0{i}:00" for t, way in ways.items() for i, stop in enumerate(way)]
+    two_lines = {
+        "stops.txt": ["stop_id", *"ANSZ"],
+        "routes.txt": ["route_id,route_type", "r,2"],
+        "trips.txt": ["trip_id,route_id,service_id", *(f"{trip},r,s" for trip in ways)],
+        "stop_times.txt": ["trip_id,stop_id,stop_sequence,departure_time", *calls],
+        "calendar_dates.txt": [FEED["calendar_dates.txt"]],
+    }
+    for name, rows in two_lines.items():
+        (tmp_path / name).write_text("\n".join(rows))
+    command = "timetable", ".", "--between", "A", "S", "--date", "2024-04-09", "--json"
+    assert railmaint(*command).json["trains"] == 2
+    assert railmaint(*command, "--skip-unsure").json["trains"] == 1

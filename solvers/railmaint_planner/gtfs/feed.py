@@ -4,7 +4,7 @@ import csv
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -18,6 +18,7 @@ _MAX_LINE_BYTES = 1_000_000
 _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 _Record = TypeVar("_Record")
+_File = TypeVar("_File")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class Feed:
         except _UNREADABLE as error:
             raise InputError(f"cannot read {name} in {self.source}: {error}") from error
 
+    def scan(self, name: str, take: Callable[..., None], required: str, optional: str = "") -> None:
+        """Call ``take`` as ``records`` does, for a table that is too large to keep."""
+        for _ in self.records(name, take, required, optional):
+            pass
+
     def _read(
         self,
         file: IO[bytes],
@@ -71,38 +77,46 @@ class Feed:
 
 @contextmanager
 def open_feed(path: StrPath) -> Iterator[Feed]:
-    """The feed in a folder or a zip, however deep in the zip it lies."""
-    source, folder = str(path), Path(path)
+    """The feed in a folder or a zip, however deep in it the files lie."""
+    source = str(path)
     try:
-        if folder.is_dir():
-            files = {file.name.lower(): file for file in folder.iterdir() if file.is_file()}
-            sizes = {name: file.stat().st_size for name, file in files.items()}
-            archive = None
-        else:
-            archive = zipfile.ZipFile(path)
+        found = _in_folder(Path(path), source) if Path(path).is_dir() else zipfile.ZipFile(path)
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror}") from error
     except (*_UNREADABLE, ValueError) as error:
         raise InputError(f"{source} is not a GTFS feed, which is a zip or a folder") from error
-    if archive is None:
-        yield Feed(source, sizes, lambda name: files[name].open("rb"))
+    if isinstance(found, Feed):
+        yield found
         return
-    with archive:
-        members = _members(archive, source)
+    with found as archive:
+        members = _one_feed({each.filename: each for each in archive.infolist()}, source)
         sizes = {name: member.file_size for name, member in members.items()}
         yield Feed(source, sizes, lambda name: archive.open(members[name]))
 
 
-def _members(archive: zipfile.ZipFile, source: str) -> dict[str, zipfile.ZipInfo]:
-    paths = {PurePosixPath(m.filename.replace("\\", "/").lower()): m for m in archive.infolist()}
-    folders = sorted(path.parent for path in paths if path.name == "stop_times.txt")
+def _in_folder(folder: Path, source: str) -> Feed:
+    # A folder that is itself a feed is meant, whatever older ones lie below it.
+    is_feed = any(file.name.lower() == "stop_times.txt" for file in folder.iterdir())
+    paths = folder.iterdir() if is_feed else folder.rglob("*.[tT][xX][tT]")
+    files = _one_feed({str(p.relative_to(folder)): p for p in paths if p.is_file()}, source)
+    sizes = {name: file.stat().st_size for name, file in files.items()}
+    return Feed(source, sizes, lambda name: files[name].open("rb"))
+
+
+def _one_feed(files: Mapping[str, _File], source: str) -> dict[str, _File]:
+    """Of ``files`` by their paths, those beside stop_times.txt, by their names in lower case."""
+    paths = {PurePosixPath(name.replace("\\", "/")): file for name, file in files.items()}
+    folders = sorted({path.parent for path in paths if path.name.lower() == "stop_times.txt"})
     if not folders:
-        raise InputError(f"{source} has no stop_times.txt, which a GTFS feed needs")
+        raise InputError(f"{source} holds no GTFS feed: it has no stop_times.txt at any depth")
     if len(folders) > 1:
         raise InputError(
-            f"{source} holds several feeds ({folders[0]}, {folders[1]}); unpack it and name one"
+            f"{source} holds several feeds ({folders[0]}, {folders[1]}); "
+            "name the folder of one, unpacked"
         )
-    return {path.name: member for path, member in paths.items() if path.parent == folders[0]}
+    return {path.name.lower(): file for path, file in paths.items() if path.parent == folders[0]}
 
 
 def _lines(file: IO[bytes]) -> Iterator[str]:

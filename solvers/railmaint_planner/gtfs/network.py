@@ -7,8 +7,9 @@ follow shorter hops if one train makes them all, or if they lead the same way wi
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from railmaint_planner.gtfs.stations import Stations, distance_km
 
@@ -22,6 +23,13 @@ Hop = tuple[int, int]
 def hop(first: int, second: int) -> Hop:
     """The same for both directions."""
     return (first, second) if first < second else (second, first)
+
+
+class Way(NamedTuple):
+    """The stations from one call to the next, and those of another way if there is a choice."""
+
+    stations: list[int]
+    other: list[int]
 
 
 class Network:
@@ -44,40 +52,76 @@ class Network:
             self._length = dict(allowance)
 
         self._neighbours = defaultdict[int, list[int]](list)
-        self._through: dict[Hop, list[int]] = {}
+        self._allowance = {pair: length * (1 + 1e-9) for pair, length in allowance.items()}
         for a, b in sorted(hops, key=lambda pair: (self._length[pair], pair)):
-            way = self.shortest(a, b, allowance[a, b] * (1 + 1e-9))
-            if not way:
+            if not self.shortest(a, b, self._allowance[a, b]):
                 self._neighbours[a].append(b)
                 self._neighbours[b].append(a)
-            self._through[a, b] = way or [a, b]
 
     def length(self, first: int, second: int) -> float:
         """Of a hop, in km where the feed has coordinates."""
         return self._length[hop(first, second)]
 
-    def passed(self, first: int, second: int) -> list[int]:
-        """The stations from one call to the next, both included."""
-        if first == second:
-            return [first]
-        way = self._through[hop(first, second)]
-        return way if way[0] == first else way[::-1]
+    def way(self, first: int, second: int, stretch: Collection[Hop]) -> Way:
+        """From one call to the next: over ``stretch`` if a train can go so, else the shortest.
 
-    def shortest(self, start: int, end: int, limit: float = math.inf) -> list[int]:
+        The ``other`` way is given only where one is over the stretch and one is clear of it.
+        """
+        if first == second:
+            return Way([first], [])
+        if second in self._neighbours[first]:
+            return Way([first, second], [])
+        limit = self._allowance[hop(first, second)]
+        clear = self.shortest(first, second, limit, without=stretch)
+        if not clear:
+            return Way(self.shortest(first, second, limit), [])
+        over = self._shortest_over(first, second, limit, stretch)
+        return Way(over, clear) if over else Way(clear, [])
+
+    def shortest(
+        self, start: int, end: int, limit: float = math.inf, without: Collection[Hop] = ()
+    ) -> list[int]:
         """The stations on the shortest way, or none if there is no way within ``limit``."""
         before: dict[int, int] = {}
+        for station, previous, _ in self._spread(start, limit, without):
+            before[station] = previous
+            if station == end:
+                return _back_to_start(end, before)[::-1]
+        return []
+
+    def _shortest_over(
+        self, start: int, end: int, limit: float, stretch: Collection[Hop]
+    ) -> list[int]:
+        """The shortest way that uses a hop of ``stretch``, without turning back."""
+        before: dict[int, dict[int, int]] = {start: {}, end: {}}
+        reach: dict[int, dict[int, float]] = {start: {}, end: {}}
+        for origin in (start, end):
+            for station, previous, length in self._spread(origin, limit):
+                before[origin][station], reach[origin][station] = previous, length
+        ways = []
+        for here, there in (*stretch, *(pair[::-1] for pair in stretch)):
+            to_here, from_there = reach[start].get(here, math.inf), reach[end].get(there, math.inf)
+            if (length := to_here + self.length(here, there) + from_there) <= limit:
+                way = _back_to_start(here, before[start])[::-1] + _back_to_start(there, before[end])
+                if len(set(way)) == len(way):
+                    ways.append((length, way))
+        return min(ways)[1] if ways else []
+
+    def _spread(
+        self, start: int, limit: float, without: Collection[Hop] = ()
+    ) -> Iterator[tuple[int, int, float]]:
+        """Each station within ``limit``, nearest first, with the one before it and how far."""
+        reached = set()
         queue = [(0.0, start, start)]
-        while queue and end not in before:
+        while queue:
             length, station, previous = heapq.heappop(queue)
-            if station not in before:
-                before[station] = previous
+            if station not in reached:
+                reached.add(station)
+                yield station, previous, length
                 for other in self._neighbours[station]:
-                    if (further := length + self.length(station, other)) <= limit:
+                    further = length + self.length(station, other)
+                    if further <= limit and hop(station, other) not in without:
                         heapq.heappush(queue, (further, other, station))
-        way = [end] if end in before else []
-        while way and way[-1] != start:
-            way.append(before[way[-1]])
-        return way[::-1]
 
     def _made_with_calls(
         self, sequences: Collection[Sequence[int]]
@@ -96,3 +140,10 @@ class Network:
                     if abs((j := index_of.get(b, i)) - i) > 1:
                         found.append(((a, b), abs(j - i), abs(reach[j] - reach[i])))
         return found
+
+
+def _back_to_start(station: int, before: Mapping[int, int]) -> list[int]:
+    way = [station]
+    while before[way[-1]] != way[-1]:
+        way.append(before[way[-1]])
+    return way

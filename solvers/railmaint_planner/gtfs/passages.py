@@ -2,80 +2,126 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from railmaint_env import InputError
 from railmaint_planner.gtfs.network import Network, hop
-from railmaint_planner.gtfs.stations import Stations
 from railmaint_planner.gtfs.trips import UNTIMED, Trip
+
+
+class Leg(NamedTuple):
+    """A train's move between two neighbouring stations."""
+
+    start: int
+    end: int
+    departure_s: int
+    arrival_s: int
 
 
 @dataclass(frozen=True)
 class Passage:
-    """One run over the stretch or part of it. ``runs_through`` are the ends passed at speed.
+    """One run over the stretch or part of it, in seconds from the start of the service day.
 
-    ``times_s`` has a time for each repeat of the trip, when it is halfway along its part.
+    ``runs_through`` are its stations without a call. ``other_way`` is empty unless the train
+    could avoid the stretch, and then has the stations that it would pass instead.
     """
 
     trip: Trip
-    times_s: Sequence[int]
-    calls_at_both: bool
+    legs: tuple[Leg, ...]
     whole_stretch: bool
-    runs_through: tuple[int, ...]
+    runs_through: frozenset[int]
+    other_way: frozenset[int]
+
+    @property
+    def ends_run_through(self) -> frozenset[int]:
+        """Those of its first and last station at which it does not call."""
+        return self.runs_through & {self.legs[0].start, self.legs[-1].end}
+
+    @property
+    def calls_at_both(self) -> bool:
+        """Whether it calls at both ends of the stretch."""
+        return self.whole_stretch and not self.ends_run_through
+
+    @property
+    def enters_s(self) -> int:
+        """When it leaves its first station on the stretch."""
+        return self.legs[0].departure_s
+
+    @property
+    def leaves_s(self) -> int:
+        """When it reaches its last."""
+        return self.legs[-1].arrival_s
 
 
-def passages(
-    trip: Trip, stations: Stations, network: Network, stretch: Sequence[int]
-) -> Iterator[Passage]:
-    """The trip's runs over ``stretch``, the stations from one end to the other."""
-    calls = trip.calls
-    called = [stations.station_of[call.stop] for call in calls]
-    passed, reach, reach_at_call = [called[0]], [0.0], [0.0]
-    for pair in pairwise(called):
-        for here, there in pairwise(network.passed(*pair)):
-            passed.append(there)
-            reach.append(reach[-1] + network.length(here, there))
-        reach_at_call.append(reach[-1])
+class Stretch:
+    """The track along ``stations``, which finds the passages over itself."""
+
+    def __init__(self, stations: Sequence[int], network: Network) -> None:
+        self.stations, self._network = stations, network
+        self._hops = {hop(*pair) for pair in pairwise(stations)}
+        self._way = cache(lambda first, second: network.way(first, second, self._hops))
+
+    def passages(self, called: Sequence[int], trips: Sequence[Trip]) -> Iterator[Passage]:
+        """The runs of ``trips``, which all call at the stations ``called``."""
+        ways = [self._way(*pair) for pair in pairwise(called)]
+        passed = [called[0], *(station for way in ways for station in way.stations[1:])]
+        index_of_call = list(accumulate((len(way.stations) - 1 for way in ways), initial=0))
+        way_of_leg = [way for way in ways for _ in way.stations[1:]]
+        steps = (self._network.length(*pair) for pair in pairwise(passed))
+        reach = list(accumulate(steps, initial=0.0))
+        for first, last in self._runs(passed):
+            whole = last - first == len(self.stations) - 1
+            runs_through = frozenset(
+                passed[index] for index in range(first, last + 1) if index not in index_of_call
+            )
+            choices = [way.other for way in way_of_leg[first:last]]
+            # One leg that the train must use is enough to be sure that it comes.
+            other_way = frozenset[int]().union(*choices) if all(choices) else frozenset[int]()
+            for trip in trips:
+                for arrivals_s, departures_s in _times(trip, reach, index_of_call):
+                    legs = tuple(
+                        Leg(passed[i], passed[i + 1], departures_s[i], arrivals_s[i + 1])
+                        for i in range(first, last)
+                    )
+                    yield Passage(trip, legs, whole, runs_through, other_way.difference(called))
+
+    def _runs(self, passed: Sequence[int]) -> Iterator[tuple[int, int]]:
+        """Where in ``passed`` each run starts and ends. Turning back starts a new one."""
+        first = None
+        for index, pair in enumerate(pairwise(passed)):
+            on_stretch = hop(*pair) in self._hops
+            if first is not None and (not on_stretch or pair[1] == passed[index - 1]):
+                yield first, index
+                first = None
+            if on_stretch and first is None:
+                first = index
+        if first is not None:
+            yield first, len(passed) - 1
+
+
+def _times(
+    trip: Trip, reach: Sequence[float], index_of_call: Sequence[int]
+) -> Iterator[tuple[list[int], list[int]]]:
+    """For each repeat of the trip, its arrival and departure at every station that it passes."""
     timed = [
-        (at, time_s)
-        for at, call in zip(reach_at_call, calls, strict=True)
+        (reach[index], time_s)
+        for index, call in zip(index_of_call, trip.calls, strict=True)
         for time_s in (call.arrival_s, call.departure_s)
         if time_s != UNTIMED
     ]
-    for first, last in _runs(passed, stretch):
-        if not timed:
-            raise InputError(f"stop_times.txt gives no times for trip {trip.id!r}")
-        at, times_s = np.array(timed, dtype=np.float64).T
-        # Some feeds start again from 00:00 at midnight, against the reference.
-        times_s[1:] += 86_400 * np.cumsum(np.diff(times_s) < -43_200)
-        halfway_s = int(np.interp((reach[first] + reach[last]) / 2, at, times_s))
-        # With frequencies, the trip's own times say only how long it takes from its first stop.
-        after_s = halfway_s - int(times_s[1])
-        repeats_s = [start_s + after_s for starts_s in trip.starts_s for start_s in starts_s]
-        ends = (passed[first], passed[last])
-        runs_through = tuple(end for end in ends if end not in called)
-        whole = last - first == len(stretch) - 1
-        yield Passage(
-            trip,
-            repeats_s if trip.starts_s else [halfway_s],
-            whole and not runs_through,
-            whole,
-            runs_through,
-        )
-
-
-def _runs(passed: Sequence[int], stretch: Sequence[int]) -> Iterator[tuple[int, int]]:
-    """Where in ``passed`` each run starts and ends. Turning back starts a new one."""
-    hops = {hop(*pair) for pair in pairwise(stretch)}
-    first = None
-    for index, pair in enumerate(pairwise(passed)):
-        on_stretch = hop(*pair) in hops
-        if first is not None and (not on_stretch or pair[1] == passed[index - 1]):
-            yield first, index
-            first = None
-        if on_stretch and first is None:
-            first = index
-    if first is not None:
-        yield first, len(passed) - 1
+    if not timed:
+        raise InputError(f"stop_times.txt gives no times for trip {trip.id!r}")
+    at, times_s = np.array(timed, dtype=np.float64).T
+    # Some feeds start again from 00:00 at midnight, against the reference.
+    times_s[1:] += 86_400 * np.cumsum(np.diff(times_s) < -43_200)
+    # A call has two times at one place, of which interp takes the later in the order given.
+    departures_s = np.interp(reach, at, times_s).round().astype(int)
+    arrivals_s = np.interp(np.negative(reach), -at[::-1], times_s[::-1]).round().astype(int)
+    # With frequencies, the trip's own times say only how long it takes from its first stop.
+    shifts_s = [start_s - departures_s[0] for starts_s in trip.starts_s for start_s in starts_s]
+    for shift_s in shifts_s if trip.starts_s else [0]:
+        yield (arrivals_s + shift_s).tolist(), (departures_s + shift_s).tolist()

@@ -13,23 +13,26 @@ from railmaint_env.readers import folded
 from railmaint_planner.gtfs.feed import Feed
 from railmaint_planner.gtfs.stations import Stations, distance_km
 
-_BUS_WORDS = re.compile(
-    r"bus\b(?<!columbus)|\bbus(?:es|sen)\b|shuttle|coach|replacement|ersatz|\bsev\b"
-)
+_BUS_WORDS = re.compile(r"bus\b(?<!columbus)|\bbus(?:es|sen)\b|replacement|ersatz|\bsev\b")
+# Some trains are called so too, so these only confirm a route's label as a bus.
+_WEAK_BUS_WORDS = re.compile("shuttle|coach")
+_NO_TYPE, _REPLACEMENT_RAIL = -1, 110
 # A town bus stops more often than any train.
 _LEAST_HOP_KM = 1.0
 
-# For each route, the sequences of stops that its trips make.
-Patterns = Mapping[str, Collection[tuple[int, ...]]]
-
 
 class Route(NamedTuple):
-    """A row of routes.txt. Types from 100 up are the extended ones."""
+    """A row of routes.txt. Types from 100 up are the extended ones.
+
+    Trips that give a type of their own, such as a railway's night buses, are a route apart, with
+    the same ``id`` and ``typed_by_trip``.
+    """
 
     id: str
-    type: int
-    short_name: str
-    long_name: str
+    type: int = _NO_TYPE
+    short_name: str = ""
+    long_name: str = ""
+    typed_by_trip: bool = False
 
     @property
     def name(self) -> str:
@@ -49,17 +52,42 @@ class Route(NamedTuple):
     @property
     def may_be_mislabelled(self) -> bool:
         """Whoever troubles to use an extended type, or calls a route a bus, is believed."""
-        return self.type in (-1, 0, 1, 3) and not _BUS_WORDS.search(folded(self.name))
+        name = folded(self.name)
+        called_a_bus = _BUS_WORDS.search(name) or _WEAK_BUS_WORDS.search(name)
+        return self.type in (_NO_TYPE, 0, 1, 3) and not (called_a_bus or self.typed_by_trip)
+
+    @property
+    def may_be_buses(self) -> bool:
+        """Whether it is labelled a railway, yet its type or its name says that it replaces one."""
+        called_a_bus = bool(_BUS_WORDS.search(folded(self.name)))
+        return self.type == _REPLACEMENT_RAIL or (self.is_rail and called_a_bus)
+
+    @property
+    def label(self) -> str:
+        """What the feed says that it is, for a note."""
+        label = "no route_type" if self.type == _NO_TYPE else f"route_type {self.type}"
+        meaning = " (replacement rail service)" if self.type == _REPLACEMENT_RAIL else ""
+        return f"Route {self.name!r} (id {self.id}) has {label}{meaning}"
+
+    def for_trip(self, trip_route_type: str) -> "Route":
+        """The route of a trip with this value in the extension column ``trip_route_type``."""
+        own = _type(trip_route_type)
+        return self if own in (_NO_TYPE, self.type) else self._replace(type=own, typed_by_trip=True)
+
+    def is_among(self, ids: Collection[str]) -> bool:
+        """Whether naming ``ids`` as trains includes it. A trip's own type still stands."""
+        return self.id in ids and not self.typed_by_trip
 
 
 def read_routes(feed: Feed) -> dict[str, Route]:
-    """The routes by id."""
+    """The routes by id. One that only trips.txt names is judged like one without a type."""
 
-    def route(id: str, type: str, *names: str) -> Route:
-        return Route(id, int(type) if type.isdecimal() else -1, *names)
+    def route(id: str, type: str, short_name: str, long_name: str) -> Route:
+        return Route(id, _type(type), short_name, long_name)
 
     optional = "route_type route_short_name route_long_name"
-    return {each.id: each for each in feed.records("routes.txt", route, "route_id", optional)}
+    listed = {each.id: each for each in feed.records("routes.txt", route, "route_id", optional)}
+    return {id: Route(id) for id in set(feed.records("trips.txt", str, "route_id"))} | listed
 
 
 def routes_called(routes: Mapping[str, Route], names: Iterable[str]) -> set[str]:
@@ -75,33 +103,42 @@ def routes_called(routes: Mapping[str, Route], names: Iterable[str]) -> set[str]
 
 
 def train_routes(
-    routes: Mapping[str, Route], patterns: Patterns, stations: Stations, ends: tuple[int, int]
-) -> tuple[set[str], set[str]]:
+    patterns: Iterable[tuple[Route, tuple[int, ...]]], stations: Stations, ends: tuple[int, int]
+) -> tuple[set[Route], set[Route]]:
     """The routes labelled as the kind of train that serves ``ends``, and those mislabelled.
 
-    A route is mislabelled if its stops are as far apart as a train's, and it shares two
-    platforms with the labelled routes or serves one of ``ends`` that they do not.
+    ``patterns`` are the sequences of stops that each route's trips make. A route is mislabelled
+    if its stops are as far apart as a train's, and it shares two platforms with the labelled
+    routes or serves one of ``ends`` that they do not.
     """
-    platforms = defaultdict[str, set[int]](set)
-    for route, sequences in patterns.items():
-        platforms[route].update(*sequences)
+    sequences = defaultdict[Route, list[tuple[int, ...]]](list)
+    for route, stops in patterns:
+        sequences[route].append(stops)
 
-    def serves(ids: Iterable[str]) -> set[int]:
-        return {stations.station_of[stop] for id in ids for stop in platforms[id]} & set(ends)
+    def platforms(routes: Iterable[Route]) -> set[int]:
+        return {stop for route in routes for stops in sequences[route] for stop in stops}
 
-    rail = {id for id in patterns if routes[id].is_rail}
-    urban = {id for id in patterns if routes[id].is_urban_rail}
+    def serves(routes: Iterable[Route]) -> set[int]:
+        return {stations.station_of[stop] for stop in platforms(routes)} & set(ends)
+
+    rail = {route for route in sequences if route.is_rail}
+    urban = {route for route in sequences if route.is_urban_rail}
     labelled = urban if len(serves(rail)) < len(serves(urban)) == 2 else rail
-    unserved = set(ends) - serves(labelled)
-    shared = set[int]().union(*(platforms[id] for id in labelled))
+    unserved, shared = set(ends) - serves(labelled), platforms(labelled)
     mislabelled = {
-        id
-        for id in patterns.keys() - labelled
-        if routes[id].may_be_mislabelled
-        and (len(platforms[id] & shared) >= 2 or serves([id]) & unserved)
-        and _stops_like_a_train(patterns[id], stations)
+        route
+        for route in sequences.keys() - labelled
+        if route.may_be_mislabelled
+        and (len(platforms([route]) & shared) >= 2 or serves([route]) & unserved)
+        and _stops_like_a_train(sequences[route], stations)
     }
     return labelled, mislabelled
+
+
+def _type(text: str) -> int:
+    # A table that has been through a spreadsheet or a data frame may say 2.0.
+    whole = text.removesuffix(".0")
+    return int(whole) if whole.isdecimal() else _NO_TYPE
 
 
 def _by_name(routes: Iterable[Route], name: str) -> list[str]:

@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from railmaint_env import InputError
 from railmaint_env.readers import DAYS
 from railmaint_planner.gtfs.feed import Feed
+
+WEEK = timedelta(days=7)
 
 
 class Period(NamedTuple):
@@ -28,6 +30,19 @@ class Calendar:
     exceptions: dict[date, dict[str, bool]]
     first: date
     last: date
+
+    @property
+    def services(self) -> set[str]:
+        """Every service that the calendar mentions."""
+        return {period.service for period in self.periods}.union(*self.exceptions.values())
+
+    def covers(self, day: date) -> bool:
+        """Whether ``day`` is within the feed."""
+        return self.first <= day <= self.last
+
+    def stand_in(self, day: date) -> date:
+        """``day``, or past an end of the feed the same weekday a week nearer to it."""
+        return day + WEEK if day < self.first else day - WEEK if day > self.last else day
 
     def regular_on(self, day: date) -> set[str]:
         """The services of ``day``, were it not for exceptions."""

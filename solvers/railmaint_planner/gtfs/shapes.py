@@ -24,10 +24,7 @@ def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Floats]:
         if shape in wanted and (place := place_of(latitude, longitude)):
             points[shape].extend((float(sequence), *place))
 
-    for _ in feed.records(
-        "shapes.txt", add, "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon"
-    ):
-        pass
+    feed.scan("shapes.txt", add, "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon")
     rows = {shape: np.reshape(values, (-1, 3)) for shape, values in points.items()}
     return {shape: each[each[:, 0].argsort(), 1:] for shape, each in rows.items() if len(each) > 1}
 

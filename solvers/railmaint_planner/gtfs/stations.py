@@ -26,6 +26,7 @@ class Stop(NamedTuple):
     name: str
     parent: str
     place: Place | None
+    time_zone: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class Stations:
                 raise InputError(f"{wanted!r} could be {some}; give the whole name or the id")
         raise InputError(f"the feed has no station {wanted!r}. {self._near(key, names)}")
 
+    def name(self, station: int) -> str:
+        """For people."""
+        return self.stops[station].name or self.stops[station].id
+
     def _described(self, station: int) -> str:
         return f"{self.stops[station].name!r} (id {self.stops[station].id})"
 
@@ -67,13 +72,13 @@ class Stations:
         near = [spellings[each] for each in get_close_matches(key.strip(), spellings, n=4)]
         if near:
             return f"Did you mean {' or '.join(map(repr, dict.fromkeys(near)))}?"
-        some = sorted({stop.name or stop.id for stop in self.stops})[:5]
+        some = sorted(set(map(self.name, range(len(self.stops)))))[:5]
         return f"Its stops.txt has stops such as {', '.join(map(repr, some))}."
 
 
 def read_stations(feed: Feed) -> Stations:
     """The stations of stops.txt."""
-    optional = "stop_name parent_station stop_lat stop_lon"
+    optional = "stop_name parent_station stop_lat stop_lon stop_timezone"
     stops = list(feed.records("stops.txt", _stop, "stop_id", optional))
     index_of = {stop.id: index for index, stop in enumerate(stops)}
     merged = list(range(len(stops)))
@@ -111,10 +116,10 @@ def place_of(latitude: str, longitude: str) -> Place | None:
     return place if any(place) and abs(place[0]) <= 90 and abs(place[1]) <= 180 else None
 
 
-def _stop(id: str, name: str, parent: str, latitude: str, longitude: str) -> Stop:
+def _stop(id: str, name: str, parent: str, latitude: str, longitude: str, time_zone: str) -> Stop:
     if not id:
         raise ValueError("stop_id is empty")
-    return Stop(id, name, parent, place_of(latitude, longitude))
+    return Stop(id, name, parent, place_of(latitude, longitude), time_zone)
 
 
 def _together(first: Stop, second: Stop) -> bool:

@@ -2,12 +2,13 @@
 
 import re
 from array import array
-from collections.abc import Container
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from railmaint_planner.gtfs.feed import Feed
+from railmaint_planner.gtfs.routes import Route
 from railmaint_planner.gtfs.stations import Stations
 
 UNTIMED = -1
@@ -25,13 +26,17 @@ class Call(NamedTuple):
 
 @dataclass(slots=True)
 class Trip:
-    """``starts_s`` is empty unless frequencies.txt repeats the trip."""
+    """``starts_s`` is empty unless frequencies.txt repeats the trip.
+
+    Such a trip may keep only its headway, and then has no ``exact_times``.
+    """
 
     id: str
-    route: str
+    route: Route
     service: str
     shape: str
     starts_s: list[range] = field(default_factory=list)
+    exact_times: bool = True
     # Packed, since a national feed has tens of millions of calls.
     packed_calls: "array[int]" = field(default_factory=lambda: array("i"))
 
@@ -42,16 +47,31 @@ class Trip:
         return sorted(map(Call, packed[0::4], packed[1::4], packed[2::4], packed[3::4]))
 
     @property
+    def goes_somewhere(self) -> bool:
+        """Whether it has at least two calls."""
+        return len(self.packed_calls) >= 2 * len(Call._fields)
+
+    @property
     def stops(self) -> tuple[int, ...]:
         """The stops of ``calls``."""
         packed = self.packed_calls
         return tuple(stop for _, stop in sorted(zip(packed[0::4], packed[1::4], strict=True)))
 
 
-def read_trips(feed: Feed, stations: Stations, routes: Container[str]) -> list[Trip]:
-    """The trips of ``routes`` that have at least two calls."""
-    every = feed.records("trips.txt", Trip, "trip_id route_id service_id", "shape_id")
-    trips = {trip.id: trip for trip in every if trip.route in routes}
+def read_trips(
+    feed: Feed, stations: Stations, routes: Mapping[str, Route], wanted: Callable[[Route], bool]
+) -> list[Trip]:
+    """The trips of the ``wanted`` routes."""
+    trips: dict[str, Trip] = {}
+
+    @cache
+    def route_if_wanted(id: str, own_type: str) -> Route | None:
+        route = routes[id].for_trip(own_type)
+        return route if wanted(route) else None
+
+    def add_trip(id: str, route_id: str, service: str, shape: str, own_type: str) -> None:
+        if route := route_if_wanted(route_id, own_type):
+            trips[id] = Trip(id, route, service, shape)
 
     def add_call(trip: str, sequence: str, stop: str, arrival: str, departure: str) -> None:
         if trip in trips and stop:  # on-demand services have an area in place of a stop
@@ -62,20 +82,20 @@ def read_trips(feed: Feed, stations: Stations, routes: Container[str]) -> list[T
             times_s = _seconds(arrival or departure), _seconds(departure or arrival)
             trips[trip].packed_calls.extend((int(sequence), stations.index_of[stop], *times_s))
 
-    def add_starts(trip: str, start: str, end: str, headway: str) -> None:
+    def add_starts(trip: str, start: str, end: str, headway: str, exact: str) -> None:
         if trip in trips:
             if not (start and end and headway.isdecimal() and int(headway) > 0):
                 raise ValueError("needs a start_time, an end_time and headway_secs above 0")
             trips[trip].starts_s.append(range(_seconds(start), _seconds(end), int(headway)))
+            trips[trip].exact_times &= exact == "1"
 
+    feed.scan("trips.txt", add_trip, "trip_id route_id service_id", "shape_id trip_route_type")
     columns = "trip_id stop_sequence stop_id"
-    for _ in feed.records("stop_times.txt", add_call, columns, "arrival_time departure_time"):
-        pass
+    feed.scan("stop_times.txt", add_call, columns, "arrival_time departure_time")
     if "frequencies.txt" in feed.sizes:
         columns = "trip_id start_time end_time headway_secs"
-        for _ in feed.records("frequencies.txt", add_starts, columns):
-            pass
-    return [trip for trip in trips.values() if len(trip.packed_calls) >= 8]
+        feed.scan("frequencies.txt", add_starts, columns, "exact_times")
+    return list(trips.values())
 
 
 @lru_cache(maxsize=1 << 16)

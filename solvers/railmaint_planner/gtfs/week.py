@@ -1,0 +1,140 @@
+"""The trains of a day and of a week, from passages that run on any date."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from statistics import median_high
+
+from railmaint_planner.gtfs.clocks import Clocks
+from railmaint_planner.gtfs.passages import Leg, Passage
+from railmaint_planner.gtfs.service_days import WEEK, Calendar
+
+# A day is compared with the same weekday in this many weeks before it, and after it.
+_WEEKS_AROUND = 3
+_USUAL_SPREAD = 0.1
+
+# A passage, and the moment from which its times count.
+Run = tuple[Passage, int]
+
+
+@dataclass(frozen=True)
+class Week:
+    """``trips`` are the passages that touch the week, and ``portions`` those that are no train."""
+
+    trains_per_hour: tuple[tuple[int, ...], ...]
+    trips: list[Passage]
+    portions: list[Passage]
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """The passages over one stretch, with the dates on which they run."""
+
+    passages: Sequence[Passage]
+    calendar: Calendar
+    clocks: Clocks
+
+    def trains_on(self, service_day: date) -> list[Passage]:
+        """One passage for each train of the service day."""
+        trains, _ = _uncoupled((each, 0) for each in self._running_on(service_day))
+        return [passage for passage, _ in trains]
+
+    def week(self, days: Sequence[date]) -> Week:
+        """A train counts in every hour during which it is on the stretch."""
+        latest_s = max((each.leaves_s for each in self.passages), default=0)
+        # Two more days each way, since the line's clocks can be a day from the agency's.
+        offsets = range(-(latest_s // 86_400) - 2, len(days) + 2)
+        runs = [
+            (passage, self.clocks.start_s(day))
+            for day in (days[0] + timedelta(days=offset) for offset in offsets)
+            for passage in self._running_on(self.calendar.stand_in(day))
+        ]
+
+        def hours(run: Run) -> list[tuple[date, int]]:
+            passage, start_s = run
+            touched = self.clocks.hours(start_s + passage.enters_s, start_s + passage.leaves_s)
+            return [(day, hour) for day, hour in touched if day in days]
+
+        runs = list(filter(hours, runs))
+        trains, portions = _uncoupled(runs)
+        counts = Counter(hour for run in trains for hour in hours(run))
+        return Week(
+            tuple(tuple(counts[day, hour] for hour in range(24)) for day in days),
+            [passage for passage, _ in runs],
+            [passage for passage, _ in portions],
+        )
+
+    def unusual_days(self, days: Sequence[date]) -> Iterator[str]:
+        """A note for each day that may not stand for other weeks."""
+        for day in days:
+            taken = self.calendar.stand_in(day)
+            if not self.calendar.covers(taken):
+                yield f"The feed covers no {day:%A}, so that day looks free of trains; fill it in."
+                continue
+            trains = self.trains_on(taken)
+            if not trains:
+                yield f"No trains run here on {taken:%A} {taken}, so closing the track looks free."
+                continue
+            if taken != day:
+                yield f"{day:%A} {day} is outside the feed; {taken} stands in for it."
+            if self._is_changed(taken, trains):
+                yield (
+                    f"{taken:%A} {taken} has a changed service, as on a holiday; "
+                    "try another --date."
+                )
+        for day in self.clocks.changes(days):
+            yield f"The clocks change on {day:%A} {day}, which shifts trains; try another --date."
+
+    def _running_on(self, service_day: date) -> list[Passage]:
+        services = self.calendar.services_on(service_day)
+        return [each for each in self.passages if each.trip.service in services]
+
+    def _is_changed(self, day: date, trains: Sequence[Passage]) -> bool:
+        """Whether the day is unlike both the weeks before it and the weeks after it.
+
+        Exceptions in the calendar are a poor sign: some feeds write every week with them. And a
+        day that is like one side is only the start or the end of a timetable.
+        """
+        sides = [
+            [self.trains_on(other) for other in others if self.calendar.covers(other)]
+            for others in (
+                [day + sign * weeks * WEEK for weeks in range(1, _WEEKS_AROUND + 1)]
+                for sign in (-1, 1)
+            )
+        ]
+        if any(sides):
+            return all(_differs(trains, side) for side in sides if side)
+        cancelled = self.calendar.regular_on(day) - self.calendar.services_on(day)
+        return any(each.trip.service in cancelled for each in self.passages)
+
+
+def _differs(trains: Sequence[Passage], others: Sequence[Sequence[Passage]]) -> bool:
+    """Whether there are clearly more or fewer trains, or none in an hour that mostly has some."""
+
+    def hours(day: Sequence[Passage]) -> set[int]:
+        return {h for each in day for h in range(each.enters_s // 3600, each.leaves_s // 3600 + 1)}
+
+    usual = median_high(map(len, others))
+    days_in_use = Counter(hour for other in others for hour in hours(other))
+    usual_hours = {hour for hour, days in days_in_use.items() if days > len(others) / 2}
+    return abs(len(trains) - usual) > _USUAL_SPREAD * usual or not usual_hours <= hours(trains)
+
+
+def _uncoupled(runs: Iterable[Run]) -> tuple[list[Run], list[Run]]:
+    """The trains, and apart from them the portions, which make all their legs with a train.
+
+    A train that divides on its way has a trip for each portion, from the very start.
+    """
+    trains: list[Run] = []
+    portions: list[Run] = []
+    made: set[Leg] = set()
+    for run in sorted(runs, key=lambda run: (-len(run[0].legs), not run[0].calls_at_both)):
+        passage, start_s = run
+        if not passage.trip.exact_times:
+            trains.append(run)
+            continue
+        legs = {Leg(a, b, start_s + off_s, start_s + in_s) for a, b, off_s, in_s in passage.legs}
+        (portions if legs <= made else trains).append(run)
+        made |= legs
+    return trains, portions
