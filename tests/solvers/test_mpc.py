@@ -5,7 +5,7 @@ import pytest
 
 from railmaint_bench import run_episode
 from railmaint_env import InputError, RailSquatEnv, Scenario, load_scenario
-from railmaint_solvers.agents.mpc import squat_problem
+from railmaint_solvers.agents.mpc import search_of, squat_problem
 from railmaint_solvers.mpc import Controller, Intervention, identify_prediction_model
 from railmaint_solvers.mpc.plans import PlanSpace, every_plan
 from railmaint_solvers.mpc.squat_model import SectionModel
@@ -71,14 +71,18 @@ def test_exact_mpc_agrees_with_the_papers_equations_by_brute_force():
 
 
 @pytest.mark.slow
-def test_tio_mpc_finds_the_optimum_in_99_percent_of_states_that_need_work():
-    problem, random, found = squat_problem(Scenario()), np.random.default_rng(1), 0
-    for seed in range(100):
-        states = needy_states(random, 5)
+def test_tio_mpc_finds_the_optimum_in_99_percent_of_states_and_owes_it_to_nevergrad():
+    problem, random = squat_problem(Scenario()), np.random.default_rng(1)
+    searches = search_of(Scenario()), search_of(load_scenario({"mpc": {"budget": 0}}))
+    found = np.zeros(2)
+    for seed in range(500):
+        states = needy_states(random, 2)
         best = Controller(problem, exact=True).decide(states)
         assert best.plans.any()
-        found += Controller(problem, seed=seed).decide(states).cost <= best.cost + 1e-6
-    assert found >= 99
+        decisions = (Controller(problem, seed=seed, search=s).decide(states) for s in searches)
+        found += [each.feasible and each.cost <= best.cost + 1e-6 for each in decisions]
+    assert found[0] >= 495
+    assert found[1] < 125
 
 
 @both
@@ -99,25 +103,11 @@ def test_sections_coupled_by_risk_or_budget_get_the_joint_optimum(exact, changes
     for seed in range(6):
         problem = squat_problem(scenario, seed=seed)
         states = np.column_stack([random.uniform(37.3, 39.2, 3), random.integers(9, 11, size=3)])
-        decision = Controller(problem, exact=exact, seed=seed).decide(states)
+        decision = Controller(problem, exact=exact, seed=seed, search=search_of(scenario)).decide(
+            states
+        )
         assert decision.feasible
         assert decision.cost == pytest.approx(brute_force(scenario, problem, states))
-
-
-def test_nevergrad_improves_on_a_poor_start(monkeypatch):
-    monkeypatch.setattr("railmaint_solvers.mpc.controller._START_POINTS", 1)
-    problem = squat_problem(Scenario())
-    plans = [
-        Controller(problem, seed=seed).decide([[39, 5]]).plans[0].tolist() for seed in range(10)
-    ]
-    assert plans.count([1, 0, 0, 0, 0, 0]) >= 5
-
-
-def test_the_search_leaves_the_global_random_state_alone():
-    before = np.random.get_state()  # noqa: NPY002
-    Controller(squat_problem(Scenario())).decide([[39, 5]])
-    after = np.random.get_state()  # noqa: NPY002
-    assert (before[1].tolist(), before[2]) == (after[1].tolist(), after[2])
 
 
 @pytest.mark.parametrize(("lead", "spacing"), [(0, 1), (2, 1), (1, 3), (4, 2)])

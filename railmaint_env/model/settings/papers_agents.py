@@ -2,12 +2,13 @@
 
 from typing import Self
 
-from pydantic import StrictBool, model_validator
+from pydantic import StrictBool, StrictStr, model_validator
 
 from railmaint_env.model.settings.table import (
     Count,
     NonNegative,
     Number,
+    OrNone,
     Positive,
     PositiveCount,
     Share,
@@ -21,7 +22,7 @@ from railmaint_env.model.settings.table import (
 class Mpc(Table):
     """The paper's controller (Section 4.1). Pairs are for grinding and replacement."""
 
-    prediction_months: PositiveCount = setting(6, "Prediction horizon.", le=120)
+    prediction_months: PositiveCount = setting(6, "Prediction horizon.")
     control_months: PositiveCount = setting(6, "Control horizon.")
     confidence: Share = setting(0.9, "η: the least probability of keeping the limit.", gt=0)
     sampled_scenarios: Count = setting(0, "0 takes the three representative scenarios.")
@@ -29,6 +30,14 @@ class Mpc(Table):
     lead_months: tuple[Count, Count] = setting((0, 0), "How far ahead work must be booked.")
     spacing_months: tuple[PositiveCount, PositiveCount] = setting(
         (1, 1), "Least time between two of a kind."
+    )
+    optimiser: StrictStr = setting("PortfolioDiscreteOnePlusOne", "A name in nevergrad's registry.")
+    budget: OrNone[Count] = setting(
+        None, "Plans that it may try for a section; 0 is no search, and none suits the horizon."
+    )
+    start_points: PositiveCount = setting(2, "It starts from the best of so many Sobol points.")
+    coupled_start_points: PositiveCount = setting(
+        4096, "The same, where monthly limits or a low η couple the sections."
     )
 
     @model_validator(mode="after")

@@ -1,10 +1,11 @@
 """The cyclic approach of Appendix D: fixed intervals, optimised once."""
 
 from collections import Counter
+from math import sqrt
 
 import numpy as np
 
-from railmaint_env import Scenario
+from railmaint_env import InputError, Scenario
 from railmaint_env.model import (
     AVERAGE,
     GRIND,
@@ -22,11 +23,17 @@ from railmaint_env.simulation import Rules, rules_of
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.futures import imagine
 
+# As on the built-in line. The survey is not known yet when the agent is built.
+_USUAL_SQUATS_PER_SECTION = 90
+# About ten minutes of one core.
+_MOST_SQUAT_MONTHS = 1e12
+
 
 class Cyclic:
     """Each section has its own first month and period; all replace at the same multiple of it."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
+        _check_size(scenario)
         self._cycles: list[tuple[int, int, int]] = []
         self.notes: Counter[str] = Counter()
 
@@ -51,7 +58,7 @@ def best_cycles(situation: Situation) -> tuple[list[tuple[int, int, int]], float
     bounds = scenario.cycles.max_first_month, scenario.cycles.max_period_months
     law, rules = squat_laws(scenario)[AVERAGE], rules_of(scenario)
     options = []
-    for multiple in range(2, max(scenario.grinding.max_grindings + 1, 2) + 1):
+    for multiple in _multiples(scenario):
         best = [
             _best_cycle(section.length_mm, section.born, used, multiple, *bounds, law, rules)
             for section, used in zip(future, situation.grindings_used, strict=True)
@@ -60,6 +67,27 @@ def best_cycles(situation: Situation) -> tuple[list[tuple[int, int, int]], float
         options.append((rank, [(first, period, multiple) for _, first, period in best]))
     rank, cycles = min(options)
     return cycles, rank[0]
+
+
+def _multiples(scenario: Scenario) -> range:
+    """After how many periods a cycle may replace."""
+    return range(2, max(scenario.grinding.max_grindings + 1, 2) + 1)
+
+
+def _check_size(scenario: Scenario) -> None:
+    """Refuse an enumeration that would seem to hang."""
+    bounds, months = scenario.cycles, scenario.horizon_months
+    cycles = (bounds.max_first_month + 1) * bounds.max_period_months * len(_multiples(scenario))
+    squats = _USUAL_SQUATS_PER_SECTION * scenario.line.sections
+    squats += round(scenario.new_squats.per_month * months / 2)
+    # Past five years most cycles are cut off early, and the measured time grows like a root.
+    if cycles * squats * min(months, sqrt(60 * months)) > _MOST_SQUAT_MONTHS:
+        raise InputError(
+            f"cyclic cannot try {cycles:,} cycles (cycles.max_first_month × "
+            f"cycles.max_period_months × grinding.max_grindings) over {months:,} months "
+            f"(horizon_months) with about {squats:,} squats (line.sections, "
+            "new_squats.per_month); lower one of them"
+        )
 
 
 @compiled()

@@ -5,26 +5,45 @@ from collections import Counter
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.model import AVERAGE, Ints
+from railmaint_env.model import AVERAGE, Floats, Ints
 from railmaint_solvers.agent import Situation
-from railmaint_solvers.mpc import Controller, Intervention, MpcProblem, identify_prediction_model
+from railmaint_solvers.agents.mpc_limits import check_size
+from railmaint_solvers.mpc import (
+    Controller,
+    Intervention,
+    MpcProblem,
+    Search,
+    identify_prediction_model,
+)
 from railmaint_solvers.mpc.squat_model import SectionModel
 
 
 def squat_problem(scenario: Scenario, nominal: bool = False, seed: int = 0) -> MpcProblem:
     """The controller's problem as ``scenario`` sets it. A ``nominal`` one has average growth."""
-    mpc, costs, limits = scenario.mpc, scenario.costs, scenario.limits
-    months, chances = mpc.prediction_months, np.array(scenario.growth.probabilities)
+    shape, probabilities = _scenario_tree(scenario, nominal)
     if nominal:
-        scenarios, probabilities = np.full((1, months), AVERAGE), np.ones(1)
-    elif mpc.sampled_scenarios:
-        shape: tuple[int, ...] = (mpc.sampled_scenarios, months)
-        if scenario.growth.per_section:
-            shape = (scenario.line.sections, *shape)
+        scenarios = np.full(shape, AVERAGE)
+    elif scenario.mpc.sampled_scenarios:
+        chances = np.array(scenario.growth.probabilities)
         scenarios = np.random.default_rng(seed).choice(3, shape, p=chances / chances.sum())
-        probabilities = np.full(mpc.sampled_scenarios, 1 / mpc.sampled_scenarios)
     else:
-        scenarios, probabilities = np.repeat(np.arange(3)[:, None], months, axis=1), chances
+        scenarios = np.repeat(np.arange(3)[:, None], shape[1], axis=1)
+    return _problem(scenario, scenarios, probabilities)
+
+
+def _scenario_tree(scenario: Scenario, nominal: bool) -> tuple[tuple[int, ...], Floats]:
+    """The shape of the controller's scenarios, and the probability of each."""
+    months, samples = scenario.mpc.prediction_months, scenario.mpc.sampled_scenarios
+    if nominal:
+        return (1, months), np.ones(1)
+    if not samples:
+        return (3, months), np.array(scenario.growth.probabilities)
+    sections = (scenario.line.sections,) if scenario.growth.per_section else ()
+    return (*sections, samples, months), np.full(samples, 1 / samples)
+
+
+def _problem(scenario: Scenario, scenarios: Ints, probabilities: Floats) -> MpcProblem:
+    mpc, costs, limits = scenario.mpc, scenario.costs, scenario.limits
     interventions = map(
         Intervention,
         (costs.per_grinding, costs.per_replacement),
@@ -43,11 +62,24 @@ def squat_problem(scenario: Scenario, nominal: bool = False, seed: int = 0) -> M
     )
 
 
+def search_of(scenario: Scenario) -> Search:
+    """The search as ``scenario`` sets it."""
+    mpc = scenario.mpc
+    return Search(mpc.optimiser, mpc.budget, mpc.start_points, mpc.coupled_start_points)
+
+
 class MpcAgent:
     """Aggregates each survey to section means, and carries out the plan's first month."""
 
-    def __init__(self, seed: int, *, nominal: bool = False, exact: bool = False) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, *, nominal: bool = False, exact: bool = False
+    ) -> None:
         self._seed, self._nominal, self._exact = seed, nominal, exact
+        self._search = None if exact else search_of(scenario)
+        # Only their shape counts here, and drawing the scenarios might already be too much.
+        shape, probabilities = _scenario_tree(scenario, nominal)
+        outline = _problem(scenario, np.broadcast_to(np.int64(AVERAGE), shape), probabilities)
+        check_size(outline, scenario.line.sections, self._search)
         self._controller: Controller | None = None
         self.notes: Counter[str] = Counter()
 
@@ -57,7 +89,9 @@ class MpcAgent:
             if scenario.prediction.identify:
                 scenario = identify_prediction_model(scenario, situation.survey, self._seed)
             problem = squat_problem(scenario, self._nominal, self._seed)
-            self._controller = Controller(problem, exact=self._exact, seed=self._seed)
+            self._controller = Controller(
+                problem, exact=self._exact, seed=self._seed, search=self._search
+            )
         decision = self._controller.decide(
             np.column_stack([situation.mean_mm, situation.grindings_used])
         )
@@ -70,14 +104,14 @@ class MpcAgent:
 
 def tio_mpc(scenario: Scenario, seed: int) -> MpcAgent:
     """Chance-constrained MPC over time instants: the paper's proposal."""
-    return MpcAgent(seed)
+    return MpcAgent(scenario, seed)
 
 
 def nominal_mpc(scenario: Scenario, seed: int) -> MpcAgent:
     """The same for average growth alone."""
-    return MpcAgent(seed, nominal=True)
+    return MpcAgent(scenario, seed, nominal=True)
 
 
 def exact_mpc(scenario: Scenario, seed: int) -> MpcAgent:
     """The problem of ``tio-mpc``, solved by enumeration."""
-    return MpcAgent(seed, exact=True)
+    return MpcAgent(scenario, seed, exact=True)

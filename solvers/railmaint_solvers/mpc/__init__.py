@@ -3,6 +3,7 @@
 from railmaint_solvers.mpc.controller import Controller, Decision
 from railmaint_solvers.mpc.identify import identify_prediction_model
 from railmaint_solvers.mpc.problem import Intervention, MpcProblem, PredictionModel
+from railmaint_solvers.mpc.search import Search
 
 __all__ = [
     "Controller",
@@ -10,5 +11,6 @@ __all__ = [
     "Intervention",
     "MpcProblem",
     "PredictionModel",
+    "Search",
     "identify_prediction_model",
 ]

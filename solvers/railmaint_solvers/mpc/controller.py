@@ -11,12 +11,9 @@ from railmaint_env.model import Floats, Ints
 from railmaint_solvers.milp import Status
 from railmaint_solvers.mpc.plans import PlanSpace, every_plan
 from railmaint_solvers.mpc.problem import MpcProblem
-from railmaint_solvers.mpc.search import search
+from railmaint_solvers.mpc.search import Search
 from railmaint_solvers.selection import Candidates, Coupling, select
 
-_START_POINTS = 512
-# Coupled components also need their second-best plans, so their sample is denser.
-_COUPLED_START_POINTS = 4096
 _FORBIDDEN_EXCESS = 1e3
 
 
@@ -42,13 +39,20 @@ class Decision:
 
 
 class Controller:
-    """Solves ``problem`` at each step: over time instants, or by enumeration if ``exact``.
+    """Solves ``problem`` at each step: by a ``search`` of time instants, or ``exact``ly.
 
     It remembers what it has booked and when it last acted, so call ``decide`` once a step.
     """
 
-    def __init__(self, problem: MpcProblem, *, exact: bool = False, seed: int = 0) -> None:
-        self._problem, self._exact = problem, exact
+    def __init__(
+        self,
+        problem: MpcProblem,
+        *,
+        exact: bool = False,
+        seed: int = 0,
+        search: Search | None = None,
+    ) -> None:
+        self._problem, self._exact, self._search = problem, exact, search or Search()
         self._generator = np.random.default_rng(seed)
         self._spaces: list[PlanSpace] = []
         limits = [
@@ -62,16 +66,18 @@ class Controller:
             problem.probabilities, problem.confidence, capacity, np.full_like(capacity, np.inf)
         )
 
+    @property
+    def coupled(self) -> bool:
+        """Whether components share a capacity, or a risk that they may take together."""
+        return bool(len(self._limited)) or not self._coupling.all_must_hold
+
     def decide(self, states: ArrayLike) -> Decision:
         """The best plans from ``states``, which has one row for each component."""
         problem, rows = self._problem, np.asarray(states, np.float64)
         if rows.ndim != 2 or len(rows) != len(self._spaces or rows):
             raise InputError("states must have one row for each component, at every step")
         if not self._spaces:
-            leads = tuple(each.lead_steps for each in problem.interventions)
-            idle = (0,) * problem.prediction_steps
-            fresh = PlanSpace(problem.interventions, problem.control_steps, idle, leads)
-            self._spaces = [fresh] * len(rows)
+            self._spaces = [PlanSpace.at_start(problem)] * len(rows)
 
         found = [self._candidates(component, state) for component, state in enumerate(rows)]
         picks, status = select([candidates for _, candidates in found], self._coupling)
@@ -97,9 +103,7 @@ class Controller:
             cost, excess = price(plans)
             # Conditions are not negative, so no plan with work can beat a cheaper idle one.
             if any(space.booked) or excess.any() or cost[0] > self._problem.action_costs[1:].min():
-                coupled = len(self._limited) or not self._coupling.all_must_hold
-                points = _COUPLED_START_POINTS if coupled else _START_POINTS
-                plans = search(space, price, points, self._generator)
+                plans = self._search.plans(space, price, self.coupled, self._generator)
         cost, excess = price(plans)
         allowed = np.isfinite(excess.sum(axis=1))
         allowed[0] = True  # the idle plan: there must always be one that fits the budget

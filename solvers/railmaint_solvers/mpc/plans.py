@@ -9,9 +9,9 @@ import numpy as np
 
 from railmaint_env import InputError
 from railmaint_env.model import Floats, Ints
-from railmaint_solvers.mpc.problem import Intervention
+from railmaint_solvers.mpc.problem import Intervention, MpcProblem
 
-_MAX_PLANS = 500_000
+MAX_ENUMERATED_PLANS = 500_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,22 @@ class PlanSpace:
     control_steps: int
     booked: tuple[int, ...]
     earliest: tuple[int, ...]
+
+    @classmethod
+    def at_start(cls, problem: MpcProblem) -> "PlanSpace":
+        """Before anything is booked."""
+        leads = tuple(each.lead_steps for each in problem.interventions)
+        idle = (0,) * problem.prediction_steps
+        return cls(problem.interventions, problem.control_steps, idle, leads)
+
+    @property
+    def most_plans(self) -> int:
+        """No fewer than there are, unless both numbers are far beyond enumeration."""
+        # Twenty instants of one kind already give a million plans, if the horizon has room.
+        return prod(
+            sum(comb(self.control_steps, count) for count in range(min(each.max_count, 20) + 1))
+            for each in self.interventions
+        )
 
     @property
     def instants(self) -> int:
@@ -71,12 +87,10 @@ class PlanSpace:
 @lru_cache(maxsize=256)
 def every_plan(space: PlanSpace) -> Ints:
     """All plans of ``space``, the idle one first."""
-    most = prod(
-        sum(comb(space.control_steps, count) for count in range(each.max_count + 1))
-        for each in space.interventions
-    )
-    if most > _MAX_PLANS:
-        raise InputError(f"up to {most:,} plans are too many to enumerate; search with tio-mpc")
+    if space.most_plans > MAX_ENUMERATED_PLANS:
+        raise InputError(
+            f"over {MAX_ENUMERATED_PLANS:,} plans are too many to enumerate; search with tio-mpc"
+        )
     plans = np.array([space.booked])
     for action, each in enumerate(space.interventions, start=1):
         open_steps = range(space.earliest[action - 1], space.control_steps)

@@ -9,6 +9,9 @@ import numpy as np
 from railmaint_env import InputError
 from railmaint_env.model import Floats, Ints
 
+# Plans are priced in batches of about this many predicted states, which bounds the memory.
+_BATCH_STATES = 1_000_000
+
 
 class PredictionModel(Protocol):
     """How one component deteriorates. Both methods work on a batch, one state to a row.
@@ -84,6 +87,14 @@ class MpcProblem:
     def price(self, component: int, state: Floats, plans: Ints) -> tuple[Floats, Floats]:
         """Each plan's expected cost, (13) to (15) and (20), and worst excess in each scenario."""
         scenarios = self.scenarios if self.scenarios.ndim == 2 else self.scenarios[component]
+        size = max(_BATCH_STATES // scenarios.size, 1)
+        if len(plans) <= size:
+            return self._price(scenarios, state, plans)
+        batches = np.split(plans, range(size, len(plans), size))
+        costs, excesses = zip(*(self._price(scenarios, state, b) for b in batches), strict=True)
+        return np.concatenate(costs), np.concatenate(excesses)
+
+    def _price(self, scenarios: Ints, state: Floats, plans: Ints) -> tuple[Floats, Floats]:
         count, steps = scenarios.shape
         actions = np.repeat(plans.T, count, axis=1)
         realisations = np.tile(scenarios.T, len(plans))
