@@ -66,10 +66,9 @@ class WorkPlanner:
         zones: Iterable[Span] = (),
     ) -> WorkPlan:
         """Plan the grinding of the ``ordered`` sections, within ``windows``, outside ``zones``."""
-        line, machine = scenario.line, scenario.machine
         month = _Month(self, scenario, survey, ordered, tuple(zones))
-        squats, sections = month.task.squats, np.flatnonzero(ordered)
-        estimate_hours = scenario.slots.hours_per_section * len(sections)  # equation (47)
+        squats, sections = month.task.squats, int(ordered.sum())
+        estimate_hours = scenario.slots.hours_per_section * sections  # equation (47)
         problem = SlotProblem.of(scenario, estimate_hours, first_weekday, windows)
         self._require_honoured(problem, month.task)
         if not len(squats):
@@ -78,34 +77,7 @@ class WorkPlanner:
         problem = _without_useless_windows(problem, month.task)
         if problem.windows == ():
             return WorkPlan((), squats, squats, 0.0, "windows_full", "optimal", 0, 0.0)
-        range_km = line.edges_km[sections[-1] + 1] - line.edges_km[sections[0]]
-        least_hours = _MIN_EXTRA_HOURS
-        if month.task.is_dense:
-            least_hours = max(least_hours, _DENSE_EXTRA_SHARE * estimate_hours)
-        rounds: list[_Round] = []
-        while True:
-            rounds.append(last := month.attempt(problem))
-            left_mm = last.left.length_mm[within_reach(month.task, last.left.position_km)]
-            share = left_mm.sum() / squats.length_mm.sum()  # equation (38)
-            extra_hours = (
-                len(left_mm) / len(squats) * range_km / machine.grinding_kmh
-            )  # equation (39)
-            worthwhile = share - scenario.slots.min_share_per_hour * extra_hours > 0
-            if len(last.left) and not len(left_mm):
-                outcome: Outcome | None = "out_of_reach"
-            else:
-                outcome = _reason_to_stop(scenario, problem, rounds, worthwhile)
-            if not outcome and len(rounds) == (
-                _DENSE_ROUNDS if month.task.is_dense else _MAX_ROUNDS
-            ):
-                outcome = "round_limit"
-            if outcome:
-                break
-            extra_hours = max(extra_hours, least_hours * _MIN_EXTRA_GROWTH ** (len(rounds) - 1))
-            # Steps that the slots already hold would change nothing, so they are skipped.
-            steps = 1 + math.floor((sum(last.hours) - problem.work_hours) / extra_hours + 1e-6)
-            problem = replace(problem, work_hours=problem.work_hours + steps * extra_hours)
-
+        rounds, outcome = month.more_time_until_done(problem)
         # Slots are filled one at a time, so more hours can cover less.
         best = min(rounds, key=lambda each: (each.sections_at_risk, each.left.length_mm.sum()))
         booked = SlotPlan(tuple((slot.start_hour, slot.end_hour) for slot in best.slots))
@@ -168,7 +140,7 @@ class _Month:
     def __init__(
         self, planner: WorkPlanner, scenario: Scenario, survey: Survey, ordered: Bools, zones: Spans
     ) -> None:
-        self._planner, self._line, self._ordered = planner, scenario.line, ordered
+        self._planner, self._scenario, self._ordered = planner, scenario, ordered
         self._risk = Risk(scenario, survey, ordered)
         line, squats = scenario.line, self._risk.squats
         is_dense = len(squats) > _DENSE_SQUATS
@@ -179,7 +151,33 @@ class _Month:
         self._out_of_reach = ~within_reach(self.task, sites_km)
         self._solved: dict[tuple[float, ...], ClusterPlan] = {}
 
-    def attempt(self, problem: SlotProblem) -> _Round:
+    def more_time_until_done(self, problem: SlotProblem) -> tuple[list[_Round], Outcome]:
+        """Every round from the first estimate on, and why the last was the last."""
+        scenario, squats = self._scenario, self.task.squats
+        sections, edges_km = np.flatnonzero(self._ordered), scenario.line.edges_km
+        range_km = edges_km[sections[-1] + 1] - edges_km[sections[0]]
+        most_rounds, least_hours = _MAX_ROUNDS, _MIN_EXTRA_HOURS
+        if self.task.is_dense:
+            most_rounds, least_hours = _DENSE_ROUNDS, _DENSE_EXTRA_SHARE * problem.work_hours
+        rounds: list[_Round] = []
+        while len(rounds) < most_rounds:
+            rounds.append(last := self._attempt(problem))
+            left_mm = last.left.length_mm[within_reach(self.task, last.left.position_km)]
+            if not len(left_mm):
+                return rounds, "out_of_reach" if len(last.left) else "covered"
+            share = left_mm.sum() / squats.length_mm.sum()  # equation (38)
+            # Equation (39).
+            extra_hours = len(left_mm) / len(squats) * range_km / scenario.machine.grinding_kmh
+            worthwhile = share - scenario.slots.min_share_per_hour * extra_hours > 0
+            if outcome := _reason_to_stop(scenario, problem, last, worthwhile):
+                return rounds, outcome
+            extra_hours = max(extra_hours, least_hours * _MIN_EXTRA_GROWTH ** (len(rounds) - 1))
+            # Steps that the slots already hold would change nothing, so they are skipped.
+            steps = 1 + math.floor((sum(last.hours) - problem.work_hours) / extra_hours + 1e-6)
+            problem = replace(problem, work_hours=problem.work_hours + steps * extra_hours)
+        return rounds, "round_limit"
+
+    def _attempt(self, problem: SlotProblem) -> _Round:
         allocation = self._planner.slot_solver(problem)
         problem.check(allocation)
         slots, left = [], self.task.squats
@@ -192,7 +190,9 @@ class _Month:
                 task = replace(self.task, squats=left, work_hours=max(hours[-1], 0.0))
                 answer = self._planner.cluster_solver(task)
                 task.check(answer)
-                self._solved[hours] = padded_inwards(task, answer, self._line, self._ordered)
+                self._solved[hours] = padded_inwards(
+                    task, answer, self._scenario.line, self._ordered
+                )
             answers.append(answer := self._solved[hours])
             if answer.clusters:  # a slot with nothing to do is not booked
                 slots.append(Slot(start, end, answer.clusters))
@@ -221,9 +221,9 @@ def _without_useless_windows(problem: SlotProblem, task: ClusterProblem) -> Slot
 
 
 def _reason_to_stop(
-    scenario: Scenario, problem: SlotProblem, rounds: list[_Round], worthwhile: bool
+    scenario: Scenario, problem: SlotProblem, last: _Round, worthwhile: bool
 ) -> Outcome | None:
-    last, machine = rounds[-1], scenario.machine
+    machine = scenario.machine
     line_km = scenario.line.end_km - scenario.line.start_km
     most_useful_hours = (
         min(line_km, machine.max_clusters * machine.max_cluster_km) / machine.grinding_kmh
@@ -231,8 +231,6 @@ def _reason_to_stop(
         + machine.max_clusters * (machine.switch_on_hours + machine.switch_off_hours)
     )
     another_slot_helps = len(last.slots) == len(last.hours) < problem.max_slots
-    if not len(last.left):
-        return "covered"
     if last.left.length_mm.sum() <= machine.cluster_penalty_mm:
         return "not_worthwhile"
     if min(last.hours) >= most_useful_hours and not another_slot_helps:

@@ -11,7 +11,7 @@ from railmaint_env import InputError, Survey, load_scenario
 from railmaint_env.simulation import lay_out
 from railmaint_solvers import ClusterPlan, SolverError, make_post_processor
 from railmaint_solvers.work.clusters.sites import within_reach
-from railmaint_solvers.work.joint import search
+from railmaint_solvers.work.joint import branching, search
 from railmaint_solvers.work.joint.problem import JointProblem
 from railmaint_solvers.work.plan import Slot
 
@@ -136,12 +136,15 @@ def test_agrees_with_brute_force(case):
 
 @pytest.mark.slow
 @settings(max_examples=300)
-@given(small_cases())
-def test_the_gap_is_honest_where_the_search_stops_early(case):
+@given(small_cases(), st.sampled_from([0, 10**6]), st.booleans())
+def test_the_gap_is_honest_where_the_search_stops_early(case, steps, sweeps):
     arguments, access = case
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "MAX_SITES", 0)
         patch.setattr(search, "_MAX_MOVES", 0)
+        patch.setattr(branching, "_MAX_STEPS", steps)
+        if not sweeps:
+            patch.setattr(search, "sweep", lambda *_: [])
         work = joint(*arguments, **access)
     problem = JointProblem.of(*arguments, **access)
     out_of_reach = problem.worth[~within_reach(problem.track, problem.track.squats.position_km)]

@@ -18,9 +18,9 @@ _PRICES_FOR_A_SLOT = 8
 
 
 class Bound(NamedTuple):
-    """No plan is cheaper than ``cost``, as is shown by taking an hour to be worth ``price``."""
+    """No plan is cheaper than its kind's entry of ``costs``. An hour is worth about ``price``."""
 
-    cost: float
+    costs: Floats
     price: float
 
 
@@ -52,7 +52,7 @@ def most_value_mm(sites: Sites, rates: Rates, has_margin: bool, price: float) ->
         return -np.append(0, cover.gains(price)[1:, 1] + price * rates.work_hours)
 
     near = (0.9 * price, price, 1.1 * price)
-    return -tightest_bound(bounds, near, _PRICES_FOR_A_SLOT).cost
+    return -float(tightest_bound(bounds, near, _PRICES_FOR_A_SLOT).costs.min())
 
 
 def tightest_bound(bounds: Callable[[float], Floats], first: Iterable[float], most: int) -> Bound:
@@ -69,7 +69,7 @@ def tightest_bound(bounds: Callable[[float], Floats], first: Iterable[float], mo
         best = int(table[:, weakest].argmax())
         price = _next_price(prices, best)
         if price is None or not weakest or len(tried) >= most:
-            return Bound(float(table[best, weakest]), prices[best])
+            return Bound(table.max(axis=0), prices[best])
         tried[price] = bounds(price)
 
 

@@ -33,10 +33,10 @@ from railmaint_solvers.work.clusters.sites import (
     reachable_sites,
 )
 
-# Clusters that cannot be used are left out of the model only beyond this many, since its size
-# decides which of several optima SCIP gives.
-_ALWAYS_MODELLED = 20
-_MAX_STEPS = 300_000
+# Up to this many clusters are modelled even where they cannot be used, since the model's size
+# decides which of several optima SCIP gives. With more, a model soon takes hours.
+_USUAL_CLUSTERS = 20
+_MAX_STEPS, _MAX_STEPS_OF_MANY = 300_000, 10_000
 
 
 @honouring("zones", "margin")
@@ -46,8 +46,10 @@ def solve(problem: ClusterProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> Cl
     weight_mm = sites.weight
     if not len(weight_mm):
         return ClusterPlan(())
-    count = min(machine.max_clusters, max(rates_of(problem).max_clusters, _ALWAYS_MODELLED))
-    if count * len(weight_mm) > _MAX_STEPS:
+    count = machine.max_clusters
+    if count > _USUAL_CLUSTERS:
+        count = rates_of(problem).max_clusters
+    if count * len(weight_mm) > (_MAX_STEPS if count <= _USUAL_CLUSTERS else _MAX_STEPS_OF_MANY):
         raise InputError(
             f"scip cannot cluster {len(weight_mm):,} squats with machine.max_clusters = "
             f"{machine.max_clusters}; use the post-processor exact or joint"

@@ -9,6 +9,7 @@ import numpy as np
 from railmaint_env.model import Floats, Ints, compiled
 from railmaint_solvers.work.clusters.bound import Bound, PricedCover, tightest_bound
 from railmaint_solvers.work.joint.schedule import Job
+from railmaint_solvers.work.slots.problem import SlotProblem
 
 _MAX_PRICES, _FEWEST_PRICES, _HOURLY_PRICES = 60, 12, 4
 # Sites × clusters × trips: for one price, beyond which driving is taken as free; and for all.
@@ -16,12 +17,16 @@ _MAX_STATES, _MAX_TOTAL_STATES = 6_000_000, 150_000_000
 
 
 def lower_bound(job: Job, slots: int) -> Bound:
-    """The bound on plans of up to ``slots`` slots, at the best prices found for each number."""
+    """The bounds on plans of 0 to ``slots`` slots, each at the best price found for it."""
     relaxed = _Relaxation(job, slots)
-    hourly = np.unique(job.timetable.month.hourly_cost)
-    some = hourly[np.linspace(0, len(hourly) - 1, _HOURLY_PRICES).astype(int)]
     most = int(np.clip(_MAX_TOTAL_STATES // relaxed.states, _FEWEST_PRICES, _MAX_PRICES))
-    return tightest_bound(relaxed.bounds, [0.0, 1.0, *some.tolist()], most)
+    return tightest_bound(relaxed.bounds, some_prices(job.timetable.month), most)
+
+
+def some_prices(month: SlotProblem) -> list[float]:
+    """Prices of an hour to start from. The best one is often one of the hourly costs."""
+    hourly = np.unique(month.hourly_cost)
+    return [0.0, 1.0, *hourly[np.linspace(0, len(hourly) - 1, _HOURLY_PRICES).astype(int)].tolist()]
 
 
 class _Relaxation:

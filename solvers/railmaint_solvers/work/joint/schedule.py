@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from railmaint_env.model import Bools
 from railmaint_solvers.work.access import Span, Spans
-from railmaint_solvers.work.clusters.sites import Rates, Sites, clusters_in
+from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites, clusters_in
 from railmaint_solvers.work.joint.timetable import Timetable
 
 # The runs of one slot, in order along the line.
@@ -47,6 +48,14 @@ class Job:
             + sum(clusters_in(size, rates.max_km) for size in sizes_km) * rates.switching_hours
         )
 
+    def is_feasible(self, route: Route) -> bool:
+        """Whether the runs of a route keep apart, and each stays on an open stretch."""
+        sites = self.sites
+        return all(a[1] <= b[0] + SLACK for a, b in pairwise(route)) and all(
+            ((sites.floor_km <= start + SLACK) & (end <= sites.ceiling_km + SLACK)).any()
+            for start, end in route
+        )
+
     def left_by(self, routes: Iterable[Route]) -> Bools:
         """Which sites none of ``routes`` treats."""
         left = np.ones(len(self.sites.weight), np.bool_)
@@ -60,3 +69,13 @@ class Job:
         booking = self.timetable.book([self.hours(route) for route in routes])
         worth_left = float(self.sites.weight[self.left_by(routes)].sum())
         return Schedule(list(routes), booking.closures, booking.cost + worth_left)
+
+
+def useful_hours(sites: Sites, rates: Rates) -> float:
+    """No route on ``sites`` needs more working time than this."""
+    line_km = float(sites.to_km[-1] - sites.from_km[0]) + rates.max_clusters * rates.min_km
+    return (
+        min(line_km, rates.max_clusters * rates.max_km) * rates.grinding_hours_per_km
+        + line_km * rates.driving_hours_per_km
+        + rates.max_clusters * rates.switching_hours
+    )

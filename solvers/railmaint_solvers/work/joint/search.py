@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from railmaint_solvers.work.joint.bound import lower_bound
+from railmaint_solvers.work.joint.branching import branch
 from railmaint_solvers.work.joint.exhaustive import MAX_SITES, Exhaustive
 from railmaint_solvers.work.joint.schedule import Job, Route, Schedule
 from railmaint_solvers.work.joint.sweep import sweep
@@ -24,26 +27,29 @@ def search(job: Job, rival: Callable[[], list[Route]]) -> tuple[Schedule, float]
     if not job.max_slots:
         return nothing, nothing.cost
     slots = min(job.max_slots, _MAX_SLOTS)
-    bound, price = lower_bound(job, slots)
-    bound = max(bound, 0.0)
-    if slots < job.max_slots:
-        bound = min(bound, (slots + 1) * job.timetable.month.cost_per_slot)
+    bounds, price = lower_bound(job, slots)
+    beyond = (slots + 1) * job.timetable.month.cost_per_slot if slots < job.max_slots else math.inf
+    bounds = np.append(bounds, beyond).clip(min=0)
+    # A bound is a difference of sums of worth, and has their rounding.
+    rounding = 1e-6 + 1e-13 * nothing.cost
 
-    def is_optimal(schedule: Schedule) -> bool:
-        # The bound is a difference of sums of worth, and has their rounding.
-        return schedule.cost <= bound + 1e-6 + 1e-13 * nothing.cost
-
-    best = nothing
+    best, bound = nothing, float(bounds.min())
     for routes in sweep(job.sites, job.rates, job.timetable, slots, price, _FIRST_STATES // slots):
         best = _better(best, _as_many_as_fit(job, routes))
-    if not is_optimal(best) and len(job.sites.weight) <= MAX_SITES:
+    if best.cost > bound + rounding and len(job.sites.weight) <= MAX_SITES:
         exhaustive = Exhaustive(job, best)
         exhaustive.search()
         best = exhaustive.best
         bound = best.cost if exhaustive.is_complete else bound
-    if not is_optimal(best):
-        best = _improved(job, _better(best, job.scheduled(rival())), price, is_optimal)
-    return best, best.cost if is_optimal(best) else bound
+    for count in range(1, slots + 1):
+        is_open = best.cost > max(bound, bounds[count]) + rounding
+        if is_open and (found := branch(job, count, price, best.cost)):
+            bounds[count] = max(bounds[count], found[0])
+            best = _better(best, job.scheduled(sorted(found[1])))
+    bound = max(bound, float(bounds.min()))
+    if best.cost > bound + rounding:
+        best = _improved(job, _better(best, job.scheduled(rival())), price, bound + rounding)
+    return best, bound if best.cost > bound + rounding else best.cost
 
 
 def _better(best: Schedule, other: Schedule) -> Schedule:
@@ -58,12 +64,10 @@ def _as_many_as_fit(job: Job, routes: list[Route]) -> Schedule:
     return schedule
 
 
-def _improved(
-    job: Job, best: Schedule, price: float, is_optimal: Callable[[Schedule], bool]
-) -> Schedule:
+def _improved(job: Job, best: Schedule, price: float, bound: float) -> Schedule:
     """``best`` after moves that each plan a few of its slots anew, and one more if allowed."""
     tried: set[tuple[Route, ...]] = set()
-    while len(tried) < _MAX_MOVES and not is_optimal(best):
+    while len(tried) < _MAX_MOVES and best.cost > bound:
         freed = next((each for each in _neighbourhoods(best) if each not in tried), None)
         if freed is None:
             break

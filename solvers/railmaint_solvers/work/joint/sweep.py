@@ -9,7 +9,7 @@ import numpy as np
 from railmaint_env.model import Floats, Ints, compiled
 from railmaint_solvers.work.clusters.padding import quickest_runs
 from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites, clusters_in
-from railmaint_solvers.work.joint.schedule import Route
+from railmaint_solvers.work.joint.schedule import Route, useful_hours
 from railmaint_solvers.work.joint.timetable import Timetable
 
 _FEWEST_SITES, _MAX_CLUSTERS = 50, 30
@@ -50,13 +50,7 @@ def _cost_curves(
     sites: Sites, rates: Rates, timetable: Timetable, slots: int, bands: int
 ) -> tuple[Floats, Floats]:
     """The edges of the bands of work hours, and each slot's cost at those edges."""
-    line_km = sites.to_km[-1] - sites.from_km[0] + rates.max_clusters * rates.min_km
-    useful_hours = (
-        min(line_km, rates.max_clusters * rates.max_km) * rates.grinding_hours_per_km
-        + line_km * rates.driving_hours_per_km
-        + rates.max_clusters * rates.switching_hours
-    )
-    top = min(useful_hours, timetable.longest_work_hours)
+    top = min(useful_hours(sites, rates), timetable.longest_work_hours)
     # A closure's cost bends where it fills a span or a spell of one price.
     spells = np.append(np.diff(timetable.spans), np.diff(timetable.corners))
     bends = np.unique(spells.round(12))[-_FEWEST_BANDS:] - timetable.month.setup_hours

@@ -30,7 +30,7 @@ from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
 from railmaint_solvers.work.slots.windows import allocate_in_windows
 
 Run = tuple[float, float]
-_MAX_CANDIDATES = 300_000
+_MAX_CANDIDATES, _MAX_PRICED = 300_000, 10_000_000
 
 
 @honouring("windows")
@@ -49,7 +49,7 @@ def _place(placement: Placement, limits: ScipLimits) -> tuple[list[Run], Status]
     chosen: dict[Run, Any] = {}
     counts, known = {}, []
     for (cells, has_fraction), runs in _candidates(placement):
-        if len(chosen) > _MAX_CANDIDATES:
+        if len(chosen) > _MAX_CANDIDATES or len(counts) * len(placement.cost) > _MAX_PRICED:
             raise InputError(f"{TOO_LARGE}, or use the post-processor exact")
         ours = [run for run in first_answer if _kind(run) == (cells, has_fraction)]
         variables = {run: model.addVar(vtype="B") for run in dict.fromkeys(runs + ours)}
