@@ -8,6 +8,16 @@ from railmaint_bench.episode import Episode
 from railmaint_env.model import ACTION_NAMES
 
 
+def episode_record(episode: Episode) -> dict[str, Any]:
+    """The episode's totals, notes, interventions and closures."""
+    return {
+        **episode.totals(),
+        "notes": episode.notes,
+        "interventions": interventions(episode),
+        "closures": closures(episode),
+    }
+
+
 def interventions(episode: Episode) -> list[dict[str, Any]]:
     """Each treatment of a section. Months and sections count from 1."""
     applied, mean_mm = episode.series("applied"), episode.mean_mm

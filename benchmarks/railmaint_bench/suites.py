@@ -25,6 +25,7 @@ class Suite:
     references: tuple[str, ...] = ("tio-mpc",)
 
 
+_BOUNDS = (HINDSIGHT, BOUND)
 _RIVALS = ("lifecycle", "threshold", "maskable-ppo", "tio-mpc")
 _OTHERS = ("ppo", "a2c", "dqn", "exact-mpc", *APPROACHES, "random", "do-nothing")
 _ON_THE_ROUTE = ("lifecycle", "campaign", "threshold", "maskable-ppo")
@@ -33,12 +34,12 @@ _RUNS = range(1, len(SEQUENCES) + 1)
 SUITES = {
     "paper": Suite("paper", _RUNS, APPROACHES, "scip", SEQUENCES),
     "supplementary": Suite("supplementary", _RUNS, ("tio-mpc",), "scip", SEQUENCES),
-    "random": Suite("paper", range(1000), tuple(dict.fromkeys((HINDSIGHT, *_RIVALS, *_OTHERS)))),
+    "random": Suite("paper", range(1000), tuple(dict.fromkeys((*_BOUNDS, *_RIVALS, *_OTHERS)))),
     "lifetime": Suite("lifetime", range(20), _RIVALS),
-    "safe": Suite("safe", range(300), (HINDSIGHT, *_RIVALS)),
+    "safe": Suite("safe", range(300), (*_BOUNDS, *_RIVALS)),
     "network": Suite("network", range(50), (HINDSIGHT, *_RIVALS)),
     "inspect": Suite("inspect", range(500), (HINDSIGHT, *_RIVALS)),
-    "unseen": Suite("unseen", range(1000), _RIVALS, references=("threshold",)),
+    "unseen": Suite("unseen", range(1000), (BOUND, *_RIVALS), references=("threshold",)),
     "route": Suite("route", range(200), _ON_THE_ROUTE, references=("campaign", "threshold")),
 }
 

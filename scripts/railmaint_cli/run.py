@@ -51,7 +51,7 @@ def run(
     Example: railmaint run --agent lifecycle --seed 3
     """
     from railmaint_bench.episode import run_episode
-    from railmaint_bench.interventions import closures, interventions
+    from railmaint_bench.interventions import episode_record
     from railmaint_reports.episode_page import episode_page
     from railmaint_reports.episode_tables import episode_tables, verdict
 
@@ -68,23 +68,12 @@ def run(
             post_processor=post_processor,
             on_month=advance,
         )
-    tables, lead = episode_tables(episode), verdict(episode)
     line = f"the survey {survey.name}" if survey else "a synthetic line"
-    title = f"{agent} on {line}, seed {seed}"
-    write_atomically(out, episode_page(episode, title, lead, tables))
+    write_atomically(out, episode_page(episode, f"{agent} on {line}, seed {seed}"))
     if as_json:
-        result = {
-            "agent": agent,
-            "seed": seed,
-            **episode.totals(),
-            "notes": episode.notes,
-            "report": str(out),
-            "interventions": interventions(episode),
-            "closures": closures(episode),
-        }
-        print_json(result)
+        print_json({"agent": agent, "seed": seed, "report": str(out), **episode_record(episode)})
     else:
-        for table in tables:
+        for table in episode_tables(episode):
             print_table(table)
-        print_text(lead)
+        print_text(verdict(episode))
     print_note(f"Wrote {out}.")

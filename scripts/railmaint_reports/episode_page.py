@@ -1,18 +1,17 @@
 """The report of ``railmaint run``."""
 
-from collections.abc import Sequence
 from itertools import islice
 
 from railmaint_bench.episode import Episode
+from railmaint_reports.episode_tables import episode_tables, verdict
 from railmaint_reports.page import Block, Gallery, render_page
 from railmaint_reports.pictures import clusters_picture, condition_picture, slots_picture
-from railmaint_reports.tables import TextTable
 
 _MAX_SECTIONS, _MAX_MONTHS = 50, 24
 
 
-def episode_page(episode: Episode, title: str, lead: str, tables: Sequence[TextTable]) -> str:
-    """The condition of each section, each month's slots and clusters, and ``tables``."""
+def episode_page(episode: Episode, title: str) -> str:
+    """The condition of each section, the tables, and each month's slots and clusters."""
     scenario, work = episode.scenario, episode.work
     sections = scenario.line.sections
     blocks: list[Block] = [
@@ -31,7 +30,7 @@ def episode_page(episode: Episode, title: str, lead: str, tables: Sequence[TextT
         note = "Each month starts on a Monday. Only the ordered sections' squats are drawn."
         note += _shown(len(work), _MAX_MONTHS, "months with grinding")
         blocks.append(Gallery("Slots and clusters", note, pictures))
-    return render_page(title, lead, [blocks[0], *tables, *blocks[1:]])
+    return render_page(title, verdict(episode), [blocks[0], *episode_tables(episode), *blocks[1:]])
 
 
 def _shown(count: int, most: int, what: str) -> str:

@@ -1,36 +1,89 @@
 """An episode in words and tables."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from railmaint_bench.episode import Episode
 from railmaint_bench.interventions import closures, interventions
+from railmaint_env import Scenario
+from railmaint_env.model import GRIND, REPLACE, has_route_costs, mean_limit_mm, squat_limit_mm
 from railmaint_reports.tables import TextTable
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def episode_tables(episode: Episode) -> list[TextTable]:
-    """The interventions, and the track closures if there were any."""
+    """The interventions; then any track closures, and on a route the parts of the cost."""
     tables = [_interventions_table(interventions(episode))]
     if episode.work:
         tables.append(closures_table(closures(episode)))
+    if has_route_costs(episode.scenario):
+        tables += [_sections_table(episode), _cost_table(episode)]
     return tables
 
 
 def verdict(episode: Episode) -> str:
     """The episode in a few sentences."""
-    totals, limits = episode.totals(), episode.scenario.limits
-    over_mm = totals["violation"] * limits.range_mm
+    totals, scenario = episode.totals(), episode.scenario
+    counts = {"grindings": totals["grindings"], "replacements": totals["replacements"]}
+    if scenario.spot_repair.enabled:
+        counts["spot repairs"] = totals["repairs"]
+    if scenario.speed_restrictions.enabled:
+        counts["section-months under a speed restriction"] = totals["restricted_section_months"]
+    work = ", ".join(f"{name}: {count:,}" for name, count in counts.items())
     return " ".join(
         [
-            f"Cost {totals['objective']:,.0f} over {len(episode.months)} months "
-            f"(grindings: {totals['grindings']}, replacements: {totals['replacements']}).",
-            f"A limit was passed by {over_mm:.2f} mm." if over_mm else "The limit was kept.",
+            f"Cost {totals['objective']:,.0f} over {len(episode.months)} months ({work}).",
+            _on_the_limits(totals, scenario),
             f"The longest squat reached {totals['longest_mm']:.0f} mm.",
             *(f"In {months} of the months: {note}." for note, months in episode.notes.items()),
         ]
     )
+
+
+def _on_the_limits(totals: dict[str, Any], scenario: Scenario) -> str:
+    if math.isinf(min(mean_limit_mm(scenario), squat_limit_mm(scenario))):
+        return "This scenario has no hard limit."
+    if not totals["violation"]:
+        return "The limit was kept."
+    return (
+        f"A limit was passed by {totals['violation'] * scenario.limits.range_mm:.2f} mm "
+        f"(section-months: {totals['section_months_over_limit']:,}), "
+        f"so the score is {totals['score']:,.0f}."
+    )
+
+
+def _sections_table(episode: Episode) -> TextTable:
+    applied = episode.series("applied")
+    columns = {
+        "section": np.arange(1, applied.shape[1] + 1),
+        "grindings": (applied == GRIND).sum(axis=0),
+        "replacements": (applied == REPLACE).sum(axis=0),
+        "spot repairs": episode.series("section_repairs").sum(axis=0),
+        "months restricted": episode.series("restricted").sum(axis=0),
+    }
+    rows = [[f"{count:,}" for count in row] for row in zip(*columns.values(), strict=True)]
+    return TextTable("Work and restrictions by section", list(columns), rows)
+
+
+def _cost_table(episode: Episode) -> TextTable:
+    totals, scenario = episode.totals(), episode.scenario
+    parts = {
+        "grinding, with campaigns": totals["grinding_spend"],
+        "spot repairs": totals["repair_spend"],
+        "replacements": totals["replacement_spend"],
+        "speed restrictions": totals["restriction_spend"],
+        "disruption": scenario.costs.per_disruption * totals["disruption_cost"],
+        "the sections' mean lengths": episode.series("mean_mm").sum(),
+    }
+    if scenario.rail_value.enabled:
+        parts["the rail's loss of value"] = totals["objective"] - sum(parts.values())
+    parts["in all"] = totals["objective"]
+    rows = [[name, f"{cost:,.0f}"] for name, cost in parts.items()]
+    return TextTable("Parts of the cost", ["part", "cost"], rows)
 
 
 def _interventions_table(records: Sequence[dict[str, Any]]) -> TextTable:
