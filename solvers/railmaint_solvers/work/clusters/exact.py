@@ -30,7 +30,7 @@ from railmaint_solvers.work.clusters.sites import (
 _MAX_PRICE_STEPS = 30
 _FIRST_GAP, _GAP_GROWTH = 1e-4, 3.0
 # Limits on the work: runs × clusters, then a sweep's steps and the labels that it keeps.
-_MAX_RUNS, _MAX_STEPS, _MAX_LABELS = 12_000_000, 60_000_000, 500_000
+_MAX_RUNS, _MAX_STEPS, _MAX_LABELS = 50_000_000, 500_000_000, 1_500_000
 _THINNED_SITES = 500
 
 

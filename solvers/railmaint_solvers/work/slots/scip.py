@@ -47,7 +47,8 @@ def _place(placement: Placement, limits: ScipLimits) -> tuple[list[Run], Status]
     branch_only(model)
     first_answer = _back_to_back(placement)
     chosen: dict[Run, Any] = {}
-    counts, known = {}, []
+    counts: dict[tuple[int, bool], Any] = {}
+    known = []
     for (cells, has_fraction), runs in _candidates(placement):
         if len(chosen) > _MAX_CANDIDATES or len(counts) * len(placement.cost) > _MAX_PRICED:
             raise InputError(f"{TOO_LARGE}, or use the post-processor exact")
