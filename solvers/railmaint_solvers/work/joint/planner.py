@@ -139,19 +139,22 @@ def _work_plan(
 
 
 def _why_no_more(job: Job, best: Schedule) -> Outcome:
-    """Whether one more site could be treated at some price, and if not, what bars it."""
+    """The limit that holds some slot back, or else that more time is not worth its price."""
     month, rates = job.timetable.month, job.rates
     spare_hours = job.timetable.without(best.closures).longest_work_hours
     has_room = spare_hours >= rates.shortest_route_hours - SLACK
     if has_room and len(best.routes) < month.max_slots:
         return "not_worthwhile"
     needs = [job.hours(route) + _hours_for_one_more(job, best, route) for route in best.routes]
-    for slot, hours in enumerate(needs):
-        others = [*best.closures[:slot], *best.closures[slot + 1 :]]
-        if hours <= job.timetable.without(others).longest_work_hours:
-            return "not_worthwhile"
+    can_grow = [
+        hours <= job.timetable.without(set(best.closures) - {closure}).longest_work_hours
+        for hours, closure in zip(needs, best.closures, strict=True)
+        if hours < np.inf
+    ]
+    if can_grow and all(can_grow):
+        return "not_worthwhile"
     if has_room:
-        return "cluster_limit" if min(needs) == np.inf else "slot_limit"
+        return "slot_limit" if can_grow else "cluster_limit"
     return "month_full" if month.windows is None else "windows_full"
 
 
