@@ -17,7 +17,7 @@ LONGER = {
     "prediction": {"slope": GROWTH.slope, "offset_mm": GROWTH.offset_mm},
 }
 # Each with the number of states to try.
-PROBLEMS = {"paper": (Scenario(), 1000), "longer": (load_scenario(LONGER), 100)}
+PROBLEMS = {"paper": (Scenario(), 1000), "longer": (load_scenario(LONGER), 30)}
 
 
 def states_that_need_work(scenario: Scenario, count: int) -> list[tuple[Floats, Decision]]:
