@@ -7,11 +7,11 @@ from .line import (
     named_extent_km as named_extent_km,
 )
 from .observation import (
+    DETAIL_FEATURES as DETAIL_FEATURES,
     LINE_FEATURES as LINE_FEATURES,
     SECTION_FEATURES as SECTION_FEATURES,
     by_section as by_section,
     observation_space as observation_space,
-    section_features as section_features,
     without_details as without_details,
 )
 from .plugins import find_plugin as find_plugin

@@ -39,7 +39,7 @@ def train(
     from railmaint_solvers.agents.rl.recipes import recipe_for
 
     chosen = scenario.chosen()
-    recipe = recipe_for(algorithm, chosen.line.sections)
+    recipe = recipe_for(algorithm, chosen)
     require_extra("rl", "stable_baselines3", "sb3_contrib")
 
     from railmaint_reports.learning_curve import learning_curve_png

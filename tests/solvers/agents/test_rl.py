@@ -34,7 +34,7 @@ def test_the_arrays_act_as_the_torch_model_does(algorithm, tmp_path):
     torch.manual_seed(0)
     for weights in model.policy.parameters():  # so that the actions vary with the observation
         weights.data += 0.5 * torch.randn_like(weights)
-    training.export(model, 20, {}).save(tmp_path / "exported.npz")
+    training.export(model, SHORT, {}).save(tmp_path / "exported.npz")
 
     random = np.random.default_rng(0)
     observations = random.uniform(0, 1.2, (400, 27)).astype(np.float32)

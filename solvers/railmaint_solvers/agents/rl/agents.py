@@ -4,7 +4,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from railmaint_env import InputError, Scenario
-from railmaint_env.model import Ints
+from railmaint_env.model import Ints, has_route_rules
 from railmaint_solvers.agent import Agent, BatchAgent, Situations
 from railmaint_solvers.agents.rl.policy import ArrayPolicy, load_policy
 from railmaint_solvers.agents.rl.sb3_models import model_agent
@@ -24,14 +24,14 @@ class PolicyAgent(BatchAgent):
 
 
 @cache
-def shipped_policy(algorithm: str, built_in: str) -> ArrayPolicy:
+def _shipped_policy(algorithm: str, built_in: str) -> ArrayPolicy:
     """The policy trained on the scenario ``built_in``, or else the one for the paper's."""
     path = SHIPPED / f"{algorithm}.{built_in}.npz"
     return load_policy(path if path.exists() else SHIPPED / f"{algorithm}.paper.npz")
 
 
 def _shipped(algorithm: str, scenario: Scenario, seed: int) -> PolicyAgent:
-    return _array_agent(shipped_policy(algorithm, nearest_built_in(scenario)), algorithm, scenario)
+    return _array_agent(_shipped_policy(algorithm, nearest_built_in(scenario)), algorithm, scenario)
 
 
 ppo = partial(_shipped, "ppo")
@@ -52,5 +52,10 @@ def _array_agent(policy: ArrayPolicy, name: str, scenario: Scenario) -> PolicyAg
         raise InputError(
             f"{name} was trained on {policy.sections} sections and cannot act on "
             f"{scenario.line.sections}"
+        )
+    if policy.detailed and not has_route_rules(scenario):
+        raise InputError(
+            f"{name} was trained with the route's mechanisms, and needs the growth factors and "
+            "histograms that only a scenario with one of them gives"
         )
     return PolicyAgent(policy)

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from railmaint_env import InputError
-from railmaint_env.model import suggest
+from railmaint_env import InputError, Scenario
+from railmaint_env.model import has_route_costs, has_route_rules, suggest
 
 # Unless the scenario names its own. At the env's 1.5 it pays to gamble in the last months, and
 # about one episode in twelve ends over the limit.
-PENALTY_REPLACEMENTS = 4.0
+_PENALTY_REPLACEMENTS = 4.0
 _TUNED_SECTIONS = 5
 
 
@@ -22,6 +22,7 @@ class Recipe:
     learning_rate: float
     widths: tuple[int, ...]
     options: dict[str, Any]
+    penalty_replacements: float = _PENALTY_REPLACEMENTS
 
 
 # The objective is undiscounted, but with gamma = 1 nothing rewards putting a replacement off,
@@ -76,12 +77,27 @@ RECIPES = {
 }
 
 
-def recipe_for(algorithm: str, sections: int) -> Recipe:
-    """The recipe of ``algorithm`` for a line of so many sections."""
+# Sections that share a campaign or a crew must see each other, which a third layer lets them do.
+_ROUTE_PPO = replace(
+    _PPO,
+    steps=6_000_000,
+    learning_rate=2e-3,
+    widths=(32, 32, 32),
+    options=_PPO.options | {"n_epochs": 3, "batch_size": 960, "gamma": 0.98, "ent_coef": 0.001},
+)
+# Drawn lines hold many more ways to pass the limit, each of them rare.
+_UNSEEN_PPO = replace(_PPO, steps=6_000_000, penalty_replacements=8.0)
+
+
+def recipe_for(algorithm: str, scenario: Scenario) -> Recipe:
+    """The recipe of ``algorithm`` for the kind and the length of ``scenario``'s line."""
     if algorithm not in RECIPES:
         raise InputError(f"unknown algorithm {algorithm!r}. {suggest(algorithm, RECIPES)}")
+    recipe = RECIPES[algorithm]
+    if recipe is _PPO and has_route_rules(scenario):
+        recipe = _ROUTE_PPO if has_route_costs(scenario) else _UNSEEN_PPO
     # A step of a long line holds as much to learn from, and to compute, as several short ones.
-    recipe, lines = RECIPES[algorithm], max(round(math.sqrt(sections / _TUNED_SECTIONS)), 1)
+    lines = max(round(math.sqrt(scenario.line.sections / _TUNED_SECTIONS)), 1)
     options = {
         key: value // lines if key == "batch_size" else value
         for key, value in recipe.options.items()

@@ -16,11 +16,13 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
 
 from railmaint_env import InputError, RailSquatVectorEnv, Scenario
+from railmaint_env.model import has_route_rules
 from railmaint_env.readers import write_atomically
 from railmaint_env.sb3 import make_sb3_env
 from railmaint_solvers.agents.rl import networks
 from railmaint_solvers.agents.rl.policy import ArrayPolicy, load_policy
-from railmaint_solvers.agents.rl.recipes import PENALTY_REPLACEMENTS, recipe_for
+from railmaint_solvers.agents.rl.recipes import recipe_for
+from railmaint_solvers.agents.rl.shaping import MonthlyWear
 from railmaint_solvers.tuning import TRAINING_SEEDS, VALIDATION_SEEDS, score
 
 FORMAT_VERSION = 1
@@ -80,10 +82,13 @@ def train(
 
     ``folder`` gets the latest model and the policy that did best on those seeds.
     """
-    recipe = recipe_for(job.algorithm, job.scenario.line.sections)
-    scenario = job.scenario.with_defaults({"costs": {"penalty_replacements": PENALTY_REPLACEMENTS}})
+    recipe = recipe_for(job.algorithm, job.scenario)
+    penalty = {"penalty_replacements": recipe.penalty_replacements}
+    scenario = job.scenario.with_defaults({"costs": penalty})
     world: dict[str, Any] = {"scenario": scenario, "post_processor": job.post_processor}
     env = make_sb3_env(num_envs=recipe.copies, flatten=job.algorithm == "dqn", threads=1, **world)
+    if scenario.rail_value.enabled:
+        env = MonthlyWear(env, env.get_attr("scenario")[0])
     algorithm, network = _CLASSES[job.algorithm]
     rate = recipe.learning_rate
 
@@ -101,6 +106,7 @@ def train(
         layout: dict[str, Any] = {"net_arch": list(recipe.widths), "activation_fn": torch.nn.ReLU}
         if algorithm is DQN:
             layout["features_extractor_class"] = networks.StandardFeatures
+            layout["features_extractor_kwargs"] = {"detailed": has_route_rules(scenario)}
         model = algorithm(
             network,
             env,
@@ -124,11 +130,12 @@ def train(
     return curve
 
 
-def export(model: Any, horizon_months: int, record: dict[str, Any]) -> ArrayPolicy:
+def export(model: Any, scenario: Scenario, record: dict[str, Any]) -> ArrayPolicy:
     """A model from ``train`` as arrays."""
     layers = networks.export_layers(model.policy)
     masked = isinstance(model, MaskablePPO)
-    return ArrayPolicy(layers, not isinstance(model, DQN), masked, horizon_months, record)
+    per_section, detailed = not isinstance(model, DQN), has_route_rules(scenario)
+    return ArrayPolicy(layers, per_section, masked, scenario.horizon_months, record, detailed)
 
 
 def _curve_so_far(job: Job, checkpoint: Path) -> list[dict[str, float]]:
@@ -189,7 +196,7 @@ class _Keeper(BaseCallback):
             "seed": job.seed,
             "steps": steps,
         }
-        policy = export(self.model, job.scenario.horizon_months, record)
+        policy = export(self.model, job.scenario, record)
         result = score(policy.act_batch, self._validation, VALIDATION_SEEDS)
         record["validation"] = asdict(result)
         self._curve.append({"steps": steps, **asdict(result)})
