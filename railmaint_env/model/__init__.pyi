@@ -18,6 +18,7 @@ from .laws import (
     REPAIRED as REPAIRED,
     REPLACE as REPLACE,
     SLOPE as SLOPE,
+    Effect as Effect,
     advance as advance,
     advanced as advanced,
     effect_of as effect_of,

@@ -38,8 +38,8 @@ def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, 
             from railmaint_env.readers.surveys import read_survey_file
 
             read = read_survey_file(survey, within_km=named_extent_km(scenario))
-            if read.assumptions:
-                warnings.warn(f"{survey}: {' '.join(read.assumptions)}", stacklevel=2)
+            if notes := (*read.warnings, *read.assumptions):
+                warnings.warn(f"{survey}: {' '.join(notes)}", stacklevel=2)
             survey = read.survey
         scenario = cover(scenario, survey)
     _check(scenario, survey)

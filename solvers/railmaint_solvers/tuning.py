@@ -19,7 +19,7 @@ _LONG_HORIZON_MONTHS = 240
 
 def nearest_built_in(scenario: Scenario) -> str:
     """The built-in scenario whose tuned settings suit ``scenario`` best."""
-    if scenario.spot_repair.enabled or scenario.speed_restrictions.enabled:
+    if scenario.speed_restrictions.enabled:
         return "route"
     if scenario.limits.squat_mm:
         return "safe"

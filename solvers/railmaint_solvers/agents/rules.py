@@ -60,7 +60,7 @@ class Thresholds(NamedTuple):
         return np.where(left > 0, GRIND * grind, REPLACE * replace)
 
 
-# From scripts/tune_threshold.py, on the tuning seeds of each built-in scenario.
+# From scripts/tune_rules.py, on the tuning seeds of each built-in scenario.
 TUNED = {
     "paper": Thresholds(0.65, 0.9375),
     "lifetime": Thresholds(0.4125, 0.9375),
@@ -68,7 +68,7 @@ TUNED = {
     "network": Thresholds(0.6125, 0.8125),
     "inspect": Thresholds(0.7, 0.85),
     "unseen": Thresholds(0.65, 0.85),
-    "route": Thresholds(0.6, 0.8),
+    "route": Thresholds(0.55, 0.725),
 }
 
 
