@@ -40,6 +40,26 @@ def compiled(allocates: bool = True, **options: Any) -> Callable[[_Function], _F
     return decorate
 
 
+def inner(inlined: bool = False, **options: Any) -> Callable[[_Function], _Function]:
+    """``compiled``, for a function that allocates nothing and that only kernels call.
+
+    Without a way in from Python, it compiles in about half the time.
+    """
+
+    def decorate(function: _Function) -> _Function:
+        kernel: Any = compiled(False, no_cpython_wrapper=True, forceinline=inlined, **options)(
+            function
+        )
+        kernel._compile_for_args = _refuse_python
+        return cast(_Function, kernel)
+
+    return decorate
+
+
+def _refuse_python(*arguments: Any) -> None:
+    raise TypeError("this function can be called from compiled code only")
+
+
 def _without_literals(find_template: Any, arguments: Any, keywords: Any) -> Any:
     """numba would compile a function once more for each constant that a kernel passes to it."""
     return find_template(tuple(map(unliteral, arguments)), keywords)

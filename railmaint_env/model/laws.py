@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from railmaint_env.model.arrays import Floats
-from railmaint_env.model.compiling import compiled
+from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.scenario import Scenario
 
 NOTHING, GRIND, REPLACE = 0, 1, 2
@@ -103,7 +103,7 @@ def life_left(grindings_used: int, mean_mm: float, max_grindings: int, depth_mm:
     return max(1 - used / (max_grindings + 1), 0.0)
 
 
-@compiled(allocates=False, forceinline=True, fastmath={"reassoc"})
+@inner(inlined=True, fastmath={"reassoc"})
 def advance_and_summarise(length_mm: Floats, old: int, effect: Effect, severe_mm: float) -> Summary:
     """A month of ``effect`` on the first ``old`` lengths, and the summary of all, in one pass."""
     total = squares = 0.0

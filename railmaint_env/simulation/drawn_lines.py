@@ -3,7 +3,7 @@
 import numpy as np
 
 from railmaint_env.model.arrays import Ints
-from railmaint_env.model.compiling import compiled
+from railmaint_env.model.compiling import inner
 from railmaint_env.simulation.draws import (
     DRAWN_LINE,
     between,
@@ -18,7 +18,7 @@ from railmaint_env.simulation.state import Record, Records, Start
 EDGE_KM = 1e-9
 
 
-@compiled(allocates=False)
+@inner()
 def draw_line(line: Record, sections: Records, rule: Rule, start: Start) -> None:
     """Fill ``start`` and ``sections`` from the line's key, as ``[drawn_lines]`` says."""
     start_stream(line, DRAWN_LINE)
@@ -46,6 +46,6 @@ def draw_line(line: Record, sections: Records, rule: Rule, start: Start) -> None
                 )
 
 
-@compiled(allocates=False)
+@inner()
 def _whole_between(line: Record, ends: Ints) -> int:
     return int(between(line, float(ends[0]), ends[1] + 1.0))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.compiling import compiled
+from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.simulation.drawn_lines import EDGE_KM
 from railmaint_env.simulation.draws import (
@@ -71,13 +71,13 @@ def draw_future(
         _copy(start.position_km[low:high], position_km[first:])
 
 
-@compiled(allocates=False)
+@inner()
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@compiled(allocates=False)
+@inner()
 def _draw_births(
     state: State, rule: Rule, start: Start, births: Births, copy: int, first_month: int
 ) -> int:
@@ -117,7 +117,7 @@ def _draw_births(
     return count
 
 
-@compiled(allocates=False)
+@inner()
 def _near_a_squat(
     line: Record, sections: Records, start: Start, squats: int, near_km: float
 ) -> float:

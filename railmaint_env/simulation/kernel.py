@@ -6,7 +6,7 @@ Where ``extras`` is None, numba leaves out each branch that needs it, with all t
 import numpy as np
 
 from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.compiling import compiled
+from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.laws import (
     AVERAGE,
     GRIND,
@@ -22,6 +22,7 @@ from railmaint_env.model.laws import (
 from railmaint_env.simulation.drawn_lines import draw_line
 from railmaint_env.simulation.future import Births, draw_future
 from railmaint_env.simulation.observation import write_details, write_line, write_section
+from railmaint_env.simulation.prefetch import FLOATS_PER_CACHE_LINE, prefetch
 from railmaint_env.simulation.rules import Rule, Rules
 from railmaint_env.simulation.state import Extras, Record, Report, Start, State
 from railmaint_env.simulation.surveying import known_lengths, take_survey
@@ -102,6 +103,10 @@ def step(
 
         for index in range(len(sections)):
             section, action = sections[index], applied[index]
+            if copy + 1 < high:  # a large batch does not fit in the cache
+                first, next_mm = state.sections[copy + 1, index].first, state.length_mm[copy + 1]
+                for i in range(0, state.born[month + 1, copy + 1, index], FLOATS_PER_CACHE_LINE):
+                    prefetch(next_mm, first + i)
             law, old = (
                 laws[state.growth[month, copy, index]],
                 int(np.int64(state.born[month, copy, index])),
@@ -155,18 +160,18 @@ def step(
         totals.cost, totals.over_hard_limit = over_any_limit, over_hard_limit
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def _excess_mm(summary: Summary, rule: Rule) -> float:
     return float(max(summary[0] - rule.mean_limit_mm, summary[1] - rule.squat_limit_mm))
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def _rail_value(section: Record, mean_mm: float, rule: Rule) -> float:
     left = life_left(section.grindings_used, mean_mm, rule.max_grindings, rule.depth_mm)
     return float(rule.value_share * section.replacement_cost * left)
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def _settle(
     section: Record,
     account: Record,
@@ -191,7 +196,7 @@ def _settle(
     return cost + written_off, loss + written_off + account.unsettled_loss
 
 
-@compiled(allocates=False)
+@inner()
 def _grind_stretches(
     state: State, extras: Extras, law: Floats, copy: int, section: Record, squats: int
 ) -> None:
@@ -201,7 +206,7 @@ def _grind_stretches(
         advance(state.length_mm[copy, i : i + 1], action, law, section.growth_factor)
 
 
-@compiled(allocates=False)
+@inner()
 def _advance_estimate(
     state: State,
     extras: Extras,

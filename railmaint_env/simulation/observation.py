@@ -8,7 +8,7 @@ from gymnasium.spaces import Box, Space
 from numpy.typing import ArrayLike
 
 from railmaint_env.model.arrays import Floats, Ints, Observation
-from railmaint_env.model.compiling import compiled
+from railmaint_env.model.compiling import inner
 from railmaint_env.model.errors import InputError
 from railmaint_env.model.laws import Summary
 from railmaint_env.model.limits import has_route_rules
@@ -70,14 +70,14 @@ def without_details(observation: Observation, sections: int) -> Observation:
     return np.concatenate([own.reshape(*batch, -1), observation[..., -LINE_FEATURES:]], axis=-1)
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def _scaled(count: int) -> float:
     if count < len(_SCALED_COUNTS):
         return float(_SCALED_COUNTS[count])
     return float(np.log(1.0 + count) / _LOG_COUNT_SCALE)
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def write_section(
     observation: Observation,
     section: int,
@@ -95,7 +95,7 @@ def write_section(
     observation[at + 4] = grindings_used / max(rule.max_grindings, 1)
 
 
-@compiled(allocates=False)
+@inner()
 def write_details(
     observation: Observation, section: int, growth_factor: float, length_mm: Floats, rule: Rule
 ) -> None:
@@ -120,7 +120,7 @@ def write_details(
         observation[at + 1 + i] = _scaled(count)
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def write_line(observation: Observation, month: int, rule: Rule) -> None:
     """Write the values that belong to the whole line."""
     observation[-2] = (rule.horizon_months - month) / rule.horizon_months

@@ -1,7 +1,7 @@
 """What is done to a line in a month: the orders that stand, the grinder's reach, the repairs."""
 
 from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.compiling import compiled
+from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.laws import GRIND, NOTHING, REPAIRED, REPLACE, effect_of, length_after
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Extras, Records, State
@@ -34,7 +34,7 @@ def admit(orders: Ints, sections: Records, rule: Rule, applied: Ints) -> int:
     return int(grindings - too_many)
 
 
-@compiled(allocates=False)
+@inner()
 def action_at(position_km: float, action: int, stretches_km: Floats) -> int:
     """What a section's ``action`` means for one squat: outside the stretches it is not ground."""
     if action != GRIND or not len(stretches_km):
@@ -45,7 +45,7 @@ def action_at(position_km: float, action: int, stretches_km: Floats) -> int:
     return NOTHING
 
 
-@compiled(allocates=False)
+@inner()
 def repair(
     state: State, extras: Extras, rule: Rule, law: Floats, applied: Ints, copy: int, month: int
 ) -> int:
@@ -83,7 +83,7 @@ def repair(
     return count
 
 
-@compiled(allocates=False)
+@inner()
 def _enqueue(
     queue: Records, count: int, section: int, index: int, position_km: float, length_mm: float
 ) -> int:
