@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test check lint test-oldest
+.PHONY: run test check lint test-oldest test-clients
 
 run: .venv/.core
 	$(BIN)/railmaint run
@@ -29,6 +29,16 @@ test-oldest:
 		-e '.[rl,multi-agent,cluster]' --group dev
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels OMP_NUM_THREADS=1 .venv-oldest/bin/pytest -q \
 		-n auto --maxprocesses 4 --dist worksteal --ignore tests/test_install.py
+
+# Minari, TorchRL and Tianshou, in an environment of their own: together they take about 2 GB.
+test-clients: .venv-clients/.ready
+	OMP_NUM_THREADS=1 .venv-clients/bin/pytest -q tests/clients
+
+.venv-clients/.ready: pyproject.toml constraints-dev.txt tests/clients/requirements.txt
+	$(PYTHON) -m venv .venv-clients
+	.venv-clients/bin/pip install -q --no-compile -c constraints-dev.txt -e '.[multi-agent]' \
+		-r tests/clients/requirements.txt
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

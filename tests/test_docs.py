@@ -60,3 +60,12 @@ def test_ppo_trains_and_its_model_is_run(example):
     names, out = example("train_ppo.py", "4000")
     assert names["model"].num_timesteps >= 4000
     assert re.fullmatch(r"cost [\d,]+\n", out)
+
+
+@pytest.mark.slow
+def test_the_search_on_branches_beats_the_most_eager_of_its_rules(example):
+    names, out = example("rollout_search.py")
+    assert out.count("treat above") == 10
+    env, eager_mm = names["env"], min(names["THRESHOLDS_MM"])
+    _, eager_return = names["follow"](env, env.reset(seed=0)[0], eager_mm, 60)
+    assert names["total"] > eager_return
