@@ -13,6 +13,9 @@ from railmaint_bench.tasks import Case, Task
 from railmaint_env import InputError, RailSquatEnv, Scenario, Survey
 from railmaint_env.simulation import find_post_processor
 
+# Each row takes about a kilobyte of memory, so so many can only be a slip of the hand.
+_IMPOSSIBLE_EPISODES = 100_000_000
+
 
 @dataclass(frozen=True)
 class Request:
@@ -115,6 +118,11 @@ def _seeds(request: Request) -> range:
         )
     if episodes < 1:
         raise InputError(f"--episodes must be at least 1, not {episodes}")
+    if episodes >= _IMPOSSIBLE_EPISODES:
+        raise InputError(
+            f"the rows of --episodes {episodes:,} would not fit in memory; "
+            "run them in parts, with --first-seed"
+        )
     if first < 0:
         raise InputError(f"--first-seed must be at least 0, not {first}")
     return range(first, first + episodes)

@@ -100,7 +100,8 @@ def run_episode(
         on_month(month + 1)
 
     own_notes = getattr(player, "notes", None)
-    notes = Counter(own_notes if isinstance(own_notes, Mapping) else ())
+    own_notes = own_notes if isinstance(own_notes, Mapping) else {}
+    notes = Counter({str(note): int(count) for note, count in own_notes.items()})
     for work in _work_by_month(months).values():
         if work.outcome not in _ROUTINE_OUTCOMES:
             notes[f"partial grinding: {OUTCOMES[work.outcome]}"] += 1

@@ -25,6 +25,8 @@ SETTINGS, ROWS, TABLE, SUMMARY, PAGE = (
     "summary.json",
     "report.html",
 )
+# In place of the hash of an agent whose files changed while it ran.
+MIXED = "changed during the run"
 # What every played episode has had since version 1, in the order of episodes.csv.
 FIGURES = (
     "objective",

@@ -10,6 +10,7 @@ from typing import Any
 
 from railmaint_bench.benchmark import Benchmark, Request, settle
 from railmaint_bench.cluster import run_on_dask
+from railmaint_bench.entrants import Entrant
 from railmaint_bench.folder import read_folder
 from railmaint_bench.origins import origin_of
 from railmaint_bench.store import Store, default_folder, locked
@@ -68,8 +69,11 @@ def run_benchmark(request: Request, running: Running, display: Display) -> Resul
             again = "the same command without --fresh" if running.fresh else "the same command"
             display.note(f"Interrupted. The finished episodes are in {folder}; {again} resumes.")
             raise
+        finally:
+            if mixed := [each.name for each in benchmark.entrants if _has_changed(each)]:
+                store.distrust(mixed)
         results = load_results(folder)
-        results.summary["warnings"] += _closing_warnings(benchmark)
+        results.summary["warnings"] += _left_out(benchmark)
         store.publish(results.rows, results.summary, display.page(results.summary, results.rows))
     return results
 
@@ -141,20 +145,13 @@ def _opening_notes(benchmark: Benchmark, store: Store) -> list[str]:
     return notes
 
 
-def _closing_warnings(benchmark: Benchmark) -> list[str]:
-    return _left_out(benchmark) + [
-        f"{each.name} was changed during the run, so its rows may mix two versions. Run it again."
-        for each in benchmark.entrants
-        if not each.origin.is_built_in and not _is_unchanged(each.name, each.origin.sha256)
-    ]
-
-
 def _left_out(benchmark: Benchmark) -> list[str]:
     return [f"Left out: {reason.rstrip('.')}." for reason in benchmark.left_out]
 
 
-def _is_unchanged(agent: str, sha256: str) -> bool:
+def _has_changed(entrant: Entrant) -> bool:
     try:
-        return origin_of(agent).sha256 == sha256
+        own = not entrant.origin.is_built_in
+        return own and origin_of(entrant.name).sha256 != entrant.origin.sha256
     except InputError:
-        return False
+        return True

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from railmaint_bench.folder import (
     FIGURES,
     FORMAT_VERSION,
+    MIXED,
     PAGE,
     ROWS,
     SETTINGS,
@@ -96,7 +97,13 @@ class Store:
         if (folder / ROWS).exists():
             write_atomically(folder / ROWS, _lines(self.reused))
         versions = {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}}
-        write_atomically(folder / SETTINGS, _json({**settings, "versions": versions}))
+        self._settings = {**settings, "versions": versions}
+        write_atomically(folder / SETTINGS, _json(self._settings))
+
+    def distrust(self, agents: Sequence[str]) -> None:
+        """Record that these agents changed while they ran, so that their rows are never reused."""
+        hashes = self._settings["agent_sha256"] | dict.fromkeys(agents, MIXED)
+        write_atomically(self.folder / SETTINGS, _json({**self._settings, "agent_sha256": hashes}))
 
     def save(self, rows: Sequence[Row]) -> None:
         """Keep finished rows. The failed ones are tried again next time."""

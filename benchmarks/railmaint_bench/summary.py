@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from railmaint_bench.folder import Stored
+from railmaint_bench.folder import MIXED, Stored
 from railmaint_bench.intervals import mean_interval, ratio_interval, share_interval
 from railmaint_bench.origins import survey_sha256
 from railmaint_bench.paper import comparison
@@ -241,7 +241,12 @@ def _mean(key: str, values: Floats) -> dict[str, Any]:
 
 
 def _folder_warnings(stored: Stored, summary: dict[str, Any]) -> list[str]:
-    warnings, settings = [], stored.settings
+    settings = stored.settings
+    warnings = [
+        f"{agent} changed during the run, so its rows may mix two versions. Run it again."
+        for agent, sha256 in settings["agent_sha256"].items()
+        if sha256 == MIXED
+    ]
     if len(stored.rows) < settings["episodes"] * len(settings["agents"]):
         counts = Counter(row["agent"] for row in stored.rows)
         warnings.append(

@@ -60,6 +60,6 @@ def _start_worker(processes: list[BaseProcess]) -> Connection:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError, KeyboardInterrupt):  # SCIP listens for it all the same
         while True:
             pipe.send(perform(pipe.recv()))

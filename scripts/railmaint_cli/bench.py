@@ -94,7 +94,7 @@ def bench(
     usual = suite_named(suite)
     settled, squats = chosen_line(scenario.chosen(usual.scenario), survey, reading.format)
     names = None if agents is None else [a.strip() for a in agents.split(",") if a.strip()]
-    note_slow_solver(post_processor or usual.post_processor, squats)
+    note_slow_solver(post_processor or usual.post_processor, squats, settled)
     results = run_benchmark(
         Request(suite, settled, squats, names, seeds.episodes, seeds.first_seed, post_processor),
         Running(**asdict(running)),

@@ -57,7 +57,7 @@ def run(
 
     settled, squats = chosen_line(scenario.chosen(), survey, reading.format)
     require_writable(out)
-    note_slow_solver(post_processor, squats)
+    note_slow_solver(post_processor, squats, settled)
     with progress_bar("Months", settled.horizon_months) as advance:
         episode = run_episode(
             agent,

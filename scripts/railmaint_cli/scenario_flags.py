@@ -82,7 +82,11 @@ def chosen_line(
     return lay_out(scenario, read.survey)
 
 
-def note_slow_solver(post_processor: str, survey: Survey) -> None:
-    """Say so before SCIP takes minutes over a long line."""
-    if post_processor.endswith("scip") and len(survey) > _MANY_SQUATS:
-        print_note(f"SCIP is slow on {len(survey):,} squats; --post-processor exact is not.")
+def note_slow_solver(post_processor: str, survey: Survey, scenario: Scenario | None = None) -> None:
+    """Say so before SCIP takes minutes over a long line, be it surveyed or drawn."""
+    squats = len(survey)
+    if scenario and scenario.drawn_lines.enabled:
+        new = scenario.horizon_months * scenario.new_squats.per_month
+        squats = round(scenario.line.sections * scenario.drawn_lines.median_squats + new)
+    if post_processor.endswith("scip") and squats > _MANY_SQUATS:
+        print_note(f"SCIP is slow on {squats:,} squats; --post-processor exact is not.")

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -9,6 +10,8 @@ import time
 from pathlib import Path
 
 import pytest
+
+import railmaint_solvers
 
 BIN = Path(sys.executable).parent
 QUICK = ("bench", "random", "--jobs", 1, "--out", "out")
@@ -29,6 +32,19 @@ class Slow(Raises):
     def act(self, situation):
         time.sleep(0.005)
         return 1 * (situation.mean_mm > 30)
+"""
+FROM_FILES = """
+from pathlib import Path
+from helper import LOWER_MM
+
+class Agent:
+    depends_on = ["weights.txt"]
+    def __init__(self, scenario, seed):
+        # A worker must run the copy that it was sent, though here it could read the original.
+        assert Path.cwd().name != "elsewhere" or not Path(__file__).with_name("log").exists()
+        self.limit_mm = float(Path(__file__).with_name("weights.txt").read_text()) - LOWER_MM
+    def act(self, situation):
+        return 1 * (situation.mean_mm > self.limit_mm)
 """
 
 
@@ -57,9 +73,10 @@ def start():
     """Start commands in the background, each killed with its children after the test."""
     started = []
 
-    def launch(*command):
+    def launch(*command, **options):
         arguments = [BIN / command[0], *map(str, command[1:])]
-        started.append(subprocess.Popen(arguments, start_new_session=True, preexec_fn=heed_ctrl_c))
+        options |= {"start_new_session": True, "preexec_fn": heed_ctrl_c}
+        started.append(subprocess.Popen(arguments, **options))
         return started[-1]
 
     yield launch
@@ -172,9 +189,9 @@ def test_the_same_command_resumes_after_ctrl_c_or_a_kill(railmaint, start, stop)
     assert results("out") == results("whole")
 
 
-@pytest.mark.usefixtures("plugins")
-@pytest.mark.slow
-def test_dask_gives_the_local_results_though_a_worker_is_lost(railmaint, start):
+@pytest.fixture
+def cluster(start, tmp_path):
+    """A scheduler's address, and a way to start a worker in a folder of its own."""
     from distributed import Client
 
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -182,9 +199,51 @@ def test_dask_gives_the_local_results_though_a_worker_is_lost(railmaint, start):
     address = f"tcp://127.0.0.1:{port}"
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     start("dask", "scheduler", "--port", port, *local)
-    workers = [
-        start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local) for _ in "ab"
-    ]
+    Client(address, timeout=120, set_as_default=False).close()
+    (tmp_path / "elsewhere").mkdir()
+    command = ("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local)
+    return address, lambda: start(*command, cwd=tmp_path / "elsewhere")
+
+
+@pytest.mark.slow
+def test_dask_waits_for_a_worker_and_sends_it_an_agents_files(railmaint, start, cluster):
+    address, start_worker = cluster
+    Path("mine.py").write_text(FROM_FILES)
+    Path("helper.py").write_text("LOWER_MM = 5")
+    Path("weights.txt").write_text("30")
+    command = ("bench", "random", "--agents", "mine.py:Agent,mine:Agent,current", "--episodes", 3)
+    with Path("log").open("w") as log:
+        run = start("railmaint", *command, "--scheduler", address, "--out", "cluster", stderr=log)
+    wait_until(lambda: "Waiting for a first worker" in Path("log").read_text())
+    start_worker()
+    assert run.wait(timeout=180) == 0, Path("log").read_text()
+    Path("helper.py").write_text("LOWER_MM = 10")
+    before = results("cluster")
+    assert start("railmaint", *command, "--scheduler", address, "--out", "cluster").wait() == 0
+    assert start("railmaint", *command, "--jobs", 1, "--out", "local").wait() == 0
+    assert before != results("cluster") == results("local")
+
+
+@pytest.mark.slow
+def test_dask_refuses_a_worker_with_other_code(railmaint, cluster, tmp_path, monkeypatch):
+    address, start_worker = cluster
+    copy = shutil.copytree(railmaint_solvers.__path__[0], tmp_path / "site" / "railmaint_solvers")
+    rules = copy / "agents" / "rules.py"
+    rules.write_text(rules.read_text().replace("== 0", "== 1"))
+    monkeypatch.setenv("PYTHONPATH", str(copy.parent))
+    start_worker()
+    done = railmaint(*QUICK, "--agents", "current", "--episodes", 1, "--scheduler", address)
+    assert (done.status, "does not run the same railmaint" in done.err) == (2, True)
+    assert not saved("out")
+
+
+@pytest.mark.usefixtures("plugins")
+@pytest.mark.slow
+def test_dask_gives_the_local_results_though_a_worker_is_lost(railmaint, start, cluster):
+    from distributed import Client
+
+    address, start_worker = cluster
+    workers = [start_worker() for _ in "ab"]
     command = ("bench", "random", "--agents", "slow,random,exact-mpc", "--episodes", 10)
     with Client(address, timeout=120, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
@@ -219,3 +278,80 @@ def test_results_are_reused_openly_and_not_once_the_agents_code_has_changed(rail
     assert "Reusing 1 of 1 episodes" in railmaint(*command).err
     (tmp_path / "site" / "odd_agents.py").write_text(AGENTS.replace("> 30", "> 20"))
     assert "slow has changed" in railmaint(*command).err
+
+
+@pytest.mark.usefixtures("plugins")
+@pytest.mark.slow
+def test_a_folder_takes_one_benchmark_at_a_time(railmaint, start):
+    command = (*QUICK, "--agents", "slow", "--episodes", 1000)
+    first = start("railmaint", *command)
+    wait_until(lambda: saved("out"))
+    for more in (), ("--fresh",), ("--set", "costs.per_grinding=1"):
+        second = railmaint(*command, *more)
+        assert (second.status, "another benchmark is running" in second.err) == (2, True)
+    assert "unfinished" in railmaint("report", "out").out
+    first.kill()
+    first.wait()
+    assert railmaint(*QUICK, "--agents", "current", "--episodes", 1, "--fresh").status == 0
+
+
+@pytest.mark.slow
+def test_threshold_costs_80_123_over_5000_episodes_in_a_few_files(railmaint):
+    summary = railmaint(*QUICK, "--agents", "threshold", "--episodes", 5000, "--json").json
+    assert round(summary["agents"][0]["cost"]) == 80_123
+    assert len(list(Path("out").rglob("*"))) <= 6
+
+
+def test_first_seed_gives_the_later_episodes_of_a_longer_run(railmaint):
+    railmaint(*QUICK, "--agents", "threshold", "--episodes", 4)
+    whole = results("out")
+    later = (*QUICK, "--agents", "threshold", "--episodes", 2, "--first-seed", 2)
+    assert "other settings (episodes, first_seed)" in railmaint(*later).err
+    assert "Reusing" not in railmaint(*later, "--fresh").err
+    assert results("out") == [row | {"episode": str(i)} for i, row in enumerate(whole[2:])]
+
+
+def test_tuning_seeds_are_warned_of_wherever_the_results_go(railmaint):
+    done = railmaint(*QUICK, "--agents", "current", "--episodes", 1, "--first-seed", 1_000_000)
+    for text in done.err, done.out, Path("out/report.html").read_text():
+        assert "kept for tuning" in text
+
+
+def test_fresh_spares_a_folder_that_is_not_a_benchmarks(railmaint):
+    Path("out").mkdir()
+    Path("out/settings.json").write_text('{"theme": "dark"}')
+    assert railmaint(*QUICK, "--agents", "current", "--episodes", 1, "--fresh").status == 2
+    assert Path("out/settings.json").read_text() == '{"theme": "dark"}'
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("network --agents threshold,dqn", "dqn cannot run: dqn was trained on 5 sections"),
+        ("lifetime --agents hindsight", "hindsight cannot run"),
+        ("route --agents bound", "bound cannot run"),
+        ("paper --agents bound --post-processor none", "only for random growth"),
+        (
+            "random --agents exact-mpc --set mpc.prediction_months=60 "
+            "--set mpc.control_months=60 --set mpc.max_interventions=9,9",
+            "exact-mpc cannot run",
+        ),
+    ],
+)
+def test_an_agent_that_refuses_the_scenario_gives_one_line_and_no_rows(
+    railmaint, arguments, message
+):
+    done = railmaint("bench", *arguments.split())
+    (line,) = done.err.splitlines()
+    assert (done.status, message in line, Path("results").exists()) == (2, True, False), line
+
+
+def test_the_route_shows_repairs_restrictions_and_spending(railmaint):
+    flags = ("--agents", "threshold,do-nothing", "--episodes", 2, "--set", "horizon_months=24")
+    done = railmaint("bench", "route", *flags, "--jobs", 1, "--out", "out")
+    neglect = results("out")[1]
+    assert (neglect["campaigns"], neglect["grinding_spend"]) == ("0", "0.0")
+    assert float(neglect["repair_spend"]) == 150 * int(neglect["repairs"]) > 0
+    assert "on restrictions" in done.out
+    for agent in json.loads(Path("out/summary.json").read_text())["agents"]:
+        assert sum(agent[key] for key in agent if key.endswith("_share")) == pytest.approx(1)

@@ -3,6 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from railmaint_bench import run_episode
+from railmaint_env import load_scenario
+from railmaint_reports import pictures
+from railmaint_reports.episode_tables import verdict
+
 COMMANDS = ["run", "bench", "report", "train", "speed", "init", "plan", "timetable", "fit"]
 
 
@@ -65,8 +70,15 @@ def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
         ("bench randon", "Did you mean 'random'?"),
         ("bench random --agents ppo,ppo", "each once"),
         ("bench paper --episodes 11", "1 to 10 episodes"),
+        ("bench random --episodes 0", "at least 1"),
+        ("bench random --episodes 1000000000000", "not fit in memory"),
+        ("bench random --first-seed -1", "at least 0"),
+        ("bench random --out x --extend --fresh", "give one of them"),
+        ("bench random --agents current --out s.csv", "cannot write"),
+        ("report gone", "not a folder from railmaint bench"),
+        ("run --agent bound", "only in 'bench'"),
         ("bench random --extend", "--extend needs --out"),
-        ("bench random --scheduler nonsense://x", "Dask scheduler"),
+        ("bench random --agents current --scheduler nonsense://x", "Dask scheduler"),
         ("train pop", "Did you mean 'ppo'?"),
         ("train dqn --scenario network", "too many to flatten"),
         ("plan gone.csv", "cannot read gone.csv"),
@@ -88,7 +100,7 @@ def test_bad_input_gets_one_message_and_status_2(railmaint, arguments, message):
     ("arguments", "module", "extra"),
     [
         ("train ppo", "stable_baselines3", "rl"),
-        ("bench random --scheduler x", "distributed", "cluster"),
+        ("bench random --agents current --scheduler x", "distributed", "cluster"),
     ],
 )
 def test_a_missing_extra_is_named(railmaint, monkeypatch, arguments, module, extra):
@@ -100,3 +112,27 @@ def test_a_missing_extra_is_named(railmaint, monkeypatch, arguments, module, ext
 def test_a_run_of_hindsight_is_labelled_a_bound(railmaint):
     flags = ("--agent", "hindsight", "--post-processor", "none", "--set", "horizon_months=2")
     assert "a bound and not a policy" in railmaint("run", *flags).out
+
+
+@pytest.mark.parametrize(
+    ("scenario", "keys", "words"),
+    [
+        ("paper", {"limit on the mean"}, "The limit was kept"),
+        ("safe", {"limit on the mean", "limit on a squat", "longest squat"}, "The limit was kept"),
+        (
+            "route",
+            {"restriction above", "longest squat", "speed restriction", "spot repairs"},
+            "no hard limit",
+        ),
+    ],
+)
+def test_a_run_shows_the_limits_in_force_and_no_other(monkeypatch, scenario, keys, words):
+    episode = run_episode("threshold", load_scenario({"horizon_months": 12}, scenario))
+    monkeypatch.setattr(pictures, "picture", lambda figure, _: figure)
+    (legend,) = pictures.condition_picture(episode, 0).legends
+    assert {text.get_text() for text in legend.get_texts()} == {
+        "mean",
+        "grinding",
+        "replacement",
+    } | keys
+    assert words in verdict(episode)

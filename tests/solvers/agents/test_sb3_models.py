@@ -2,6 +2,9 @@
 
 import os
 import pickle
+import re
+import sys
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -174,3 +177,17 @@ def test_continuous_actions_are_refused_by_name(algorithm, tmp_path):
     algorithm("MlpPolicy", env, buffer_size=1).save(tmp_path / "model.zip")
     with pytest.raises(InputError, match=algorithm.__name__):
         cost_of(tmp_path / "model.zip")
+
+
+def test_the_manuals_wrapper_runs_a_frame_stack_as_it_was_trained(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[3] / "docs" / "own-models.md").read_text(encoding="utf-8")
+    (tmp_path / "stacked.py").write_text(re.findall(r"(?s)```py\n(.*?)```", page)[-1])
+    model = trained(PPO, VecFrameStack(envs_for(PPO), 4))
+    model.save(tmp_path / "my_model.zip")
+    envs = VecFrameStack(envs_for(PPO, 1), 4)
+    envs.seed(0)
+    observation = envs.reset()
+    for _ in range(SHORT["horizon_months"]):
+        observation, _, _, infos = envs.step(model.predict(observation, deterministic=True)[0])
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    assert cost_of(f"{tmp_path / 'stacked.py'}:Stacked") == pytest.approx(infos[0]["objective"])
