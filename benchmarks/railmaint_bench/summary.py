@@ -13,7 +13,7 @@ from railmaint_bench.origins import survey_sha256
 from railmaint_bench.paper import comparison
 from railmaint_bench.suites import BOUND, HINDSIGHT, SUITES
 from railmaint_bench.tasks import Row
-from railmaint_bench.totals import ROUTE_FIGURES, SPENDING
+from railmaint_bench.totals import ROUTE_FIGURES, SPENDING, has_hard_limit
 from railmaint_env import Scenario, load_scenario
 from railmaint_env.model import Floats, has_monthly_limits, has_route_costs
 from railmaint_env.simulation import lay_out
@@ -45,7 +45,8 @@ def summarise(stored: Stored) -> dict[str, Any]:
     standings = {agent: _standing(agent, each) for agent, each in rows.items()}
     for agent in unpaired:
         standings[agent]["standing"] = "unfinished"
-    _label_bounds(standings, settings)
+    scenario = Scenario().updated(settings["scenario"])
+    _label_bounds(standings, scenario, settings["post_processor"])
     scores = {a: _values(rows[a], "score") for a, each in standings.items() if "score" in each}
     ranked = _rank(standings, scores)
 
@@ -66,6 +67,7 @@ def summarise(stored: Stored) -> dict[str, Any]:
         "settings": settings,
         "versions": stored.versions,
         "paired_episodes": max(map(len, (rows[a] for a in rows if a not in unpaired))),
+        "has_hard_limit": has_hard_limit(scenario),
         "best": best,
         "references": references,
         "resolution": _resolution(ranked),
@@ -152,11 +154,10 @@ def _standing(agent: str, rows: Rows) -> Standing:
     return standing
 
 
-def _label_bounds(standings: dict[str, Standing], settings: dict[str, Any]) -> None:
-    scenario = Scenario().updated(settings["scenario"])
+def _label_bounds(standings: dict[str, Standing], scenario: Scenario, post_processor: str) -> None:
     hindsight = "lower bound" if has_monthly_limits(scenario) else "optimum"
     # It plans with whole sections and the paper's costs, and proves nothing about anything else.
-    if settings["post_processor"] != "none" or has_route_costs(scenario):
+    if post_processor != "none" or has_route_costs(scenario):
         hindsight = "foresight"
     for agent, label in (HINDSIGHT, hindsight), (BOUND, "bound without foresight"):
         if agent in standings and standings[agent]["standing"] not in ("failed", "unfinished"):
@@ -186,13 +187,20 @@ def _place(standing: Standing) -> tuple[int, float]:
 
 
 def _resolution(ranked: Sequence[Standing]) -> float | None:
-    """The widest half-interval of a contender's difference to the best, over the best's cost."""
-    if len(ranked) < 2 or ranked[0]["episodes"] < 2 or not ranked[0]["cost"]:
+    """The widest half-interval of a contender's difference to the best, over the best's cost.
+
+    Without a contender, it is the half-interval of the best score itself.
+    """
+    if not ranked or ranked[0]["episodes"] < 2 or not ranked[0]["cost"]:
         return None
     best = ranked[0]
-    near = [each for each in ranked[2:] if each["score"] <= (1 + _CONTENDING) * best["score"]]
-    intervals = [e["versus"][best["agent"]]["difference_interval"] for e in (ranked[1], *near)]
-    return float(max(high - low for low, high in intervals) / 2 / best["cost"])
+    intervals = [
+        each["versus"][best["agent"]]["difference_interval"]
+        for each in ranked[1:]
+        if each["score"] <= (1 + _CONTENDING) * best["score"]
+    ]
+    widest = max(high - low for low, high in intervals or [best["score_interval"]])
+    return float(widest / 2 / best["cost"])
 
 
 def _compare(ours: Values, theirs: Values) -> dict[str, Any]:

@@ -7,14 +7,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railmaint_env import Scenario
-from railmaint_env.model import GRIND, REPLACE, has_route_costs, section_prices
-from railmaint_solvers.agents.rl.recipes import PENALTY_REPLACEMENTS
+from railmaint_env.model import (
+    GRIND,
+    REPLACE,
+    has_route_costs,
+    mean_limit_mm,
+    section_prices,
+    squat_limit_mm,
+)
 
 Figures = dict[str, NDArray[Any]]
 
+# What the score adds for each section-month over a hard limit, in replacements.
+PENALTY_REPLACEMENTS = 4.0
 SPENDING = ("grinding_spend", "repair_spend", "replacement_spend", "restriction_spend")
 ROUTE_FIGURES = ("repairs", "restricted_section_months", "campaigns", *SPENDING)
 _LARGEST = ("violation", "longest_mm")
+
+
+def has_hard_limit(scenario: Scenario) -> bool:
+    """Whether there is a limit to pass, without which the score is the cost."""
+    return bool(np.isfinite(min(mean_limit_mm(scenario), squat_limit_mm(scenario))))
 
 
 def month_figures(info: Mapping[str, Any], scenario: Scenario) -> Figures:

@@ -1,6 +1,5 @@
 """An episode in words and tables."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,8 +7,9 @@ import numpy as np
 
 from railmaint_bench.episode import Episode
 from railmaint_bench.interventions import closures, interventions
+from railmaint_bench.totals import has_hard_limit
 from railmaint_env import Scenario
-from railmaint_env.model import GRIND, REPLACE, has_route_costs, mean_limit_mm, squat_limit_mm
+from railmaint_env.model import GRIND, REPLACE, has_route_costs
 from railmaint_reports.tables import TextTable
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -45,7 +45,7 @@ def verdict(episode: Episode) -> str:
 
 
 def _on_the_limits(totals: dict[str, Any], scenario: Scenario) -> str:
-    if math.isinf(min(mean_limit_mm(scenario), squat_limit_mm(scenario))):
+    if not has_hard_limit(scenario):
         return "This scenario has no hard limit."
     if not totals["violation"]:
         return "The limit was kept."

@@ -51,7 +51,9 @@ def headline_table(summary: dict[str, Any]) -> TextTable:
 def _leaderboard(summary: dict[str, Any]) -> TextTable:
     agents = summary["agents"]
     notes = [
-        "The score is the cost, plus four replacements for each section-month over a hard limit.",
+        "The score is the cost, plus four replacements for each section-month over a hard limit."
+        if summary["has_hard_limit"]
+        else "The score is the cost, since this scenario has no hard limit.",
         "Brackets are 95% intervals.",
     ]
     if any(each["tied_with_previous"] for each in agents):
@@ -74,10 +76,15 @@ def _title(summary: dict[str, Any]) -> str:
 
 def _ranking(summary: dict[str, Any]) -> Columns:
     agents = summary["agents"]
-    return {
+    columns = {
         "rank": [_rank(each) for each in agents],
         "agent": [each["agent"] for each in agents],
         "score": _cells(agents, "score", ",.0f"),
+    }
+    if not summary["has_hard_limit"]:
+        restricted = _cells(agents, "restricted_section_months", ",.1f")
+        return columns | {"restricted section-months": restricted}
+    return columns | {
         "over the limit": _cells(agents, "over_limit", ".1%"),
         "cost": _cells(agents, "cost", ",.0f", intervals=False),
     }

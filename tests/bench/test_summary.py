@@ -98,6 +98,8 @@ def test_the_resolution_is_that_of_the_leaders():
     summary, rows = summary_of(results)
     assert summary["resolution"] == pytest.approx(4.3027 / np.sqrt(3) / 100, rel=1e-4)
     assert "differences of 2.48% of the cost" in benchmark_tables(summary, rows)[0].note
+    alone = summary_of({"b": results["b"], "far": results["far"]})[0]
+    assert alone["resolution"] == pytest.approx(4.3027 / np.sqrt(3) / 102, rel=1e-4)
 
 
 def test_the_gap_counts_only_episodes_in_which_the_limit_was_kept():

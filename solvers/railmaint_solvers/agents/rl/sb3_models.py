@@ -34,15 +34,15 @@ class _ModelAgent(BatchAgent):
         if self._masked:
             masks = situations.action_masks
             options["action_masks"] = masks if joint is None else joint_masks(masks, joint)
-        actions: Ints
-        actions, self._memory = self._policy.predict(
+        chosen, self._memory = self._policy.predict(
             self._normaliser(observations) if self._normaliser else observations,
             state=self._memory,
             episode_start=np.full(len(observations), situations.month == 0),
             deterministic=True,
             **options,
         )
-        return actions if joint is None else joint[actions]
+        actions: Ints = chosen if joint is None else joint[chosen]
+        return actions
 
 
 def model_files(path: Path) -> list[Path]:
