@@ -1,13 +1,33 @@
 """Futures that an agent imagines for itself, drawn by the env's own kernel."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.model import Ints
+from railmaint_env.model import Floats, Ints
 from railmaint_env.simulation import Batch, SectionFuture
 
 # Sets these streams apart from those of every episode, whose seed is a single number.
 _IMAGINED = 0x1A6
+# New squats come alike in every month, so they are sampled in long runs, which is quicker.
+_MONTHS_IN_A_RUN = 960
+
+
+class MonthsOfBirths(NamedTuple):
+    """One section's new squats in each of many independent months, and all their lengths."""
+
+    count: Ints
+    total_mm: Floats
+    longest_mm: Floats
+    length_mm: Floats
+
+
+def growth_chances(scenario: Scenario) -> Floats:
+    """Of a fast, an average and a slow month. As in the env, slow months take what is left."""
+    fast, average, _ = scenario.growth.probabilities
+    return np.diff(np.minimum([0.0, fast, fast + average, 1.0], 1.0))
 
 
 def imagined_generators(seed: int, count: int) -> list[np.random.Generator]:
@@ -22,3 +42,33 @@ def imagine(
     batch = Batch(scenario.updated({"horizon_months": months}), survey, copies=count, threads=1)
     batch.reset(imagined_generators(seed, count), growth)
     return [batch.future(copy) for copy in range(count)]
+
+
+def imagine_births(
+    scenario: Scenario, start_squats: Ints, months: int, seed: int
+) -> list[MonthsOfBirths]:
+    """At least ``months`` of births in each section, of a line that began with so many squats."""
+    runs = math.ceil(months / _MONTHS_IN_A_RUN)
+    # Every value is named, so that none is fitted to the stand-in squats below.
+    tables = scenario.model_dump(include={"line", "new_squats"})
+    tables["line"] |= {"grindings_used": 0, "growth_factor": 1.0}
+    if scenario.drawn_lines.enabled:
+        tables["new_squats"]["placement"] = "density"
+    run = Scenario().updated({**tables, "horizon_months": math.ceil(months / runs)})
+    edges_km = scenario.line.edges_km
+    position_km = np.repeat((edges_km[:-1] + edges_km[1:]) / 2, start_squats)
+    batch = Batch(run, Survey(position_km, np.ones(len(position_km))))
+    futures = []
+    for generator in imagined_generators(seed, runs):
+        batch.reset([generator], None)
+        futures.append(batch.future(0))
+    return [_by_month(each) for each in zip(*futures, strict=True)]
+
+
+def _by_month(futures: tuple[SectionFuture, ...]) -> MonthsOfBirths:
+    count = np.concatenate([np.diff(each.born) for each in futures])
+    length_mm = np.concatenate([each.length_mm[each.born[0] :] for each in futures])
+    month, longest_mm = np.repeat(np.arange(len(count)), count), np.zeros(len(count))
+    np.maximum.at(longest_mm, month, length_mm)
+    total_mm = np.bincount(month, length_mm, len(count)).astype(np.float64)
+    return MonthsOfBirths(count, total_mm, longest_mm, length_mm)

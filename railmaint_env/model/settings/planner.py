@@ -12,4 +12,4 @@ class Planner(Table):
         0.001, "Accepted chance that a section passes a limit in any one month.", gt=0, lt=1
     )
     value_remaining_life: StrictBool = setting(False, "Value the rail left at the horizon.")
-    futures: PositiveCount = setting(192, "Sampled five-year futures on which plans are compared.")
+    futures: PositiveCount = setting(192, "Sampled five-year futures that tell it of new squats.")

@@ -4,19 +4,21 @@ from collections import Counter
 
 import numpy as np
 
-from railmaint_env import Scenario
-from railmaint_env.model import Floats, Ints, has_monthly_limits, monthly_capacity, squat_laws
+from railmaint_env import InputError, Scenario
+from railmaint_env.model import Floats, Ints, has_monthly_limits, monthly_capacity, section_prices
 from railmaint_solvers.agent import Situation
-from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, Prospects
-from railmaint_solvers.agents.lifecycle.risk import excess_mm
+from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, Prospects, pace_for
+from railmaint_solvers.agents.lifecycle.risk import Risk
+from railmaint_solvers.futures import imagine_births
 from railmaint_solvers.selection import Candidates, Coupling, select
 
 # Work is booked against the monthly limits this far ahead, as it falls in all but the fastest
 # futures. A job too many is priced in replacements for each month, less the further off it is.
 _BOOKING_MONTHS, _BOOKING_QUANTILE = 18, 0.96
 _BACKLOG_REPLACEMENTS, _BACKLOG_DISCOUNT = 2.0, 0.75
-# Plans that differ by less than this share of a grinding cannot be told apart by sampling.
+# Plans that differ by less than this share of a grinding are within the look-ahead's error.
 _CLOSE_SHARE = 0.03
+_MONTHS_IN_A_FUTURE, _MAX_SAMPLED = 60, 300_000_000
 _ACTION_PHRASES = ("waiting", "grinding now", "replacing now")
 
 
@@ -29,8 +31,10 @@ class Lifecycle:
     """
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._scenario, self._laws = scenario, squat_laws(scenario)
-        self._look_ahead = LookAhead(scenario, seed)
+        _check_sample(scenario)
+        self._scenario, self._seed = scenario, seed
+        self._pace, self._risk = pace_for(scenario), Risk(scenario)
+        self._look_aheads: list[LookAhead] = []
         self._capacity = np.array(monthly_capacity(scenario))
         self._shared = has_monthly_limits(scenario)
         self._last: list[tuple[Prospects, Candidates, int]] = []
@@ -42,16 +46,14 @@ class Lifecycle:
         age = situation.month % scenario.inspection.interval_months
         booked = min(_BOOKING_MONTHS, months_left) * self._shared
         plans, candidates = [], []
+        self._look_aheads = self._look_aheads or self._look_aheads_for(situation)
         for section, left in enumerate(situation.grindings_left.tolist()):
             length_mm = situation.lengths_mm[section]
-            each = self._look_ahead.prospects(section, length_mm, left, months_left)
-            excess = np.array(
-                [excess_mm(scenario, self._laws, length_mm, a, age) for a in range(3)]
-            )
+            excess, guard = self._risk.assess(length_mm, situation.growth_factor[section], age)
+            each = self._look_aheads[section].prospects(length_mm, left, months_left, guard)
             plans.append(each)
-            candidates.append(
-                Candidates(each.cost, excess[each.first_action, None], _work_due(each, booked))
-            )
+            due = self._work_due(each, booked)
+            candidates.append(Candidates(each.cost, excess[each.first_action, None], due))
         picks, status = select(candidates, self._coupling(booked))
         self._last = list(zip(plans, candidates, picks, strict=True))
         if any(each.excess[pick].any() for _, each, pick in self._last):
@@ -62,8 +64,28 @@ class Lifecycle:
 
     def reasons(self) -> list[str]:
         """Why each section got its latest action, in a sentence or two."""
-        close = _CLOSE_SHARE * self._scenario.costs.per_grinding
-        return [_reason(*each, close) for each in self._last]
+        close = _CLOSE_SHARE * section_prices(self._scenario)[0]
+        return [_reason(*each, close[section]) for section, each in enumerate(self._last)]
+
+    def _look_aheads_for(self, situation: Situation) -> list[LookAhead]:
+        """The first situation stands for the start, whose squats may attract the new ones."""
+        scenario, squats = self._scenario, np.array([len(each) for each in situation.lengths_mm])
+        months = _MONTHS_IN_A_FUTURE * scenario.planner.futures
+        return [
+            LookAhead(scenario, self._pace, section, situation.growth_factor[section], births)
+            for section, births in enumerate(imagine_births(scenario, squats, months, self._seed))
+        ]
+
+    def _work_due(self, plans: Prospects, months: int) -> Floats:
+        """For each plan, its grindings now and from then up to each month; then replacements."""
+        work = np.zeros((len(plans.cost), 2, months))
+        if months:
+            work[:-1, 0] = self._pace.by_month(plans.outcomes.ground, months)
+            work[:-1, 1] = self._pace.by_month(plans.outcomes.replaced, months)
+            work[-1, 1, 0] = 1.0
+            work[..., 1:] = work[..., 1:].cumsum(axis=2)
+        due: Floats = np.floor(work + _BOOKING_QUANTILE).reshape(len(work), -1)
+        return due
 
     def _coupling(self, months: int) -> Coupling:
         """This month's work must fit. So should the work due from then up to each later month."""
@@ -74,12 +96,14 @@ class Lifecycle:
         return Coupling(np.ones(1), 1.0, capacity.ravel(), prices.ravel())
 
 
-def _work_due(plans: Prospects, months: int) -> Floats:
-    """For each plan, its grindings now and from then up to each month; then its replacements."""
-    work = np.stack([plans.ground, plans.replaced], axis=1)[..., :months]
-    work[..., 1:] = work[..., 1:].cumsum(axis=2)
-    due: Floats = np.floor(work + _BOOKING_QUANTILE).reshape(len(work), -1)
-    return due
+def _check_sample(scenario: Scenario) -> None:
+    futures = scenario.planner.futures
+    each = _MONTHS_IN_A_FUTURE * (scenario.line.sections + scenario.new_squats.per_month)
+    if futures * each > _MAX_SAMPLED:
+        raise InputError(
+            f"planner.futures = {futures:,} would not fit in memory on this line; "
+            f"lower it to {max(int(_MAX_SAMPLED // each), 1):,} or less"
+        )
 
 
 def _reason(plans: Prospects, candidates: Candidates, pick: int, close: float) -> str:

@@ -1,27 +1,37 @@
 """The expected cost, over the rail's remaining life, of each thing to do to a section now."""
 
-import math
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from railmaint_env import Scenario, Survey
-from railmaint_env.model import AVERAGE, GRIND, NOTHING, REPLACE, Floats, Ints, squat_laws
-from railmaint_solvers.agents.lifecycle.risk import guard_for
+from railmaint_env import Scenario
+from railmaint_env.model import (
+    AVERAGE,
+    GRIND,
+    NOTHING,
+    REPLACE,
+    Floats,
+    Ints,
+    section_prices,
+    squat_laws,
+    squat_limit_mm,
+)
+from railmaint_solvers.agents.lifecycle.pace import Pace
 from railmaint_solvers.agents.lifecycle.rollout import (
-    Futures,
+    COHORT_MONTHS,
+    FIRST,
+    Births,
     Guard,
     Outcomes,
-    Section,
     World,
     grouped,
     roll_out,
 )
-from railmaint_solvers.futures import imagine
+from railmaint_solvers.futures import MonthsOfBirths, growth_chances
 
 _MAX_MONTHS = 360
-_FULL_SAMPLE_MONTHS = 60
 # The value of new rail is computed again once a section has this much more squats.
 _STALE_SQUATS = 1.25
 _MANY = 1000
@@ -31,112 +41,112 @@ _MANY = 1000
 class Prospects:
     """One section's plans: a first action, then a policy. The last plan is to replace now.
 
-    ``cost`` is expected. ``ground`` and ``replaced`` are as in ``Outcomes``, for each plan.
+    ``cost`` is expected. ``outcomes`` has every plan but that last one.
     """
 
     first_action: Ints
     cost: Floats
-    ground: Floats
-    replaced: Floats
+    outcomes: Outcomes
+
+
+def pace_for(scenario: Scenario) -> Pace:
+    """The pace of growth, as far ahead as the planner looks."""
+    endless = scenario.planner.value_remaining_life
+    return Pace(scenario, _MAX_MONTHS if endless else min(scenario.horizon_months, _MAX_MONTHS))
 
 
 class LookAhead:
-    """Prices plans on futures that are drawn once, so that all meet the same luck."""
+    """Prices the plans of one section."""
 
-    def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._scenario, self._laws = scenario, squat_laws(scenario)
+    def __init__(
+        self,
+        scenario: Scenario,
+        pace: Pace,
+        section: int,
+        growth_factor: float,
+        births: MonthsOfBirths,
+    ) -> None:
+        self._scenario, self._pace = scenario, pace
         self._endless = scenario.planner.value_remaining_life
-        self._months = _MAX_MONTHS if self._endless else min(scenario.horizon_months, _MAX_MONTHS)
-        self._policies = _policies(scenario)
-        self._futures = _futures(scenario, self._months, seed)
-        self._new_rail: dict[int, tuple[int, Floats]] = {}
-
-    def prospects(self, section: int, length_mm: Floats, left: int, months_left: int) -> Prospects:
-        """The plans for a section with these squats and ``left`` grindings."""
-        months_left = self._months + 1 if self._endless else months_left
-        months = min(months_left, self._months)
-        guard = guard_for(self._scenario, self._laws, length_mm)
-        # What a replacement in each month from now costs, with all that follows it.
-        renewal = self._renewal(section, len(length_mm), guard)[months_left::-1][: months + 1]
-        state = grouped(length_mm, left)
-        first_action, cost, ground, replaced = [], [], [], []
-        for action in (NOTHING, GRIND)[: 1 + (left > 0)]:
-            policies = _distinct(self._policies, left - action)
-            outcomes = self._roll_out(section, state, action, policies, months, guard)
-            first_action += [action] * len(policies)
-            cost.append(outcomes.cost.sum(axis=1) + outcomes.replaced @ renewal)
-            ground.append(outcomes.ground)
-            replaced.append(outcomes.replaced)
-        return Prospects(
-            np.array([*first_action, REPLACE]),
-            np.concatenate([*cost, renewal[:1]]),
-            np.concatenate([*ground, np.zeros((1, months + 1))]),
-            np.concatenate([*replaced, np.eye(1, months + 1)]),
+        grinding, self._price = (float(prices[section]) for prices in section_prices(scenario))
+        law = growth_chances(scenario) @ squat_laws(scenario)
+        self._world = World(law, float(growth_factor), _expected(births), grinding)
+        self._depth_mm, self._squat_mm = (
+            scenario.grinding.depth_mm[AVERAGE],
+            squat_limit_mm(scenario),
         )
+        self._new_rail_squats, self._new_rail = -1, np.zeros(0)
 
-    def _roll_out(
-        self, section: int, state: Section, action: int, policies: Floats, months: int, guard: Guard
-    ) -> Outcomes:
-        world = World(self._futures[section], guard, self._laws, self._scenario.costs.per_grinding)
-        return roll_out(state, action, policies, world, months)
+    def prospects(self, length_mm: Floats, left: int, months_left: int, guard: Guard) -> Prospects:
+        """The plans for these squats, with ``left`` grindings."""
+        pace = self._pace
+        months_left = pace.months + 1 if self._endless else months_left
+        months = min(months_left, pace.months)
+        # What a replacement in each month from now costs, with all that follows it.
+        renewal = self._renewal(len(length_mm), guard)[months_left::-1][: months + 1]
+        plans, first_action = _plans(self._depth_mm, self._squat_mm, min(left, _MANY))
+        outcomes = roll_out(grouped(length_mm), plans, self._world, guard, pace.steps(months))
+        cost = np.full(len(first_action), renewal[0])
+        cost[:-1] = outcomes.cost @ pace.within(months) + outcomes.replaced @ pace.by_step(renewal)
+        return Prospects(first_action, cost, outcomes)
 
-    def _renewal(self, section: int, squats: int, guard: Guard) -> Floats:
+    def _renewal(self, squats: int, guard: Guard) -> Floats:
         """By months left: the cost of replacing now and of the new rail from then on."""
-        known = self._new_rail.get(section)
-        if known is None or squats > _STALE_SQUATS * known[0]:
-            state = grouped(np.zeros(squats), self._scenario.grinding.max_grindings)
-            lives = self._roll_out(section, state, NOTHING, self._policies, self._months, guard)
-            known = self._new_rail[section] = squats, self._value_of(lives)
-        return known[1]
+        if squats > _STALE_SQUATS * self._new_rail_squats:
+            left, pace = min(self._scenario.grinding.max_grindings, _MANY), self._pace
+            plans, _ = _plans(self._depth_mm, self._squat_mm, left)
+            plans = plans[plans[:, FIRST] == NOTHING]
+            steps = pace.steps(pace.months)
+            lives = roll_out(grouped(np.zeros(squats)), plans, self._world, guard, steps)
+            self._new_rail_squats, self._new_rail = squats, self._value_of(lives)
+        return self._new_rail
 
     def _value_of(self, lives: Outcomes) -> Floats:
         """The renewal equation, with the best policy for each number of months left."""
-        price, life = self._scenario.costs.per_replacement, np.arange(1, self._months + 2)
-        spent = lives.cost.cumsum(axis=1)
+        price, months = self._price, self._pace.months
+        spent = self._pace.by_month(lives.cost, months).cumsum(axis=1)
+        replaced, life = self._pace.by_month(lives.replaced, months + 1), np.arange(1, months + 2)
         if self._endless:
             # Without an end, each month by which a replacement is put off saves the least
             # average cost of a month. Only differences between these values mean anything.
-            monthly = ((price + spent[:, -1]) / (lives.replaced @ life)).min()
-            values: Floats = monthly * np.arange(self._months + 2)
+            monthly = ((price + spent[:, -1]) / (replaced @ life)).min()
+            values: Floats = monthly * np.arange(months + 2)
             return values
         values = np.zeros(self._scenario.horizon_months + 1)
         values[1] = price
         for left in range(2, len(values)):
-            later = lives.replaced @ values[np.maximum(left - life, 0)]
-            values[left] = price + (spent[:, min(left - 2, self._months - 1)] + later).min()
+            later = replaced[:, :left] @ values[left - 1 :: -1][: months + 1]
+            values[left] = price + (spent[:, min(left - 2, months - 1)] + later).min()
         return values
 
 
-def _policies(scenario: Scenario) -> Floats:
+def _expected(births: MonthsOfBirths) -> Births:
+    if not len(births.length_mm):
+        return Births(0.0, 0.0, 0.0, 0.0)
+    cohorts = np.arange(0, len(births.count), COHORT_MONTHS)
+    longest_mm = np.maximum.reduceat(births.longest_mm, cohorts).mean()
+    mean_mm = births.length_mm.mean()
+    sd_mm = min(births.length_mm.std(), mean_mm)
+    return Births(*map(float, (births.count.mean(), mean_mm, sd_mm, longest_mm)))
+
+
+@cache
+def _plans(depth_mm: float, squat_mm: float, left: int) -> tuple[Floats, Ints]:
+    """The plans that differ with ``left`` grindings; their first actions, and replacing's."""
+    plans = []
+    for action in (NOTHING, GRIND)[: 1 + (left > 0)]:
+        policies, most = _policies(depth_mm, squat_mm), left - action
+        policies = np.minimum(policies if most else policies[-1:], [np.inf, np.inf, most, most])
+        plans += [(action, *policy) for policy in np.unique(policies, axis=0)]
+    return np.array(plans), np.array([*(plan[FIRST] for plan in plans), REPLACE])
+
+
+def _policies(depth_mm: float, squat_mm: float) -> Floats:
     """Grinding early keeps squats light, and late wastes none of the depth; both are tried."""
-    depth_mm, squat_mm = scenario.grinding.depth_mm[AVERAGE], scenario.limits.squat_mm
     triggers = [(share * depth_mm, np.inf) for share in (1.0, 1.25, 1.5, 1.7, 1.85)]
-    if squat_mm:
+    if squat_mm < np.inf:
         triggers += [(np.inf, share * squat_mm) for share in (0.6, 0.7, 0.8)]
     steady = [(*trigger, _MANY, _MANY) for trigger in triggers]
     brief = [(*trigger, times, _MANY) for trigger, times in product(triggers[1::2], (1, 2))]
     forced = [(np.inf, np.inf, 0, times) for times in (0, 1, 2, _MANY)]
     return np.array(steady + brief + forced)
-
-
-def _distinct(policies: Floats, left: int) -> Floats:
-    """The policies that differ on a rail with ``left`` grindings."""
-    if not left:
-        return policies[-1:]
-    return np.unique(np.minimum(policies, [np.inf, np.inf, left, left]), axis=0)
-
-
-def _futures(scenario: Scenario, months: int, seed: int) -> list[Futures]:
-    # A longer future averages more luck within itself, so fewer of them do as well.
-    count = math.ceil(scenario.planner.futures * min(_FULL_SAMPLE_MONTHS / months, 1))
-    drawn = imagine(scenario, Survey([], []), months, count, seed, None)
-    sections = []
-    for futures in zip(*drawn, strict=True):
-        new_mm = np.zeros((len(futures), max(len(each.length_mm) for each in futures)))
-        for row, each in zip(new_mm, futures, strict=True):
-            row[: len(each.length_mm)] = each.length_mm
-        growth, born = (
-            np.array([getattr(f, name) for f in futures]) for name in ("growth", "born")
-        )
-        sections.append(Futures(growth, born, new_mm))
-    return sections

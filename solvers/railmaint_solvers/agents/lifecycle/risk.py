@@ -1,76 +1,74 @@
 """The chance of passing a limit next month, from growth and from what the survey cannot know."""
 
-from statistics import NormalDist
-
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from railmaint_env import Scenario
-from railmaint_env.model import NOTHING, Floats, advanced, squat_limit_mm, summarise
+from railmaint_env.model import (
+    ACTION_NAMES,
+    NOTHING,
+    Floats,
+    advanced,
+    compiled,
+    mean_limit_mm,
+    squat_laws,
+    squat_limit_mm,
+    summarise,
+)
 from railmaint_solvers.agents.lifecycle.rollout import Guard
+from railmaint_solvers.futures import growth_chances
 
-_NORMAL = NormalDist()
-# Of the difference between a fast and a slow month's growth.
-_BLUR = 0.4
-
-
-def excess_mm(
-    scenario: Scenario, laws: Floats, length_mm: Floats, action: int, survey_age: int
-) -> float:
-    """0 if ``action`` keeps the limits within the accepted risk; else by how much it misses.
-
-    This is computed from every known squat, so no approximation of the look-ahead can
-    put a section over its limit.
-    """
-    limits = scenario.limits
-    ahead = _next_month(laws, length_mm, action)
-    errors_mm = _errors_mm(scenario, laws, length_mm, survey_age)
-    over_mm = ahead - [limits.mean_mm, squat_limit_mm(scenario)]
-    chance = 0.0
-    for over, probability in zip(over_mm.tolist(), scenario.growth.probabilities, strict=True):
-        chances = (
-            _NORMAL.cdf(x / sd) if sd else x > 0 for x, sd in zip(over, errors_mm, strict=True)
-        )
-        chance += probability * min(sum(chances), 1.0)
-    if chance <= scenario.planner.risk:
-        return 0.0
-    return max(float((over_mm + _deviations(scenario) * errors_mm).max()), 1e-3)
+_ACTIONS = len(ACTION_NAMES)
 
 
-def guard_for(scenario: Scenario, laws: Floats, length_mm: Floats) -> Guard:
-    """The quick form of the same test that rollouts use, for a survey of middling age."""
-    chances = np.cumsum(scenario.growth.probabilities)
-    rate = min(int(np.searchsorted(chances, scenario.planner.risk, side="right")), len(laws) - 1)
-    age = (scenario.inspection.interval_months - 1) / 2
-    mean_mm, longest_mm = _deviations(scenario) * _errors_mm(scenario, laws, length_mm, age)
-    limits = scenario.limits
-    spread_mm = np.ptp(_next_month(laws, np.array([limits.mean_mm / 2]), NOTHING)[:, 0])
-    return Guard(
-        rate,
-        limits.mean_mm - mean_mm,
-        squat_limit_mm(scenario) - longest_mm,
-        max(_BLUR * float(spread_mm), 1e-9),
-    )
+class Risk:
+    """Holds actions against the scenario's limits, and its accepted risk of passing them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._survey, self._accepted = scenario.inspection, scenario.planner.risk
+        self._laws, self._chances = squat_laws(scenario), growth_chances(scenario)
+        self._limits_mm = np.array([mean_limit_mm(scenario), squat_limit_mm(scenario)])
+        self._deviations = max(-float(ndtri(self._accepted)), 0.0)
+        rate = int(np.searchsorted(self._chances.cumsum(), self._accepted, side="right"))
+        self._guard = Guard(self._laws[min(rate, len(self._laws) - 1)], *self._limits_mm.tolist())
+
+    def assess(self, length_mm: Floats, growth_factor: float, age: int) -> tuple[Floats, Guard]:
+        """Each action's excess, ``age`` months after a survey; and the test that rollouts use.
+
+        An excess is 0 if the action keeps the limits within the accepted risk, and else says by
+        how much it misses. It is computed from every known squat, so no approximation of the
+        look-ahead can put a section over its limit. The guard is for a survey of middling age.
+        """
+        ahead_mm = _next_month(self._laws, length_mm.copy(), float(growth_factor))
+        over_mm, guard = ahead_mm - self._limits_mm, self._guard
+        if self._survey.is_perfect or not len(length_mm):
+            if over_mm.max() <= 0:
+                return np.zeros(_ACTIONS), guard
+            errors_mm = np.zeros(2)
+        else:
+            ages = np.array([[age], [(self._survey.interval_months - 1) / 2]])
+            errors_mm, usual_mm = self._errors_mm(length_mm, ahead_mm[NOTHING], ages)
+            guard = Guard(guard.law, *(self._limits_mm - self._deviations * usual_mm).tolist())
+        passing = np.where(errors_mm > 0, ndtr(over_mm / np.maximum(errors_mm, 1e-12)), over_mm > 0)
+        chance = np.minimum(passing.sum(axis=2), 1.0) @ self._chances
+        missed_mm = (over_mm + self._deviations * errors_mm).max(axis=(1, 2))
+        return np.where(chance <= self._accepted, 0.0, np.maximum(missed_mm, 1e-3)), guard
+
+    def _errors_mm(self, length_mm: Floats, ahead_mm: Floats, ages: Floats) -> Floats:
+        """The standard errors of the known mean and longest squat, at each age of the survey."""
+        survey, chances = self._survey, self._chances
+        monthly = chances @ (ahead_mm - chances @ ahead_mm) ** 2
+        of_mean = (survey.noise_mm**2 + survey.miss_probability * length_mm.var()) / len(length_mm)
+        errors_mm: Floats = np.sqrt(ages * monthly + [of_mean, survey.noise_mm**2])
+        return errors_mm
 
 
-def _deviations(scenario: Scenario) -> float:
-    return max(-_NORMAL.inv_cdf(scenario.planner.risk), 0.0)
-
-
-def _next_month(laws: Floats, length_mm: Floats, action: int) -> Floats:
-    """The mean and the longest squat after a month of each growth."""
-    return np.array(
-        [summarise(advanced(length_mm.copy(), action, law), np.inf)[:2] for law in laws]
-    )
-
-
-def _errors_mm(scenario: Scenario, laws: Floats, length_mm: Floats, age: float) -> Floats:
-    """The standard errors of the known mean and longest squat, ``age`` months after a survey."""
-    survey = scenario.inspection
-    if survey.is_perfect or not len(length_mm):
-        return np.zeros(2)
-    ahead = _next_month(laws, length_mm, NOTHING)
-    chances = np.array(scenario.growth.probabilities)
-    monthly = chances @ (ahead - chances @ ahead) ** 2
-    of_mean = (survey.noise_mm**2 + survey.miss_probability * length_mm.var()) / len(length_mm)
-    errors_mm: Floats = np.sqrt(age * monthly + [of_mean, survey.noise_mm**2])
-    return errors_mm
+@compiled()
+def _next_month(laws: Floats, length_mm: Floats, growth_factor: float) -> Floats:
+    """The mean and the longest squat after each action, in a month of each growth."""
+    ahead_mm = np.empty((_ACTIONS, len(laws), 2))
+    for action in range(_ACTIONS):
+        for rate, law in enumerate(laws):
+            summary = summarise(advanced(length_mm, action, law, growth_factor), np.inf)
+            ahead_mm[action, rate, 0], ahead_mm[action, rate, 1] = summary[0], summary[1]
+    return ahead_mm

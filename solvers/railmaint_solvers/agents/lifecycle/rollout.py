@@ -1,19 +1,26 @@
-"""One section played forward under a simple policy, up to its next replacement."""
+"""One section played forward under a simple policy, up to its next replacement.
 
+A rollout goes in steps of one month's expected growth, with the expected new squats. How many
+months each step really takes is left to ``pace``.
+"""
+
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_env.model import AVERAGE, GRIND, NOTHING, Floats, Ints, advance, compiled
+from railmaint_env.model import GRIND, NOTHING, Floats, Ints, compiled, effect_of, length_after
 
 _GROUPS = 23
+# The new squats of so many months are merged into two groups, a shorter and a longer.
+COHORT_MONTHS = 6
 # Below this share of a limit, a rollout does not look whether next month could pass it.
-_NEAR = 0.75
+_NEAR = 0.6
 
-# A policy grinds by choice when the mean or the longest squat reaches its trigger, at most
-# BY_CHOICE times. It also grinds when the limit forces it to, until it has ground IN_ALL times.
-# When the limit forces it after that, it replaces.
-MEAN_TRIGGER, LONGEST_TRIGGER, BY_CHOICE, IN_ALL = range(4)
+# A plan takes its FIRST action. Then it grinds by choice when the mean or the longest squat reaches
+# its trigger, at most BY_CHOICE times. It also grinds when the limit forces it to, until it has
+# ground IN_ALL times since the first action. When the limit forces it after that, it replaces.
+FIRST, MEAN_TRIGGER, LONGEST_TRIGGER, BY_CHOICE, IN_ALL = range(5)
 
 
 class Section(NamedTuple):
@@ -24,43 +31,39 @@ class Section(NamedTuple):
 
     length_mm: Floats
     weight: Floats
-    grindings_left: int
 
 
-class Futures(NamedTuple):
-    """A section's imagined growth by future and month, and the new squats born by then."""
+class Births(NamedTuple):
+    """A section's new squats: their rate, their lengths, and the longest of a usual cohort."""
 
-    growth: Ints
-    born: Ints
-    new_mm: Floats
+    per_month: float
+    mean_mm: float
+    sd_mm: float
+    longest_mm: float
 
 
 class Guard(NamedTuple):
-    """A policy acts when a month of growth ``rate`` would pass one of these lengths.
+    """A policy acts when a month of growth by ``law`` would pass one of these lengths."""
 
-    Whether a rail lasts is all or nothing, which a small sample estimates badly. So m months
-    ahead, replacement sets in gradually, over ``blur_mm`` × √m either side of the lengths.
-    """
-
-    rate: int
+    law: Floats
     mean_mm: float
     longest_mm: float
-    blur_mm: float
 
 
 class World(NamedTuple):
-    """What a rollout plays by."""
+    """What a section's rollouts play by. ``law`` is that of an expected month."""
 
-    futures: Futures
-    guard: Guard
-    laws: Floats
+    law: Floats
+    growth_factor: float
+    births: Births
     grinding_cost: float
 
 
 class Outcomes(NamedTuple):
-    """By policy and month, as means over the futures, up to the first replacement.
+    """By plan and step, up to the first replacement.
 
-    ``replaced`` is the chance of that replacement. Its last, extra month takes what is left.
+    That falls due between two steps, which share its weight of 1 in ``replaced``. The last step
+    takes a replacement that does not fall due sooner.
     """
 
     cost: Floats
@@ -68,90 +71,100 @@ class Outcomes(NamedTuple):
     replaced: Floats
 
 
-def grouped(length_mm: Floats, grindings_left: int) -> Section:
-    """A section small enough to be played many thousand times. Its mean is the true one."""
+def grouped(length_mm: Floats) -> Section:
+    """A section small enough to be played many times. Its mean is the true one."""
     ordered = np.sort(length_mm)
-    starts = np.unique(np.linspace(0, len(ordered), _GROUPS, endpoint=False).astype(np.int64))
-    starts = starts[starts < len(ordered)]
-    weight = np.diff(starts, append=len(ordered))
-    means_mm = np.add.reduceat(ordered, starts) / weight
-    longest_mm = ordered.max(initial=0.0)
-    return Section(np.append(longest_mm, means_mm), np.append(0.0, weight), int(grindings_left))
+    starts, weight = _groups(len(ordered))
+    means_mm = np.zeros(len(weight))
+    if len(ordered):
+        means_mm[0], means_mm[1:] = ordered[-1], np.add.reduceat(ordered, starts) / weight[1:]
+    return Section(means_mm, weight)
 
 
-@compiled(allocates=False, fastmath={"reassoc"})
-def _condition(length_mm: Floats, weight: Floats, squats: float) -> tuple[float, float]:
-    total_mm, longest_bits = 0.0, np.int64(0)
-    for i in range(len(length_mm)):
-        total_mm += weight[i] * length_mm[i]
-        longest_bits = max(longest_bits, np.float64(length_mm[i]).view(np.int64))
-    return total_mm / max(squats, 1.0), float(np.int64(longest_bits).view(np.float64))
+@lru_cache(1024)
+def _groups(squats: int) -> tuple[Ints, Floats]:
+    starts = np.unique(np.arange(_GROUPS) * squats // _GROUPS)[:squats]
+    return starts, np.append(0.0, np.diff(starts, append=squats))
 
 
-def roll_out(
-    section: Section,
-    first_action: int,
-    policies: Floats,
-    world: World,
-    months: int,
-) -> Outcomes:
-    """Take ``first_action``, then follow each policy through each future for ``months``."""
-    outcomes = Outcomes(*np.zeros((3, len(policies), months + 1)))
-    weight = np.append(section.weight, np.ones(world.futures.new_mm.shape[1]))
-    scratch = np.empty((2, len(weight)))
-    _roll_out(section, first_action, policies, world, weight, scratch, outcomes)
+def roll_out(section: Section, plans: Floats, world: World, guard: Guard, steps: int) -> Outcomes:
+    """Follow each plan for so many steps."""
+    outcomes = Outcomes(*np.zeros((3, len(plans), steps + 1)))
+    scratch = np.empty((3, len(section.weight) + 2 * (steps // COHORT_MONTHS + 1)))
+    _roll_out(section, plans, world, guard, scratch, outcomes)
     return outcomes
 
 
 @compiled(allocates=False)
 def _roll_out(
-    section: Section,
-    first_action: int,
-    policies: Floats,
-    world: World,
-    weight: Floats,
-    scratch: Floats,
-    outcomes: Outcomes,
+    section: Section, plans: Floats, world: World, guard: Guard, scratch: Floats, outcomes: Outcomes
 ) -> None:
-    futures, guard, laws, grinding_cost = world
-    groups, squats, months = len(section.weight), section.weight.sum(), outcomes.cost.shape[1] - 1
-    length_mm, trial_mm, share = scratch[0], scratch[1], 1 / len(futures.born)
-    for index, policy in enumerate(policies):
-        for future, born in enumerate(futures.born):
-            for i in range(groups):
-                length_mm[i] = section.length_mm[i]
-            for i in range(born[months]):
-                length_mm[groups + i] = futures.new_mm[future, i]
-            action, alive, grown, chosen = first_action, share, 0, 0
-            left = min(section.grindings_left - action, int(policy[IN_ALL]))
-            for month in range(months):
-                # A grinding skips no draw, so that all plans grow through the same sequence.
-                law = laws[futures.growth[future, grown] if action == NOTHING else AVERAGE]
-                advance(length_mm[: groups + born[month]], action, law)
-                grown += action == NOTHING
-                size, count = groups + born[month + 1], squats + born[month + 1]
-                mean_mm, longest_mm = _condition(length_mm[:size], weight, count)
-                outcomes.cost[index, month] += alive * (mean_mm + action * grinding_cost)
-                outcomes.ground[index, month] += alive * action
+    length_mm, weight, trial_mm = scratch[0], scratch[1], scratch[2]
+    groups, steps = len(section.weight), outcomes.cost.shape[1] - 1
+    for index, plan in enumerate(plans):
+        squats = 0.0
+        for i in range(groups):
+            length_mm[i], weight[i] = section.length_mm[i], section.weight[i]
+            squats += weight[i]
+        over_mm = _over_mm(length_mm[:groups], weight, trial_mm, squats, world, guard)
+        action, left, choices = int(plan[FIRST]), plan[IN_ALL], plan[BY_CHOICE]
+        size, due = groups, float(steps)
+        for step in range(steps):
+            factor = world.growth_factor
+            total_mm = _advance(length_mm[:size], weight, length_mm, action, world.law, factor)
+            size = _add_births(length_mm, weight, size, step, world.births)
+            squats += world.births.per_month
+            mean_mm = (total_mm + world.births.per_month * world.births.mean_mm) / max(squats, 1.0)
+            outcomes.cost[index, step] = mean_mm + action * world.grinding_cost
+            outcomes.ground[index, step] = action
 
-                due = mean_mm >= policy[MEAN_TRIGGER] or longest_mm >= policy[LONGEST_TRIGGER]
-                action = NOTHING
-                if due and left and chosen < policy[BY_CHOICE]:
-                    action, chosen = GRIND, chosen + 1
-                elif mean_mm > _NEAR * guard.mean_mm or longest_mm > _NEAR * guard.longest_mm:
-                    for i in range(size):
-                        trial_mm[i] = length_mm[i]
-                    advance(trial_mm[:size], NOTHING, laws[guard.rate])
-                    mean_mm, longest_mm = _condition(trial_mm[:size], weight, count)
-                    over_mm = max(mean_mm - guard.mean_mm, longest_mm - guard.longest_mm)
-                    if left:
-                        action = GRIND if over_mm > 0 else NOTHING
-                    else:
-                        blur_mm = guard.blur_mm * np.sqrt(month + 1)
-                        lasting = min(max(share * (0.5 - 0.5 * over_mm / blur_mm), 0.0), alive)
-                        outcomes.replaced[index, month + 1] += alive - lasting
-                        alive = lasting
-                        if not alive:
-                            break
-                left -= action
-            outcomes.replaced[index, months] += alive
+            before_mm, over_mm, action = over_mm, -np.inf, NOTHING
+            if mean_mm > _NEAR * guard.mean_mm or length_mm[0] > _NEAR * guard.longest_mm:
+                over_mm = _over_mm(length_mm[:size], weight, trial_mm, squats, world, guard)
+            triggered = mean_mm >= plan[MEAN_TRIGGER] or length_mm[0] >= plan[LONGEST_TRIGGER]
+            if left and ((triggered and choices) or over_mm > 0):
+                action, left, choices = GRIND, left - 1, max(choices - 1, 0.0)
+            elif over_mm > 0:
+                early = over_mm / (over_mm - before_mm) if before_mm < 0 else 1.0
+                due = min(max(step + 1.5 - early, 1.0), due)
+                break
+        whole = min(int(due), steps - 1)
+        outcomes.replaced[index, whole] = whole + 1 - due
+        outcomes.replaced[index, whole + 1] = due - whole
+        # The steps paid for must match the replacement's, or its timing would come for free.
+        outcomes.cost[index, whole] = mean_mm * (due - whole) if due < steps else mean_mm
+
+
+@compiled(allocates=False, forceinline=True)
+def _over_mm(
+    length_mm: Floats, weight: Floats, trial_mm: Floats, squats: float, world: World, guard: Guard
+) -> float:
+    """By how much the guard's month of waiting would pass the worse of its two lengths."""
+    total_mm = _advance(length_mm, weight, trial_mm, NOTHING, guard.law, world.growth_factor)
+    return float(max(total_mm / max(squats, 1.0) - guard.mean_mm, trial_mm[0] - guard.longest_mm))
+
+
+@compiled(allocates=False, forceinline=True, fastmath={"reassoc"})
+def _advance(
+    before: Floats, weight: Floats, after: Floats, action: int, law: Floats, growth_factor: float
+) -> float:
+    """A month of ``action``; then the summed length of all the squats."""
+    effect, total_mm = effect_of(action, law, growth_factor), 0.0
+    for i in range(len(before)):
+        length_mm = after[i] = length_after(before[i], effect)
+        total_mm += weight[i] * length_mm
+    return total_mm
+
+
+@compiled(allocates=False, forceinline=True)
+def _add_births(length_mm: Floats, weight: Floats, size: int, step: int, births: Births) -> int:
+    """Merge a month's new squats into the latest cohort, and return the number of groups."""
+    age = step % COHORT_MONTHS
+    size += 2 if age == 0 else 0
+    for i in range(size - 2, size):
+        new_mm = births.mean_mm + (births.sd_mm if i == size - 1 else -births.sd_mm)
+        length_mm[i] = (length_mm[i] * age + new_mm) / (age + 1) if age else new_mm
+        weight[i] = (age + 1) * births.per_month / 2
+    if step >= COHORT_MONTHS // 2:
+        length_mm[0] = max(length_mm[0], births.longest_mm)
+    return size

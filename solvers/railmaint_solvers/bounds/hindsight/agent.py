@@ -8,7 +8,8 @@ from railmaint_env import InputError, Scenario
 from railmaint_env.model import Ints
 from railmaint_env.simulation import SectionFuture
 from railmaint_solvers.agent import Situation
-from railmaint_solvers.bounds.hindsight.search import MAX_MONTHS, optimal_plan
+from railmaint_solvers.bounds.hindsight.plan import optimal_plan
+from railmaint_solvers.bounds.search.renewal import require_searchable
 
 _NOTE = "it knew the future and had no monthly limits, so this is a bound and not a policy"
 
@@ -21,11 +22,7 @@ class Hindsight:
     """
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        if scenario.horizon_months > MAX_MONTHS:
-            raise InputError(
-                f"hindsight proves no bound for more than {MAX_MONTHS} months, "
-                f"and this scenario has {scenario.horizon_months}"
-            )
+        require_searchable(scenario, "hindsight")
         self._future: Sequence[SectionFuture] = ()
         self._plans: list[Ints] = []
         self.notes = {_NOTE: scenario.horizon_months}
@@ -39,7 +36,7 @@ class Hindsight:
             raise InputError("hindsight needs the future: it runs only in 'run' and 'bench'")
         if not self._plans:
             self._plans = [
-                optimal_plan(situation.scenario, future, used)[1]
-                for future, used in zip(self._future, situation.grindings_used, strict=True)
+                optimal_plan(situation.scenario, index, future, situation.grindings_used[index])[1]
+                for index, future in enumerate(self._future)
             ]
         return np.array([plan[situation.month] for plan in self._plans])
