@@ -14,7 +14,6 @@ from railmaint_env.simulation import SectionFuture
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, pace_for
 from railmaint_solvers.agents.lifecycle.risk import Risk
-from railmaint_solvers.agents.rl.recipes import PENALTY_REPLACEMENTS
 from railmaint_solvers.bounds.search.branching import cheapest_plan
 from railmaint_solvers.bounds.search.problem import Life, life_of, with_soft_limits
 from railmaint_solvers.bounds.search.relaxation import relaxation_of
@@ -22,6 +21,8 @@ from railmaint_solvers.bounds.search.renewal import fill_renewals, first_life, r
 from railmaint_solvers.bounds.tolls import tolls
 from railmaint_solvers.futures import MonthsOfBirths, growth_chances, imagine_births
 
+# What the benchmark's score adds for a section that ends a month over a hard limit.
+PENALTY_REPLACEMENTS = 4.0
 # A search that stops early gives a lower value, so these trade time for tightness, not validity.
 _FIRST_LIFE_NODES, _LATER_LIFE_NODES = 2_000_000, 100_000
 _TOLERANCE_GRINDINGS = 0.005
