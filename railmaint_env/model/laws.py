@@ -47,21 +47,46 @@ REPAIRED = -np.inf
 
 @compiled(allocates=False, forceinline=True)
 def effect_of(action: int, law: Floats, growth_factor: float) -> Effect:
-    """Equation (40): growth by Table 2 or (41), grinding by Table 3 or (42), or replacement.
+    """Equation (40): growth by Table 2 or (41), grinding by Table 3 or (42), or replacement."""
+    return scaled(_plain_effect(action, law), growth_factor if action == NOTHING else 1.0)
 
-    ``growth_factor`` multiplies what a month of growth adds to the length.
-    """
+
+@compiled(allocates=False, forceinline=True)
+def _plain_effect(action: int, law: Floats) -> Effect:
     slope = law[GRINDING_SLOPE] if action == GRIND else 0.0
     offset_mm, grows = -slope * law[DEPTH], action == NOTHING
     return (
-        max(1 + growth_factor * (law[SLOPE] - 1), 0.0) if grows else slope,
-        max(1 + growth_factor * (law[SLOPE + 1] - 1), 0.0) if grows else slope,
-        max(1 + growth_factor * (law[SLOPE + 2] - 1), 0.0) if grows else slope,
-        growth_factor * law[OFFSET] if grows else offset_mm,
-        growth_factor * law[OFFSET + 1] if grows else offset_mm,
-        growth_factor * law[OFFSET + 2] if grows else offset_mm,
+        law[SLOPE] if grows else slope,
+        law[SLOPE + 1] if grows else slope,
+        law[SLOPE + 2] if grows else slope,
+        law[OFFSET] if grows else offset_mm,
+        law[OFFSET + 1] if grows else offset_mm,
+        law[OFFSET + 2] if grows else offset_mm,
         law[BREAK],
         law[BREAK + 1],
+    )
+
+
+def effect_table(laws: Floats) -> Floats:
+    """The effects by growth and action, for a kernel that would rather look up than branch."""
+    plain = getattr(_plain_effect, "py_func", _plain_effect)  # nine calls need no compiling
+    return np.array([[plain(action, law) for action in (NOTHING, GRIND, REPLACE)] for law in laws])
+
+
+@inner(inlined=True)
+def scaled(effect: Effect | Floats, growth_factor: float) -> Effect:
+    """``effect`` with what it adds to a length multiplied by ``growth_factor``."""
+    light, medium = 1 + growth_factor * (effect[0] - 1), 1 + growth_factor * (effect[1] - 1)
+    severe = 1 + growth_factor * (effect[2] - 1)
+    return (
+        light if light > 0 else 0.0,
+        medium if medium > 0 else 0.0,
+        severe if severe > 0 else 0.0,
+        growth_factor * effect[3],
+        growth_factor * effect[4],
+        growth_factor * effect[5],
+        effect[6],
+        effect[7],
     )
 
 
@@ -89,7 +114,7 @@ def advance(length_mm: Floats, action: int, law: Floats, growth_factor: float = 
 @compiled(allocates=False, forceinline=True)
 def grindings_after(grindings_used: int, action: int) -> int:
     """The grinding counter after a month: equation (44)."""
-    return 0 if action == REPLACE else grindings_used + (action == GRIND)
+    return (grindings_used + (action == GRIND)) * (action != REPLACE)
 
 
 @compiled(allocates=False, forceinline=True)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
 from railmaint_env.model.compiling import bound_to
-from railmaint_env.model.laws import GRIND, squat_laws
+from railmaint_env.model.laws import GRIND, effect_table, squat_laws
 from railmaint_env.model.limits import has_route_rules
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
@@ -63,6 +63,7 @@ class Batch:
         self.observation_space = observation_space(self.scenario)
         self.action_space = MultiDiscrete([len(ACTIONS)] * self.sections)
         self.rules, self.laws = rules_of(self.scenario), squat_laws(self.scenario)
+        self._effects = effect_table(self.laws)
         self.month = -1
         self.work: list[Work | None] = [None] * copies
 
@@ -105,7 +106,7 @@ class Batch:
         if self.post_processor is not None:
             self._post_process(self.post_processor)
         if self._step is None:
-            inputs = self.state, self.extras, self.report, self.rules, self.laws, self._orders
+            inputs = self.state, self.extras, self.report, self.rules, self._effects, self._orders
             if self.post_processor is None:
                 self._step = bound_to(kernel.step, inputs, (0, 0, 0))
             else:  # its arrays are new each month, so binding them would save nothing
@@ -124,7 +125,7 @@ class Batch:
         """How many squats are known in each section; then their positions and their lengths."""
         self.require_reset()
         state, extras = self.state, None if self.scenario.inspection.is_perfect else self.extras
-        counts = extras.accounts["seen"][copy] if extras else state.born[self.month, copy]
+        counts = extras.accounts["seen"][copy] if extras else state.born[copy, self.month]
         starts = state.sections["first"][copy] - np.cumsum(counts) + counts
         known = np.repeat(starts, counts) + np.arange(counts.sum())
         if extras is None:
@@ -147,8 +148,8 @@ class Batch:
         state, sections = self.state, self.state.sections[copy]
         return tuple(
             SectionFuture(
-                state.length_mm[copy, first : first + state.born[-1, copy, index]].copy(),
-                state.born[:, copy, index].astype(np.int64),
+                state.length_mm[copy, first : first + state.born[copy, -1, index]].copy(),
+                state.born[copy, :, index].astype(np.int64),
                 state.growth[:, copy, index].astype(np.int64),
                 factor,
             )

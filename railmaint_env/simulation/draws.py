@@ -6,7 +6,7 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014). Its whole state is on
 
 import numpy as np
 
-from railmaint_env.model.compiling import compiled, inner
+from railmaint_env.model.compiling import inner
 from railmaint_env.simulation.state import Record
 
 # What a stream is for. The survey of month m has the purpose SURVEY + m.
@@ -22,7 +22,7 @@ def _mix(bits: np.uint64) -> np.uint64:
     return bits ^ (bits >> np.uint64(31))
 
 
-@compiled(inline="always")
+@inner(inlined=True)
 def start_stream(line: Record, purpose: int) -> None:
     """From here on, draw for one purpose, independently of the draws for the others."""
     line.stream = _mix(line.key ^ _mix(np.uint64(purpose + 1)))

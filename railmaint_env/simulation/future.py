@@ -1,10 +1,9 @@
 """Drawing all that will befall a line, before its first month: Appendix A."""
 
-from typing import NamedTuple
-
 import numpy as np
+from numpy.typing import NDArray
 
-from railmaint_env.model.arrays import Floats, Ints
+from railmaint_env.model.arrays import Floats
 from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.simulation.drawn_lines import EDGE_KM
@@ -20,51 +19,127 @@ from railmaint_env.simulation.draws import (
 from railmaint_env.simulation.rules import Rule, max_new_squats
 from railmaint_env.simulation.state import Record, Records, Start, State
 
-
-class Births(NamedTuple):
-    """Room for one line's new squats, in the order of their birth."""
-
-    section: Ints
-    position_km: Floats
-    length_mm: Floats
+# One line's new squats, in the order of their birth.
+Births = Records
+_BIRTH = np.dtype(
+    [
+        ("month", np.int64),
+        ("section", np.int64),
+        ("position_km", np.float64),
+        ("length_mm", np.float64),
+    ]
+)
 
 
 def empty_births(scenario: Scenario) -> Births:
     """Room for the most squats that an episode of ``scenario`` can bring."""
-    room = scenario.horizon_months * max_new_squats(scenario)
-    return Births(np.empty(room, np.int64), np.empty(room), np.empty(room))
+    return np.empty(scenario.horizon_months * max_new_squats(scenario), _BIRTH)
 
 
-@compiled(allocates=False)
+@compiled(allocates=False, inline="always")
 def draw_future(
     state: State, rule: Rule, start: Start, births: Births, copy: int, first_month: int
 ) -> None:
     """Lay out ``start`` as the line in ``first_month``, with the growth and squats to come."""
-    line, sections, born = state.lines[copy], state.sections[copy], state.born
+    line, sections, born = state.lines[copy], state.sections[copy], state.born[copy]
+    _draw_growth(line, rule, state.growth, copy)
+    count = _draw_births(line, rule, sections, start, births, first_month)
+    _lay_out(
+        start,
+        births,
+        count,
+        first_month,
+        born,
+        sections,
+        state.length_mm[copy],
+        state.position_km[copy],
+    )
+
+
+@inner()
+def _draw_growth(line: Record, rule: Rule, growth: NDArray[np.int8], copy: int) -> None:
     start_stream(line, GROWTH)
     fast, not_slow = rule.fast_probability, rule.fast_probability + rule.average_probability
     draw = 0.0
-    for month in range(rule.horizon_months):
-        for index in range(len(sections)):
+    for month in range(growth.shape[0]):
+        for index in range(growth.shape[2]):
             if index == 0 or rule.growth_per_section:
                 draw = uniform(line)
-            state.growth[month, copy, index] = (draw >= fast) + (draw >= not_slow)
+            growth[month, copy, index] = (draw >= fast) + (draw >= not_slow)
 
-    for index in range(len(sections)):
-        born[first_month, copy, index] = start.first[index + 1] - start.first[index]
-    count = _draw_births(state, rule, start, births, copy, first_month)
 
-    # Each section's ``first`` serves as its cursor, and so runs backwards from its end.
-    length_mm, position_km, end = state.length_mm[copy], state.position_km[copy], 0
-    for index in range(len(sections)):
-        end += born[rule.horizon_months, copy, index]
-        sections[index].first = end
+@inner()
+def _draw_births(
+    line: Record, rule: Rule, sections: Records, start: Start, births: Births, first_month: int
+) -> int:
+    """Fill ``births`` from ``first_month`` on, and return how many there are."""
+    start_stream(line, BIRTHS)
+    start_km, end_km = start.edges_km[0], start.edges_km[len(sections)]
+    attracting = count = 0
+    for index in range(len(sections) * rule.new_by_density):
+        attracting += sections[index].start_squats
+    for month in range(first_month, rule.horizon_months):
+        draw = rule.new_per_month + rule.new_per_month_sd * normal(line)
+        # A rate under one a month, as on a short line, would otherwise round to none for ever.
+        rounding = 0.5 if rule.new_per_month >= 1 else uniform(line)
+        for _ in range(min(int(draw + rounding), rule.max_new)):
+            birth = births[count]
+            if rule.new_normal:
+                birth.position_km = truncated_normal(
+                    line, rule.new_position_km, rule.new_position_sd_km, start_km, end_km
+                )
+            elif attracting:
+                birth.position_km = _near_a_squat(
+                    line, sections, start, attracting, rule.new_near_km
+                )
+            else:
+                birth.position_km = between(line, start_km, end_km)
+            birth.length_mm = truncated_normal(
+                line, rule.new_length_mm, rule.new_length_sd_mm, 0.0, rule.new_max_length_mm
+            )
+            birth.month = month
+            count += 1
+    return count
+
+
+@inner()
+def _lay_out(
+    start: Start,
+    births: Births,
+    count: int,
+    first_month: int,
+    born: NDArray[np.int32],
+    sections: Records,
+    length_mm: Floats,
+    position_km: Floats,
+) -> None:
+    """Put the line's squats and the ``count`` new ones in the order that ``State`` describes."""
+    size, edges_km = len(sections), start.edges_km
+    for index in range(size):
+        born[first_month, index] = start.first[index + 1] - start.first[index]
+        for month in range(first_month + 1, len(born)):
+            born[month, index] = 0
+    for i in range(count):
+        birth, index, span = births[i], 0, size
+        while span > 1:  # a binary search without branches, which would mispredict
+            half = span >> 1
+            index += half * (edges_km[index + half] <= birth.position_km)
+            span -= half
+        birth.section = index
+        born[birth.month + 1, index] += 1
+    end = 0
+    for index in range(size):
+        squats = 0
+        for month in range(first_month, len(born)):
+            squats = born[month, index] = squats + born[month, index]
+        end += squats
+        sections[index].first = end  # a cursor, which runs back to the section's start
+
     for i in range(count - 1, -1, -1):
-        section = sections[births.section[i]]
-        section.first -= 1
-        length_mm[section.first] = births.length_mm[i]
-        position_km[section.first] = births.position_km[i]
-    for index in range(len(sections)):
+        birth = births[i]
+        at = sections[birth.section].first = sections[birth.section].first - 1
+        length_mm[at], position_km[at] = birth.length_mm, birth.position_km
+    for index in range(size):
         low, high = start.first[index], start.first[index + 1]
         first = sections[index].first = sections[index].first - (high - low)
         _copy(start.length_mm[low:high], length_mm[first:])
@@ -75,46 +150,6 @@ def draw_future(
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         target[i] = source[i]
-
-
-@inner()
-def _draw_births(
-    state: State, rule: Rule, start: Start, births: Births, copy: int, first_month: int
-) -> int:
-    """Fill ``births``, and ``born`` on from ``first_month``. Return the number of new squats."""
-    line, sections, born = state.lines[copy], state.sections[copy], state.born
-    start_stream(line, BIRTHS)
-    start_km, end_km = start.edges_km[0], start.edges_km[len(sections)]
-    attracting = 0
-    for index in range(len(sections) * rule.new_by_density):
-        attracting += sections[index].start_squats
-    count = 0
-    for month in range(first_month, rule.horizon_months):
-        for index in range(len(sections)):
-            born[month + 1, copy, index] = born[month, copy, index]
-        draw = rule.new_per_month + rule.new_per_month_sd * normal(line)
-        # A rate under one a month, as on a short line, would otherwise round to none for ever.
-        rounding = 0.5 if rule.new_per_month >= 1 else uniform(line)
-        for _ in range(min(int(draw + rounding), rule.max_new)):
-            if rule.new_normal:
-                position_km = truncated_normal(
-                    line, rule.new_position_km, rule.new_position_sd_km, start_km, end_km
-                )
-            elif attracting:
-                position_km = _near_a_squat(line, sections, start, attracting, rule.new_near_km)
-            else:
-                position_km = between(line, start_km, end_km)
-            births.position_km[count] = position_km
-            births.length_mm[count] = truncated_normal(
-                line, rule.new_length_mm, rule.new_length_sd_mm, 0.0, rule.new_max_length_mm
-            )
-            index = 0
-            for edge in range(1, len(sections)):  # quicker than a search, which mispredicts
-                index += start.edges_km[edge] <= position_km
-            births.section[count] = index
-            born[month + 1, copy, index] += 1
-            count += 1
-    return count
 
 
 @inner()

@@ -10,13 +10,14 @@ from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.laws import (
     AVERAGE,
     GRIND,
+    NOTHING,
     REPLACE,
     Summary,
-    advance,
     advance_and_summarise,
-    effect_of,
     grindings_after,
+    length_after,
     life_left,
+    scaled,
     summarise,
 )
 from railmaint_env.simulation.drawn_lines import draw_line
@@ -81,7 +82,7 @@ def step(
     extras: Extras | None,
     report: Report,
     rules: Rules,
-    laws: Floats,
+    effects: Floats,
     orders: Ints,
     month: int,
     low: int,
@@ -92,12 +93,15 @@ def step(
     for copy in range(low, high):
         sections, applied = state.sections[copy], report.applied[copy]
         observation = report.observation[copy]
+        if copy + 2 < high:
+            prefetch(state.born[copy + 2, month], 0)
+            prefetch(state.born[copy + 2, month + 1], len(sections) - 1)
         grindings = admit(orders[copy], sections, rule, applied)
         reward = objective = excess_mm = shared_cost = 0.0
         severe = over_hard_limit = over_any_limit = repairs = 0
         if extras is not None:
             if rule.repairs_per_month:
-                repairs = repair(state, extras, rule, laws[AVERAGE], applied, copy, month)
+                repairs = repair(state, extras, rule, effects[AVERAGE], applied, copy, month)
             hire = rule.campaign_cost + rule.disruption_cost * extras.disruption[copy]
             shared_cost = hire / max(grindings, 1)
 
@@ -105,20 +109,21 @@ def step(
             section, action = sections[index], applied[index]
             if copy + 1 < high:  # a large batch does not fit in the cache
                 first, next_mm = state.sections[copy + 1, index].first, state.length_mm[copy + 1]
-                for i in range(0, state.born[month + 1, copy + 1, index], FLOATS_PER_CACHE_LINE):
+                for i in range(0, state.born[copy + 1, month + 1, index], FLOATS_PER_CACHE_LINE):
                     prefetch(next_mm, first + i)
-            law, old = (
-                laws[state.growth[month, copy, index]],
-                int(np.int64(state.born[month, copy, index])),
-            )
-            end = section.first + state.born[month + 1, copy, index]
+            effect = effects[state.growth[month, copy, index]]
+            old = int(np.int64(state.born[copy, month, index]))
+            end = section.first + state.born[copy, month + 1, index]
             known_mm = state.length_mm[copy, section.first : end]
-            if extras is not None:  # noqa: SIM102
+            factor = 1.0
+            if extras is not None:
+                factor = section.growth_factor if action == NOTHING else 1.0
                 if action == GRIND and extras.stretches_km.shape[1]:
-                    _grind_stretches(state, extras, law, copy, section, old)
+                    _grind_stretches(state, extras, effect, copy, section, old)
                     old = 0
-            effect = effect_of(action, law, section.growth_factor)
-            truth = known = advance_and_summarise(known_mm, old, effect, rule.severe_mm)
+            truth = known = advance_and_summarise(
+                known_mm, old, scaled(effect[action], factor), rule.severe_mm
+            )
             section.grindings_used = grindings_after(section.grindings_used, action)
 
             spent = (section.grinding_cost + shared_cost) * (action == GRIND)
@@ -129,7 +134,7 @@ def step(
             if extras is not None:
                 if not rule.perfect_surveys:
                     _advance_estimate(
-                        state, extras, rule, laws[AVERAGE], action, copy, index, month
+                        state, extras, rule, effects[AVERAGE], action, copy, index, month
                     )
                     known_mm = known_lengths(state, extras, rule, copy, index, month + 1)
                     known = summarise(known_mm, rule.severe_mm)
@@ -198,12 +203,12 @@ def _settle(
 
 @inner()
 def _grind_stretches(
-    state: State, extras: Extras, law: Floats, copy: int, section: Record, squats: int
+    state: State, extras: Extras, effects: Floats, copy: int, section: Record, squats: int
 ) -> None:
     """Grind a section's squats that lie in any of the stretches; the others grow."""
     for i in range(section.first, section.first + squats):
         action = action_at(state.position_km[copy, i], GRIND, extras.stretches_km[copy])
-        advance(state.length_mm[copy, i : i + 1], action, law, section.growth_factor)
+        state.length_mm[copy, i] = _after(state.length_mm[copy, i], action, effects, section)
 
 
 @inner()
@@ -211,7 +216,7 @@ def _advance_estimate(
     state: State,
     extras: Extras,
     rule: Rule,
-    law: Floats,
+    effects: Floats,
     action: int,
     copy: int,
     index: int,
@@ -222,10 +227,12 @@ def _advance_estimate(
         take_survey(state, extras, rule, copy, index, month + 1)
         return
     section, stretches_km = state.sections[copy, index], extras.stretches_km[copy]
-    first, end = section.first, section.first + extras.accounts[copy, index].seen
-    if action != GRIND or not len(stretches_km):
-        advance(extras.estimate_mm[copy, first:end], action, law, section.growth_factor)
-        return
-    for i in range(first, end):
+    for i in range(section.first, section.first + extras.accounts[copy, index].seen):
         here = action_at(state.position_km[copy, extras.estimate_of[copy, i]], action, stretches_km)
-        advance(extras.estimate_mm[copy, i : i + 1], here, law, section.growth_factor)
+        extras.estimate_mm[copy, i] = _after(extras.estimate_mm[copy, i], here, effects, section)
+
+
+@inner(inlined=True)
+def _after(length_mm: float, action: int, effects: Floats, section: Record) -> float:
+    factor = section.growth_factor if action == NOTHING else 1.0
+    return length_after(length_mm, scaled(effects[action], factor))

@@ -61,10 +61,10 @@ TOTALS = np.dtype(
 
 
 class State(NamedTuple):
-    """A batch of lines. The first axis is the copy, but for ``born`` and ``growth``.
+    """A batch of lines. The first axis is the copy, but that ``growth`` goes by month first.
 
     All squats of an episode, unborn ones too, are laid out at the reset: by section, and in a
-    section by month of birth. In month m, section s is then the ``born[m, copy, s]`` entries from
+    section by month of birth. In month m, section s is then the ``born[copy, m, s]`` entries from
     its ``first``, and a month is one loop over each such slice.
     """
 
@@ -156,7 +156,7 @@ def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
     return State(
         length_mm=np.zeros((copies, room)),
         position_km=np.zeros((copies, room)),
-        born=np.zeros((months + 1, copies, line.sections), np.int32),
+        born=np.zeros((copies, months + 1, line.sections), np.int32),
         growth=np.zeros((months, copies, line.sections), np.int8),
         sections=sections,
         lines=np.zeros(copies, LINE),

@@ -15,7 +15,7 @@ def take_survey(
     line, first, seen = state.lines[copy], state.sections[copy, index].first, 0
     if index == 0:
         start_stream(line, SURVEY + month)
-    for i in range(first, first + state.born[month, copy, index]):
+    for i in range(first, first + state.born[copy, month, index]):
         error_mm = rule.survey_noise_mm * normal(line)
         if uniform(line) >= rule.miss_probability:
             extras.estimate_mm[copy, first + seen] = max(state.length_mm[copy, i] + error_mm, 0)
@@ -31,5 +31,5 @@ def known_lengths(
     """A view of the section's lengths, as they are known at the start of ``month``."""
     first = state.sections[copy, index].first
     if rule.perfect_surveys:
-        return state.length_mm[copy, first : first + state.born[month, copy, index]]
+        return state.length_mm[copy, first : first + state.born[copy, month, index]]
     return extras.estimate_mm[copy, first : first + extras.accounts[copy, index].seen]

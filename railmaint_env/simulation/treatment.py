@@ -2,7 +2,7 @@
 
 from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.compiling import compiled, inner
-from railmaint_env.model.laws import GRIND, NOTHING, REPAIRED, REPLACE, effect_of, length_after
+from railmaint_env.model.laws import GRIND, NOTHING, REPAIRED, REPLACE, length_after, scaled
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Extras, Records, State
 from railmaint_env.simulation.surveying import known_lengths
@@ -34,7 +34,7 @@ def admit(orders: Ints, sections: Records, rule: Rule, applied: Ints) -> int:
     return int(grindings - too_many)
 
 
-@inner()
+@inner(inlined=True)
 def action_at(position_km: float, action: int, stretches_km: Floats) -> int:
     """What a section's ``action`` means for one squat: outside the stretches it is not ground."""
     if action != GRIND or not len(stretches_km):
@@ -47,7 +47,7 @@ def action_at(position_km: float, action: int, stretches_km: Floats) -> int:
 
 @inner()
 def repair(
-    state: State, extras: Extras, rule: Rule, law: Floats, applied: Ints, copy: int, month: int
+    state: State, extras: Extras, rule: Rule, effects: Floats, applied: Ints, copy: int, month: int
 ) -> int:
     """Mark the squats that the crew repairs this month, and count them.
 
@@ -69,7 +69,7 @@ def repair(
             position_km = state.position_km[copy, squat]
             action = action_at(position_km, applied[index], extras.stretches_km[copy])
             if action != NOTHING:
-                length_mm = length_after(length_mm, effect_of(action, law, 1.0))
+                length_mm = length_after(length_mm, scaled(effects[action], 1.0))
             if length_mm >= rule.repair_from_mm:
                 count = _enqueue(queue, count, index, at, position_km, length_mm)
 

@@ -1,19 +1,21 @@
 """The speed of the environments. Actions are random, and drawn before the clock starts."""
 
+import math
 from collections.abc import Callable
 from itertools import cycle, islice
+from tempfile import TemporaryDirectory
+from typing import cast
 
 import gymnasium as gym
 import numpy as np
 
+from railmaint_bench.speed.bare_loop import bare_loop
 from railmaint_bench.speed.timing import Figure, in_fresh_process, median_seconds, peak_megabytes
-from railmaint_env import Scenario
-from railmaint_env.model import Ints
-from railmaint_env.simulation import Batch
+from railmaint_env import RailSquatVectorEnv
 
 _STEPS = 18_000
-_COPIES, _EPISODES = 1024, 3
-_MONTHS = Scenario().horizon_months
+# Whole episodes, of five years or of ten.
+_COPIES, _STEPS_A_COPY = 1024, 120
 _FIRST_STEP = (
     "import os, gymnasium, railmaint_env; env = gymnasium.make('RailSquat-v0'); "
     "env.reset(seed=0); env.step([0] * 5); os._exit(0)"  # tearing down is no part of starting
@@ -23,29 +25,42 @@ _FIRST_STEP = (
 def stepping(rounds: int) -> list[Figure]:
     """The single and the vector env against CartPole, and the long line against the short."""
     rounds *= 3  # these are short, and the most easily disturbed
-    cartpole, single, network, vector = median_seconds(
-        rounds, *map(_single, ("CartPole-v1", "RailSquat-v0", "RailSquatNetwork-v0")), _vector()
-    )
-    vector_rate = _COPIES * _EPISODES * _MONTHS / vector
+    singles = map(_single, ("CartPole-v1", "RailSquat-v0", "RailSquatNetwork-v0"))
+    batches = _vector(threads=1), bare_loop(_COPIES, _STEPS_A_COPY), _vector()
+    seconds = median_seconds(rounds, *singles, *batches, _vector("RailSquatRoute-v0"))
+    cartpole, single, network = (_STEPS / each for each in seconds[:3])
+    one_thread, bare, vector, route = (_COPIES * _STEPS_A_COPY / each for each in seconds[3:])
     figures = [
-        Figure("CartPole-v1 through gym.make", _STEPS / cartpole, "steps/s"),
-        Figure("single env through gym.make", _STEPS / single, "steps/s"),
-        Figure("  against CartPole", cartpole / single, "×", at_least=0.5),
-        Figure("  a step of the 250 km line against it", network / single, "×", at_most=12),
-        Figure(f"vector env, {_COPIES:,} copies", vector_rate, "steps/s"),
-        Figure("  against CartPole", vector_rate * cartpole / _STEPS, "×", at_least=7),
+        Figure("CartPole-v1 through gym.make", cartpole, "steps/s"),
+        Figure("single env through gym.make", single, "steps/s"),
+        Figure("  against CartPole", single / cartpole, "×", at_least=1),
+        Figure("  a step of the 250 km line against it", single / network, "×", at_most=12),
+        Figure("bare loop over 545 squats, one thread", bare, "steps/s"),
+        Figure(f"vector env, {_COPIES:,} copies, one thread", one_thread, "steps/s"),
+        Figure("  share of the bare loop's rate", 100 * one_thread / bare, "%", at_least=50),
+        Figure(f"route's vector env, {_COPIES:,} copies", route, "steps/s"),
+        Figure("  against CartPole", route / cartpole, "×", at_least=1.5),
+        Figure(f"vector env, {_COPIES:,} copies", vector, "steps/s"),
+        Figure("  against CartPole", vector / cartpole, "×", at_least=7),
     ]
-    wrapped, bare = median_seconds(rounds, _vector(), _bare_kernel())
-    figures.append(Figure("  share of the bare kernels' rate", 100 * bare / wrapped, "%"))
     if peak := peak_megabytes(run_vector_env):
         figures.append(Figure("  peak memory", peak, "MB", at_most=500))
     return figures
 
 
 def starting(rounds: int) -> list[Figure]:
-    """A new interpreter, up to the first step, with the compiled kernels cached."""
-    (seconds,) = median_seconds(rounds, lambda: in_fresh_process(_FIRST_STEP))
-    return [Figure("start Python, import, make and first step", seconds, "s", at_most=1.5)]
+    """A new interpreter up to the first step: with the kernels cached, and as after installing."""
+
+    def uncached() -> None:
+        with TemporaryDirectory() as empty:
+            in_fresh_process(f"import os; os.environ['NUMBA_CACHE_DIR'] = {empty!r}; {_FIRST_STEP}")
+
+    (cached,) = median_seconds(rounds, lambda: in_fresh_process(_FIRST_STEP))
+    (compiling,) = median_seconds(math.ceil(rounds / 4), uncached)
+    return [
+        Figure("start Python, import, make and first step", cached, "s", at_most=1.5),
+        Figure("  the first time, compiling", compiling, "s", at_most=5),
+    ]
 
 
 def run_vector_env() -> None:
@@ -68,32 +83,16 @@ def _single(env_id: str) -> Callable[[], None]:
     return job
 
 
-def _random_orders() -> Ints:
-    return np.random.default_rng(0).integers(3, size=(_MONTHS, _COPIES, Scenario().line.sections))
-
-
-def _vector() -> Callable[[], None]:
-    envs, orders = gym.make_vec("RailSquat-v0", _COPIES), _random_orders()
+def _vector(env_id: str = "RailSquat-v0", threads: int | None = None) -> Callable[[], None]:
+    envs = cast(RailSquatVectorEnv, gym.make_vec(env_id, _COPIES, threads=threads))
     envs.reset(seed=0)
+    months, sections = envs.scenario.horizon_months, envs.scenario.line.sections
+    orders = np.random.default_rng(0).integers(3, size=(months, _COPIES, sections))
 
     def job() -> None:
-        for _ in range(_EPISODES):
+        for _ in range(_STEPS_A_COPY // months):
             for actions in orders:
                 envs.step(actions)
             envs.step(orders[0])  # the reset, which is timed but not counted as a step
-
-    return job
-
-
-def _bare_kernel() -> Callable[[], None]:
-    """The same resets and steps on the same threads, with no checks and no ``info``."""
-    batch, orders = Batch(Scenario(), copies=_COPIES), _random_orders()
-    generators = np.random.default_rng(0).spawn(_COPIES)
-
-    def job() -> None:
-        for _ in range(_EPISODES):
-            batch.reset(generators, None)
-            for actions in orders:
-                batch.step(actions)
 
     return job

@@ -11,6 +11,7 @@ MEASUREMENTS = (
     envs.stepping,
     envs.starting,
     solvers.deciding,
+    solvers.planning,
     solvers.slots,
     solvers.clusters,
     solvers.episode,

@@ -15,6 +15,7 @@ from railmaint_env.simulation import lay_out
 from railmaint_solvers import ClusterProblem, SlotProblem, make_post_processor
 from railmaint_solvers.agents.mpc import squat_problem
 from railmaint_solvers.mpc import Controller
+from railmaint_solvers.tuning import TUNING_SEEDS
 from railmaint_solvers.work.clusters import exact as exact_clusters, scip as scip_clusters
 from railmaint_solvers.work.slots import exact as exact_slots, scip as scip_slots
 
@@ -34,6 +35,25 @@ def deciding(rounds: int) -> list[Figure]:
     controller = Controller(squat_problem(Scenario()), exact=True)
     (seconds,) = median_seconds(rounds, lambda: [controller.decide(each) for each in states])
     return [Figure("exact-mpc, one decision", 1e3 * seconds / _DECISIONS, "ms", at_most=1)]
+
+
+def planning(rounds: int) -> list[Figure]:
+    """``lifecycle`` through an episode, under the paper's rules and on the route."""
+    figures = []
+    for scenario, most_ms in (("paper", 8), ("route", 200)):
+        episodes = [
+            run_episode("lifecycle", scenario, seed=TUNING_SEEDS + i) for i in range(rounds + 1)
+        ]
+        seconds = np.median([each.totals()["seconds_per_decision"] for each in episodes[1:]])
+        figures.append(
+            Figure(
+                f"lifecycle on {scenario}, one decision",
+                1e3 * float(seconds),
+                "ms",
+                at_most=most_ms,
+            )
+        )
+    return figures
 
 
 def slots(rounds: int) -> list[Figure]:

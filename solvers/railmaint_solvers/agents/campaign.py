@@ -62,7 +62,7 @@ def _roughest(due: Bools, mean_mm: Floats, most: int) -> Bools:
 
 
 # From scripts/tune_rules.py, on the tuning seeds of the route.
-TUNED = CampaignRule(43.0, 17.3, 29.1, 1.0, 43.5, 27.6)
+TUNED = CampaignRule(44.11, 16.1, 27.68, 1.2, 39.25, 28.46)
 
 
 class Campaign(BatchAgent):

@@ -24,7 +24,7 @@ def test_only_hindsight_acts_on_draws_that_have_not_arrived(agent, monkeypatch):
             observation = reset(batch, generators, growth)
             if growth is not None and len(growth) == HORIZON:  # the real env, no imagined one
                 state = batch.state
-                for first, born in zip(state.sections["first"][0], state.born[:, 0].T, strict=True):
+                for first, born in zip(state.sections["first"][0], state.born[0].T, strict=True):
                     state.length_mm[0, first + born[PAST] : first + born[-1]] = later_length_mm
             return observation
 
