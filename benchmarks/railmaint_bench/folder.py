@@ -7,6 +7,8 @@ Version 1 had a file for each in ``episodes/``, no ``first_seed`` and no ``score
 import csv
 import io
 import json
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -93,7 +95,7 @@ def read_settings(folder: Path) -> dict[str, Any]:
 
 
 def _rows(path: Path) -> Iterator[Row]:
-    lines = _text(path).split("\n") if path.exists() else []
+    lines = re.split(r"\r\n?|\n", _text(path)) if path.exists() else []
     for number, line in enumerate(lines, start=1):
         try:
             if line.strip():
@@ -135,9 +137,13 @@ def _checked(row: Any, scored: bool) -> Row:
     if not isinstance(row, dict) or not all(isinstance(row.get(k), t) for k, t in kinds.items()):
         raise ValueError("not a row")
     numbers = [*(["score"] if scored else []), *(() if row["agent"] == BOUND else FIGURES)]
-    if not row["error"] and not all(isinstance(row.get(key), int | float) for key in numbers):
+    if not row["error"] and not all(_is_number(row.get(key)) for key in numbers):
         raise ValueError("a figure is missing")
     return row
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
 
 
 def _json_file(path: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+INTERRUPTED_STATUS = 130
 _RETRY_SECONDS = 0.05
 _pressed = threading.Event()
 
@@ -24,6 +25,20 @@ def raise_if_interrupted(error: BaseException | None = None) -> None:
         error = error.__cause__ or error.__context__
     if _pressed.is_set() or any(isinstance(each, KeyboardInterrupt) for each in causes):
         raise KeyboardInterrupt
+
+
+def exit_quietly_on_ctrl_c() -> None:
+    """Let a Ctrl-C that nothing catches end the process with its status and no traceback."""
+    usual_hook = sys.excepthook
+
+    def hook(kind: type[BaseException], error: BaseException, traceback: Any) -> None:
+        try:
+            raise_if_interrupted(error)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED_STATUS)
+        usual_hook(kind, error, traceback)
+
+    sys.excepthook = hook
 
 
 @contextmanager

@@ -1,5 +1,10 @@
 """The ``railmaint`` command. Subcommands import what is slow only when they run."""
 
+# ruff: noqa: E402
+from railmaint_bench.interrupts import INTERRUPTED_STATUS, exit_quietly_on_ctrl_c, plain_interrupts
+
+exit_quietly_on_ctrl_c()  # now, since the imports below take long enough to be interrupted
+
 import io
 import sys
 from importlib.metadata import version
@@ -7,7 +12,6 @@ from typing import Annotated
 
 import typer
 
-from railmaint_bench.interrupts import plain_interrupts
 from railmaint_cli.bench import bench
 from railmaint_cli.fit import fit
 from railmaint_cli.init import init
@@ -54,7 +58,7 @@ def main() -> None:
         with plain_interrupts():
             app()
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED_STATUS)
     except (InputError, MissingExtraError, SolverError) as error:
         print_note(f"railmaint: {error}")
         sys.exit(1 if isinstance(error, SolverError) else 2)

@@ -1,6 +1,7 @@
 """The rows of a benchmark, one episode at a time and in batches."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -117,7 +118,8 @@ def test_the_score_is_the_return_with_a_penalty_of_four_replacements(scenario):
 
 def test_the_spending_and_the_lengths_make_up_the_cost_of_a_route():
     changes = {"rail_value": {"enabled": False}, "horizon_months": 60}
-    episode = run_episode("threshold", load_scenario(changes, "route"))
+    grinds_then_replaces = SimpleNamespace(act=lambda now: [{0: 1, 1: 2}.get(now.month, 0)] * 20)
+    episode = run_episode(lambda *_: grinds_then_replaces, load_scenario(changes, "route"))
     totals = episode.totals()
     assert min(totals[key] for key in SPENDING) > 0
     spent = sum(totals[key] for key in SPENDING)

@@ -1,6 +1,8 @@
 """Ctrl-C ends every command with status 130 and no traceback, wherever it strikes."""
 
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -78,3 +80,10 @@ def test_ctrl_c_gives_status_130(railmaint, monkeypatch, request, command, way):
         signal.signal(signal.SIGINT, usual)
     assert (done.status, "Traceback" in done.err) == (130, False)
     assert len(acted) <= 3
+
+
+def test_ctrl_c_while_the_command_is_still_loading_gives_status_130(tmp_path):
+    (tmp_path / "typer.py").write_text("raise KeyboardInterrupt")
+    command = [sys.executable, "-c", "import railmaint_cli.main"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "")

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from railmaint_bench.folder import read_folder
+from railmaint_env import InputError
+
 STORED = Path(__file__).parents[1] / "stored"
 
 
@@ -80,3 +83,14 @@ def test_bench_leaves_a_folder_of_an_earlier_release_alone_unless_told_to_discar
     assert data_in(folder).items() >= before.items()
     assert railmaint(*command, "--fresh").status == 0
     assert not (folder / "episodes").exists()
+
+
+def test_rows_open_with_any_line_ending_but_not_with_a_figure_that_is_no_number(tmp_path):
+    folder = shutil.copytree(STORED / "bench-2", tmp_path / "old")
+    text, whole = (folder / "rows.jsonl").read_text(), read_folder(folder).rows
+    for ending in "\r", "\r\n":
+        (folder / "rows.jsonl").write_bytes(text.replace("\n", ending).encode("utf-8-sig"))
+        assert read_folder(folder).rows == whole
+    (folder / "rows.jsonl").write_text(text.replace(str(whole[0]["score"]), "NaN"))
+    with pytest.raises(InputError, match="line 1"):
+        read_folder(folder)
