@@ -44,7 +44,8 @@ def headline_table(summary: dict[str, Any]) -> TextTable:
     """The one table that stands for a suite in the manual."""
     columns = _ranking(summary)
     for other in summary["references"]:
-        columns[f"× {other}"] = _cells(_versus(summary["agents"], other), "ratio", ".3f")
+        compared = [each.get("versus", {}).get(other, {}) for each in summary["agents"]]
+        columns[f"× {other}"] = _cells(compared, "ratio", ".3f")
     return _table(_title(summary), columns | _gaps(summary), _resolution(summary))
 
 
@@ -112,17 +113,20 @@ def _resolution(summary: dict[str, Any]) -> str:
 
 
 def _comparisons(summary: dict[str, Any]) -> TextTable:
-    agents = [each for each in summary["agents"] if each.get("versus")]
-    columns = {"agent": [each["agent"] for each in agents]}
-    for other in dict.fromkeys(filter(None, (summary["best"], *summary["references"]))):
-        columns[f"minus {other}"] = _cells(_versus(agents, other), "difference", "+,.0f")
-        columns[f"× {other}"] = _cells(_versus(agents, other), "ratio", ".3f")
+    pairs = [
+        {"against": other, "agent": each["agent"], **each["versus"][other]}
+        for other in dict.fromkeys((summary["best"], *summary["references"]))
+        for each in summary["agents"]
+        if other in each.get("versus", ()) and other != each["agent"]
+    ]
+    columns = {
+        "against": [each["against"] for each in pairs],
+        "agent": [each["agent"] for each in pairs],
+        "difference": _cells(pairs, "difference", "+,.0f"),
+        "ratio": _cells(pairs, "ratio", ".3f"),
+    }
     note = "Episode by episode, against the best agent and the suite's reference."
-    return _table("Paired scores", columns if len(agents) > 1 else {}, note)
-
-
-def _versus(agents: Sequence[Standing], other: str) -> list[dict[str, Any]]:
-    return [each.get("versus", {}).get(other, {}) for each in agents]
+    return _table("Paired scores", columns, note)
 
 
 def _details(summary: dict[str, Any]) -> TextTable:

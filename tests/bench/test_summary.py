@@ -169,3 +169,13 @@ def test_the_interval_of_a_ratio_covers_it_19_times_in_20():
     assert ((intervals[:, 0] < 1.1) & (intervals[:, 1] > 1.1)).mean() == pytest.approx(
         0.95, abs=0.02
     )
+
+
+def test_the_paired_table_sets_each_agent_against_the_best_and_the_reference():
+    paired = benchmark_tables(*summary_of({"tio-mpc": [20, 20], "a": [10, 10], "b": [40, 40]}))[1]
+    assert paired.rows == [
+        ("a", "tio-mpc", "+10", "2.000"),
+        ("a", "b", "+30", "4.000"),
+        ("tio-mpc", "a", "-10", "0.500"),
+        ("tio-mpc", "b", "+20", "2.000"),
+    ]
