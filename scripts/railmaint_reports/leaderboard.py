@@ -1,5 +1,6 @@
 """A benchmark's summary as tables."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -85,8 +86,10 @@ def _ranking(summary: dict[str, Any]) -> Columns:
     if not summary["has_hard_limit"]:
         restricted = _cells(agents, "restricted_section_months", ",.1f")
         return columns | {"restricted section-months": restricted}
+    # Enough digits that a single episode does not round to none.
+    digits = max(math.ceil(math.log10(summary["paired_episodes"])) - 2, 1)
     return columns | {
-        "over the limit": _cells(agents, "over_limit", ".1%"),
+        "over the limit": _cells(agents, "over_limit", f".{digits}%"),
         "cost": _cells(agents, "cost", ",.0f", intervals=False),
     }
 

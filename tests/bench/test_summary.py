@@ -179,3 +179,8 @@ def test_the_paired_table_sets_each_agent_against_the_best_and_the_reference():
         ("tio-mpc", "a", "-10", "0.500"),
         ("tio-mpc", "b", "+20", "2.000"),
     ]
+
+
+def test_one_breach_in_thousands_of_episodes_is_not_shown_as_none():
+    leaderboard = benchmark_tables(*summary_of({"a": [(1, 1)] + [1] * 4999}))[0]
+    assert leaderboard.rows[0][leaderboard.header.index("over the limit")].startswith("0.02%")
