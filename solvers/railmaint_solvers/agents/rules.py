@@ -67,7 +67,7 @@ TUNED = {
     "safe": Thresholds(0.65, 0.9, 0.7, 0.925),
     "network": Thresholds(0.6125, 0.8125),
     "inspect": Thresholds(0.7, 0.85),
-    "unseen": Thresholds(0.65, 0.85),
+    "unseen": Thresholds(0.6, 0.9),
     "route": Thresholds(0.55, 0.725),
 }
 
