@@ -3,32 +3,54 @@
 It is an information relaxation (Brown, Smith and Sun, 2010). docs/bounds.md has the argument.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from railmaint_env import InputError, Scenario
-from railmaint_env.model import GRIND, NOTHING, Floats, Ints
+from railmaint_env.model import AVERAGE, GRIND, NOTHING, Ints
 from railmaint_env.simulation import SectionFuture
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, pace_for
 from railmaint_solvers.agents.lifecycle.risk import Risk
+from railmaint_solvers.bounds.guide import Guide
 from railmaint_solvers.bounds.search.branching import cheapest_plan
+from railmaint_solvers.bounds.search.ending import FUTURES, ending_of
+from railmaint_solvers.bounds.search.exhaustive import least_cost
 from railmaint_solvers.bounds.search.problem import Life, life_of, with_soft_limits
 from railmaint_solvers.bounds.search.relaxation import relaxation_of
 from railmaint_solvers.bounds.search.renewal import fill_renewals, first_life, require_searchable
-from railmaint_solvers.bounds.tolls import tolls
+from railmaint_solvers.bounds.tolls import plain_tolls, timing_tolls
 from railmaint_solvers.futures import MonthsOfBirths, growth_chances, imagine_births
 
 # What the benchmark's score adds for a section that ends a month over a hard limit.
 PENALTY_REPLACEMENTS = 4.0
-# A search that stops early gives a lower value, so these trade time for tightness, not validity.
+
+# All of these trade time for tightness. None has a bearing on whether the bound holds.
 _FIRST_LIFE_NODES, _LATER_LIFE_NODES = 2_000_000, 100_000
 _TOLERANCE_GRINDINGS = 0.005
-_SAMPLED_MONTHS = 4800
-# Sets the stream of their growth apart from that of any episode.
-_LATER_LIVES = 0xB0D
+_SAMPLED_MONTHS, _ENDINGS_SPACING = 2880, 32
+_MOST_PLANS, _LEAST_DOUBT = 40_000, 0.03
+# Sets the samples' stream apart from that of any episode.
+_SAMPLES = 0xB0D
+
+
+class Samples(NamedTuple):
+    """Draws for one section, independent of each other and of the episode's future.
+
+    ``births`` stands for the distribution of new squats, and ``guides_births`` does so for the
+    guide. ``later_growth`` is each month's growth for the rail after a replacement. ``endings``
+    and ``offset`` are as in ``Ending``.
+    """
+
+    births: MonthsOfBirths
+    guides_births: MonthsOfBirths
+    later_growth: Ints
+    endings: Ints
+    offset: int
 
 
 class Bound:
@@ -48,54 +70,66 @@ class Bound:
     def term(self, future: Sequence[SectionFuture], grindings_used: Ints) -> float:
         """The term of the episode that has this future, and starts with this wear."""
         scenario, squats = self._scenario, np.array([each.born[0] for each in future])
-        births = imagine_births(scenario, squats, _SAMPLED_MONTHS, self._seed)
-        later_growth = np.random.default_rng([self._seed, _LATER_LIVES]).choice(
-            3, (len(future), scenario.horizon_months), p=growth_chances(scenario)
+        random, months = np.random.default_rng([self._seed, _SAMPLES]), scenario.horizon_months
+        births, guides_births = (
+            imagine_births(scenario, squats, _SAMPLED_MONTHS, seed)
+            for seed in random.integers(2**63, size=2).tolist()
         )
-        return sum(
-            self.section_term(index, each, int(used), births[index], later_growth[index])
-            for index, (each, used) in enumerate(zip(future, grindings_used, strict=True))
-        )
+        rows = len(future) + FUTURES * _ENDINGS_SPACING
+        growth = random.choice(3, (rows, months), p=growth_chances(scenario))
+        total = 0.0
+        for index, (each, used) in enumerate(zip(future, grindings_used, strict=True)):
+            endings = growth[len(future) :], int(random.integers(_ENDINGS_SPACING))
+            samples = Samples(births[index], guides_births[index], growth[index], *endings)
+            total += self.section_term(index, each, int(used), samples)
+        return total
 
     def section_term(
-        self,
-        section: int,
-        future: SectionFuture,
-        grindings_used: int,
-        births: MonthsOfBirths,
-        later_growth: Ints,
+        self, section: int, future: SectionFuture, grindings_used: int, samples: Samples
     ) -> float:
-        """One section's part, given two samples that are independent of its future.
-
-        ``births`` stands for the distribution of new squats, and ``later_growth`` is the growth
-        of each month for the rail after a replacement.
-        """
+        """One section's part of the term."""
         scenario = self._scenario
-        life = life_of(scenario, section, replace(future, growth=later_growth))
-        life = with_soft_limits(life, PENALTY_REPLACEMENTS * scenario.costs.per_replacement, births)
-        relaxation, tolerance = relaxation_of(life), _TOLERANCE_GRINDINGS * life.terms.grinding_cost
+        penalty = PENALTY_REPLACEMENTS * scenario.costs.per_replacement
+        life = life_of(scenario, section, replace(future, growth=samples.later_growth))
+        life = with_soft_limits(life, penalty, samples.births)
+        relaxation = relaxation_of(life)
+        tolerance = _TOLERANCE_GRINDINGS * life.terms.grinding_cost
         fill_renewals(
             life,
             relaxation,
             lambda later: cheapest_plan(later, relaxation, tolerance, _LATER_LIFE_NODES)[0],
         )
         left = min(scenario.grinding.max_grindings - grindings_used, life.grindings_left)
-        look_ahead = LookAhead(scenario, self._pace, section, future.growth_factor, births)
-        toll = tolls(life._replace(grindings_left=left), future.growth, look_ahead, self._risk)
-        life = first_life(_with_draws(life, future.growth, toll), relaxation, left)
+        life = _with_draws(life._replace(grindings_left=left), future.growth)
+        factor, births = future.growth_factor, samples.guides_births
+        guide = Guide(life, LookAhead(scenario, self._pace, section, factor, births), self._risk)
+        if _ending_matters(guide):
+            new_mm = min(scenario.new_squats.length_mm, scenario.grinding.depth_mm[AVERAGE])
+            toll, usual = timing_tolls(guide, future.growth, samples.births.count.mean(), new_mm)
+            ending = ending_of(life, samples.endings, samples.offset, usual)
+            return least_cost(life._replace(toll=toll), relaxation, ending)
+        life = first_life(life._replace(toll=plain_tolls(guide, future.growth)), relaxation, left)
         return cheapest_plan(life, relaxation, tolerance, _FIRST_LIFE_NODES)[0]
 
     def act(self, situation: Situation, /) -> Ints:
         raise InputError("bound is a figure and not a policy: it runs only in 'bench'")
 
 
-def _with_draws(life: Life, growth: Ints, toll: Floats) -> Life:
+def _ending_matters(guide: Guide) -> bool:
+    """Whether it is in doubt that the rail lasts, and its plans are few enough to try them all."""
+    plans = sum(math.comb(guide.months, count + 1) for count in range(guide.grindings))
+    if not 0 < plans <= _MOST_PLANS:
+        return False
+    return _LEAST_DOUBT < guide.advise(guide.start).replacing < 1 - _LEAST_DOUBT
+
+
+def _with_draws(life: Life, growth: Ints) -> Life:
     """Waiting takes its draws from the front of ``growth``, and grinding from the back.
 
     So no plan can dodge a fast month by grinding in it.
     """
     month, ground = np.indices(life.draws.shape[:2])
-    waited = np.maximum(month - ground, 0)
     draws = np.empty_like(life.draws)
-    draws[..., NOTHING], draws[..., GRIND] = growth[waited], growth[::-1][ground.clip(max=month)]
-    return life._replace(draws=draws, toll=toll[waited])
+    draws[..., NOTHING] = growth[np.maximum(month - ground, 0)]
+    draws[..., GRIND] = growth[::-1][np.minimum(ground, month)]
+    return life._replace(draws=draws)

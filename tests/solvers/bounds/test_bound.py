@@ -1,5 +1,6 @@
 """The bound against exact stochastic dynamic programming, over every future of tiny problems."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -8,11 +9,13 @@ from math import prod
 import numpy as np
 import pytest
 
+from railmaint_bench import totals
 from railmaint_env import InputError, RailSquatEnv, Survey, load_scenario
 from railmaint_env.model import GRIND, NOTHING, REPLACE, advanced, mean_limit_mm, squat_laws
 from railmaint_env.simulation import SectionFuture
 from railmaint_solvers import Situation, make_agent
-from railmaint_solvers.bounds.bound import Bound
+from railmaint_solvers.bounds.bound import PENALTY_REPLACEMENTS, Bound, Samples
+from railmaint_solvers.bounds.search.ending import FUTURES
 from railmaint_solvers.futures import MonthsOfBirths
 
 REPLACEMENT = 300.0
@@ -20,12 +23,15 @@ REPLACEMENT = 300.0
 
 @dataclass(frozen=True)
 class Tiny:
-    """One section. ``births`` lists the equally likely new squats of a month."""
+    """One section. ``births`` lists the equally likely new squats of a month.
+
+    The chances are eighths, or quarters with four months, so that ``FUTURES`` endings are exact.
+    """
 
     months: int
     length_mm: tuple
-    chances: tuple = (0.4, 0.0, 0.6)
-    used: int = 1
+    chances: tuple = (0.5, 0.0, 0.5)
+    left: int = 0
     births: tuple = ((),)
     factor: float = 1.0
     squat_mm: float | None = None
@@ -37,9 +43,9 @@ class Tiny:
     def scenario(self):
         tables = {
             "horizon_months": self.months,
-            "line": {"sections": 1, "grindings_used": self.used},
+            "line": {"sections": 1, "grindings_used": 2 - self.left},
             "growth": {"probabilities": self.chances},
-            "grinding": {"max_grindings": 1, "depth_mm": self.depth_mm},
+            "grinding": {"max_grindings": 2, "depth_mm": self.depth_mm},
             "costs": {"per_grinding": 60.0, "per_replacement": REPLACEMENT},
             "limits": {"squat_mm": self.squat_mm, "mean_applies": self.mean_applies},
         }
@@ -54,7 +60,7 @@ class Tiny:
             if month == self.months:
                 return 0.0
             costs = []
-            for action in (NOTHING, REPLACE) if used else (NOTHING, GRIND, REPLACE):
+            for action in (NOTHING, REPLACE) if used == 2 else (NOTHING, GRIND, REPLACE):
                 cost, then = (0.0, 60.0, REPLACEMENT)[action], (used, used + 1, 0)[action]
                 for (law, chance), new_mm in product(
                     zip(laws, self.chances, strict=True), self.births
@@ -70,51 +76,77 @@ class Tiny:
                 costs.append(cost)
             return min(costs)
 
-        return value(0, self.length_mm, self.used)
+        return value(0, self.length_mm, 2 - self.left)
 
-    def bound(self):
-        """The mean term over every growth, every birth, and every growth after a replacement."""
-        bound, rates = Bound(self.scenario, 0), np.flatnonzero(self.chances)
-        sample = MonthsOfBirths(
+    def samples(self, later_growth):
+        """Samples that hold every case as often as its chance says."""
+        births = MonthsOfBirths(
             np.array([len(each) for each in self.births]),
             np.array([sum(each) for each in self.births], float),
             np.array([max(each, default=0) for each in self.births], float),
             np.array(sum(self.births, ()), float),
         )
-        mean = 0.0
+        rates = np.repeat(
+            [0, 1, 2], np.multiply(self.chances, 8 if self.months < 4 else 4).astype(int)
+        )
+        endings = np.array([(0, *each) for each in product(rates, repeat=self.months - 1)])
+        return Samples(births, births, later_growth, np.resize(endings, (FUTURES, self.months)), 0)
+
+    def growths(self, months):
+        """Every sequence of growth, and its chance."""
+        for growth in product(np.flatnonzero(self.chances), repeat=months):
+            yield np.array(growth, int), prod(self.chances[rate] for rate in growth)
+
+    def futures(self):
+        """Every future, and its chance."""
         for births in product(self.births, repeat=self.months):
             length_mm = np.array(sum(births, self.length_mm), float)
             born = np.cumsum([len(self.length_mm), *map(len, births)])
-            for draws in product(rates, repeat=2 * self.months - 1):
-                growth = np.array(draws[: self.months])
-                later = np.array([0, *draws[self.months :]])  # no rail is new in the first month
+            for growth, chance in self.growths(self.months):
                 future = SectionFuture(length_mm, born, growth, self.factor)
-                chance = (
-                    prod(self.chances[rate] for rate in draws) / len(self.births) ** self.months
+                yield future, chance / len(self.births) ** self.months
+
+    def bound(self):
+        """The mean term over every future, and every growth after a replacement."""
+        bound, mean = Bound(self.scenario, 0), 0.0
+        for later_growth, later_chance in self.growths(self.months - 1):
+            samples = self.samples(np.append(0, later_growth))  # no rail is new in the first month
+            for future, chance in self.futures():
+                mean += (
+                    chance * later_chance * bound.section_term(0, future, 2 - self.left, samples)
                 )
-                mean += chance * bound.section_term(0, future, self.used, sample, later)
         return mean
 
 
+@pytest.fixture(params=["foreseen ending", "averaged ending"])
+def either_search(request, monkeypatch):
+    least_doubt = -1 if request.param == "averaged ending" else 1
+    monkeypatch.setattr("railmaint_solvers.bounds.bound._LEAST_DOUBT", least_doubt)
+    return request.param
+
+
 GAMBLES = {
-    "on growth": Tiny(3, (35.0, 36.4), chances=(0.15, 0.0, 0.85)),
-    "on a birth": Tiny(2, (36.0, 36.4), chances=(0.3, 0.0, 0.7), births=((), (10.0,))),
-    "on a squat": Tiny(2, (10.0, 45.5), chances=(0.1, 0.5, 0.4), squat_mm=50.0),
+    "on growth": Tiny(3, (35.0, 36.4), chances=(0.125, 0.0, 0.875)),
+    "after a grinding": Tiny(3, (38.0, 39.4), (0.125, 0.0, 0.875), left=1, depth_mm=(2.2,) * 3),
+    "on a birth": Tiny(2, (36.0, 36.4), chances=(0.375, 0.0, 0.625), births=((), (10.0,))),
+    "on a squat": Tiny(2, (10.0, 45.5), chances=(0.125, 0.5, 0.375), squat_mm=50.0),
 }
 OTHERS = {
-    "a grinding left": Tiny(4, (29.8, 44.0), used=0),
+    "a grinding left": Tiny(4, (29.8, 44.0), left=1),
+    "two left": Tiny(4, (33.0, 42.0), left=2, factor=1.8),
     "none left": Tiny(4, (31.0, 38.0)),
-    "fast curve": Tiny(3, (20.0, 49.0), used=0, factor=1.8),
-    "no limit": Tiny(3, (90.0, 130.0), used=0, mean_applies=False),
-    "born too long": Tiny(2, (), used=0, births=((), (28.0,)), squat_mm=25.0),
+    "fast curve": Tiny(3, (20.0, 49.0), left=1, factor=1.8),
+    "no limit": Tiny(3, (90.0, 130.0), left=1, mean_applies=False),
+    "born too long": Tiny(2, (), left=1, births=((), (28.0,)), squat_mm=25.0),
 }
 
 
 @pytest.mark.parametrize("name", [*GAMBLES, *OTHERS])
-def test_is_at_most_the_optimum_without_foresight_and_close_to_it(name):
+def test_is_at_most_the_optimum_without_foresight_and_close_to_it(name, either_search):
     tiny = (GAMBLES | OTHERS)[name]
     optimum = tiny.optimum()
-    share = 0.9 if len(tiny.births) == 1 else 0.7  # no toll offsets the sight of new squats
+    # Over so few months, seeing new squats, or an ending before it starts, is worth much.
+    share = 0.9 if len(tiny.births) == 1 and either_search == "foreseen ending" else 0.5
     assert share * optimum < tiny.bound() <= optimum + 1e-9
 
 
@@ -125,14 +157,14 @@ def test_gambling_pays_in_the_cases_that_say_so(name):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.slow
-def test_is_at_most_the_optimum_of_random_problems(seed):
+def test_is_at_most_the_optimum_of_random_problems(seed, either_search):
     random = np.random.default_rng(seed)
-    fast, months = random.uniform(0.05, 0.6), (2, 3, 4)[seed % 3]
+    fast, months = random.integers(1, 3) / (4 if seed % 3 == 2 else 8), (2, 3, 4)[seed % 3]
     tiny = Tiny(
         months,
         tuple(random.normal(35, 5, random.integers(1, 4))),
-        chances=(fast, 0.0, 1 - fast) if months > 2 else (fast, 0.3, 0.7 - fast),
-        used=int(random.integers(2)),
+        chances=(fast, 0.0, 1 - fast) if months > 2 else (fast, 0.25, 0.75 - fast),
+        left=int(random.integers(3)),
         births=((), (random.uniform(5, 29),)) if months < 4 else ((),),
         factor=random.uniform(0.5, 1.8),
         squat_mm=(None, 44.0)[seed % 2],
@@ -142,15 +174,42 @@ def test_is_at_most_the_optimum_of_random_problems(seed):
 
 
 def test_is_exact_in_one_month():
-    tiny = Tiny(1, (38.0,), chances=(0.2, 0.5, 0.3))
+    tiny = Tiny(1, (38.0,), chances=(0.125, 0.5, 0.375))
     assert tiny.bound() == pytest.approx(tiny.optimum())
 
 
 def test_the_tolls_take_away_the_gain_of_foresight(monkeypatch):
     tiny = Tiny(4, (31.0, 38.0))
     with_tolls = tiny.bound()
-    monkeypatch.setattr("railmaint_solvers.bounds.bound.tolls", lambda *_: np.zeros(4))
+    monkeypatch.setattr(
+        "railmaint_solvers.bounds.bound.plain_tolls", lambda *_: np.zeros((4, 1, 2))
+    )
     assert tiny.bound() < with_tolls - 1
+
+
+@pytest.mark.parametrize("length_mm", [(27.0, 33.0), (33.0, 36.0), (35.0, 42.0)])
+@pytest.mark.slow
+def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, either_search, monkeypatch):
+    tiny = Tiny(5, length_mm, left=2, births=((), (25.0,)), factor=1.8, depth_mm=(2, 2, 2))
+    lives, module = [], "railmaint_solvers.bounds.bound"
+    monkeypatch.setattr(f"{module}.fill_renewals", lambda *_: None)
+    monkeypatch.setattr(f"{module}.first_life", lambda life, *_: life)
+    monkeypatch.setattr(f"{module}.least_cost", lambda life, *_: lives.append(life))
+    monkeypatch.setattr(f"{module}.cheapest_plan", lambda life, *_: [lives.append(life)])
+    bound, samples = Bound(tiny.scenario, 0), tiny.samples(np.zeros(5, int))
+    means = defaultdict(float)
+    for future, chance in tiny.futures():
+        bound.section_term(0, future, 0, samples)
+        for month, ground in product(range(5), range(3)):
+            if ground <= month:
+                past = *future.born[: month + 1], *future.growth[: month - ground]
+                means[month, ground, past] += chance * lives[-1].toll[month, ground]
+    assert max(np.abs(life.toll).max() for life in lives) > 1
+    assert np.abs([*means.values()]).max() < 1e-9
+
+
+def test_charges_what_the_benchmarks_score_does():
+    assert PENALTY_REPLACEMENTS == totals.PENALTY_REPLACEMENTS
 
 
 def test_without_luck_a_term_is_the_optimum_of_the_env():

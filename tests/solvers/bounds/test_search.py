@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -7,6 +9,8 @@ from railmaint_env.model import GRIND, NOTHING, advanced
 from railmaint_env.simulation import SectionFuture
 from railmaint_solvers.bounds.hindsight.plan import optimal_plan
 from railmaint_solvers.bounds.search.branching import cheapest_plan
+from railmaint_solvers.bounds.search.ending import FUTURES, ending_cost, ending_of
+from railmaint_solvers.bounds.search.exhaustive import least_cost
 from railmaint_solvers.bounds.search.problem import life_of, with_soft_limits
 from railmaint_solvers.bounds.search.relaxation import relaxation_of
 from railmaint_solvers.bounds.search.renewal import first_life
@@ -36,9 +40,11 @@ def random_life(random):
     )
 
 
-def brute_force(life, month, ground, length_mm):
+def brute_force(life, month, ground, length_mm, ending=None):
     if month == MONTHS:
         return 0.0
+    if ending and ground == life.grindings_left:
+        return ending(month, length_mm)
     terms, costs = life.terms, [life.renewal[month]]
     for action in (NOTHING, GRIND)[: 1 + (ground < life.grindings_left)]:
         ahead = [advanced(length_mm, action, law, terms.growth_factor) for law in life.laws]
@@ -50,8 +56,8 @@ def brute_force(life, month, ground, length_mm):
         new_mm = life.start_mm[life.born[month] : life.born[month + 1]]
         after = np.append(ahead[life.draws[month, ground, action]], new_mm)
         cost = after.sum() / max(len(after), 1) + PENALTY * life.chances @ np.mean(over, axis=1)
-        cost += terms.grinding_cost if action == GRIND else life.toll[month, ground]
-        costs.append(cost + brute_force(life, month + 1, ground + action, after))
+        cost += terms.grinding_cost * action + life.toll[month, ground, action]
+        costs.append(cost + brute_force(life, month + 1, ground + action, after, ending))
     return min(costs)
 
 
@@ -65,6 +71,42 @@ def test_is_exact_and_if_cut_short_stays_below_the_optimum(seed):
     assert cheapest_plan(life, relaxation, 0.0, 10**6)[0] == pytest.approx(least)
     assert least - 30.001 <= cheapest_plan(life, relaxation, 30.0, 10**6)[0] <= least + 1e-9
     assert cheapest_plan(life, relaxation, 0.0, 3)[0] <= least + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_exhaustive_search_drops_no_better_plan(seed):
+    random = np.random.default_rng(seed)
+    life = random_life(random)._replace(grindings_left=1 + seed % 3)
+    relaxation = relaxation_of(life)
+    ending = ending_of(life, random.integers(3, size=(FUTURES, MONTHS)), 0, 0)
+    cost_of = partial(ending_cost, life, relaxation, ending)
+    least = brute_force(life, 0, 0, life.start_mm[: life.born[0]], cost_of)
+    assert least_cost(life, relaxation, ending) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_ending_costs_no_more_than_the_best_plan_in_its_future(seed):
+    random = np.random.default_rng(seed)
+    life, growth = random_life(random), random.integers(3, size=MONTHS)
+    draws = np.broadcast_to(growth[:, None, None], life.draws.shape).copy()
+    life = life._replace(grindings_left=0, draws=draws, toll=0 * life.toll)
+    ending, month = ending_of(life, np.tile(growth, (FUTURES, 1)), 0, 0), seed % MONTHS
+    length_mm = random.uniform(20, 42, life.born[month])
+    least = brute_force(life, month, 0, length_mm)
+    assert 0.2 * least <= ending_cost(life, relaxation_of(life), ending, month, length_mm) <= least
+
+
+def test_over_all_offsets_an_ending_uses_each_future_of_the_sample_once():
+    random = np.random.default_rng(1)
+    life, sample = random_life(random), random.integers(3, size=(3 * FUTURES, MONTHS))
+    relaxation, length_mm = relaxation_of(life), np.full(life.born[1], 31.0)
+
+    def cost(rows, offset):
+        return ending_cost(life, relaxation, ending_of(life, rows, offset, 0), 1, length_mm)
+
+    by_offset = [cost(sample, offset) for offset in range(3)]
+    assert len(set(by_offset)) == 3
+    assert sum(by_offset) == pytest.approx(sum(cost(part, 0) for part in np.split(sample, 3)))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -41,11 +41,13 @@ _MANY = 1000
 class Prospects:
     """One section's plans: a first action, then a policy. The last plan is to replace now.
 
-    ``cost`` is expected. ``outcomes`` has every plan but that last one.
+    ``cost`` is expected, and ``replacing`` is the chance of a replacement within the look-ahead.
+    ``outcomes`` has every plan but that last one.
     """
 
     first_action: Ints
     cost: Floats
+    replacing: Floats
     outcomes: Outcomes
 
 
@@ -86,9 +88,10 @@ class LookAhead:
         renewal = self._renewal(len(length_mm), guard)[months_left::-1][: months + 1]
         plans, first_action = _plans(self._depth_mm, self._squat_mm, min(left, _MANY))
         outcomes = roll_out(grouped(length_mm), plans, self._world, guard, pace.steps(months))
-        cost = np.full(len(first_action), renewal[0])
-        cost[:-1] = outcomes.cost @ pace.within(months) + outcomes.replaced @ pace.by_step(renewal)
-        return Prospects(first_action, cost, outcomes)
+        within, (cost, replacing) = pace.within(months), np.ones((2, len(first_action)))
+        cost[:-1] = outcomes.cost @ within + outcomes.replaced @ pace.by_step(renewal)
+        cost[-1], replacing[:-1] = renewal[0], outcomes.replaced @ within
+        return Prospects(first_action, cost, replacing, outcomes)
 
     def _renewal(self, squats: int, guard: Guard) -> Floats:
         """By months left: the cost of replacing now and of the new rail from then on."""

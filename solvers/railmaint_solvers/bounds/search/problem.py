@@ -45,8 +45,8 @@ class Terms(NamedTuple):
 class Life(NamedTuple):
     """All that is known about a rail's life. ``start_mm`` has the unborn squats too.
 
-    After k grindings in this life, an action in month m meets the growth ``draws[m, k, action]``,
-    and waiting pays ``toll[m, k]`` on top of its cost. Replacing in month m costs ``renewal[m]``,
+    After k grindings in this life, an action in month m meets the growth ``draws[m, k, action]``
+    and pays ``toll[m, k, action]`` on top of its cost. Replacing in month m costs ``renewal[m]``,
     with all that follows; the entry after the last month is 0. ``relief_mm`` is a sorted sample
     of how far a month's new squats fall short of the mean's limit, in sum.
     """
@@ -76,7 +76,7 @@ def life_of(scenario: Scenario, section: int, future: SectionFuture) -> Life:
         start_mm=np.array(future.length_mm, np.float64),
         born=np.array(future.born, np.int64),
         draws=np.tile(np.array(future.growth, np.int64)[:, None, None], (1, left + 1, 2)),
-        toll=np.zeros((months, left + 1)),
+        toll=np.zeros((months, left + 1, 2)),
         renewal=np.append(np.full(months, np.inf), 0.0),
         laws=squat_laws(scenario),
         chances=growth_chances(scenario),
@@ -128,7 +128,7 @@ def play_month(
 @compiled(allocates=False, forceinline=True)
 def price_of(life: Life, month: int, ground: int, action: int) -> float:
     """What an action costs whatever the squats are."""
-    return float(life.terms.grinding_cost if action == GRIND else life.toll[month, ground])
+    return float(action * life.terms.grinding_cost + life.toll[month, ground, action])
 
 
 @compiled(allocates=False, forceinline=True)
