@@ -10,6 +10,7 @@ from pydantic import (
 )
 
 from railmaint_env.model.errors import InputError, suggest
+from railmaint_env.model.settings.order import Order
 from railmaint_env.model.settings.papers_agents import Cycles, Mpc, Prediction
 from railmaint_env.model.settings.planner import Planner
 from railmaint_env.model.settings.route import (
@@ -63,6 +64,7 @@ class Scenario(Table):
     prediction: Prediction = Field(default_factory=Prediction)
     cycles: Cycles = Field(default_factory=Cycles)
     planner: Planner = Field(default_factory=Planner)
+    order: Order = Field(default_factory=Order)
 
     def updated(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with the values that ``changes`` names, nested as in a scenario file."""

@@ -21,13 +21,14 @@ from .scenario_file import (
 )
 from .surveys import SurveyFile as SurveyFile
 from .surveys.notes import survey_notes as survey_notes
-from .tables.cells import folded as folded, words_of as words_of
+from .tables.cells import counted as counted, folded as folded, words_of as words_of
 from .week import (
     DAYS as DAYS,
     WEEK_FORMAT_VERSION as WEEK_FORMAT_VERSION,
+    Week as Week,
     hourly_cost as hourly_cost,
 )
-from .week_file import week_csv as week_csv
+from .week_file import read_week as read_week, week_csv as week_csv
 from .windows import Window as Window, WindowsFile as WindowsFile, read_windows as read_windows
 from .zones import (
     NoGrindZone as NoGrindZone,

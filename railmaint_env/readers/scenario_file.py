@@ -65,7 +65,14 @@ def _table_lines(table: Table) -> Iterator[str]:
         else:
             yield f"\n## {field.description}"
             for line in f"{key} = {_toml_value(value)}".splitlines():
-                yield line if table.names(key) else f"# {line}"
+                yield line if _is_given(table, key) else f"# {line}"
+
+
+def _is_given(table: Table, key: str) -> bool:
+    """What follows from the boundaries is not written, or it would contradict an edit of them."""
+    has_boundaries = bool(getattr(table, "boundaries_km", ()))
+    follows = has_boundaries and key in ("start_km", "end_km", "sections")
+    return table.names(key) and not follows
 
 
 def _toml_value(value: Any) -> str:

@@ -41,6 +41,13 @@ _HOURS = re.compile(rf"{_CLOCK}(?: ?(?:-|to) ?{_CLOCK})?", re.ASCII)
 _LAYOUT = "a header such as hour,workday_trains,saturday_trains,sunday_trains"
 
 
+class WeekFile(NamedTuple):
+    """``trains_per_hour`` is None for a file that has only costs."""
+
+    hourly_cost: Week
+    trains_per_hour: Week | None
+
+
 class _Entry(NamedTuple):
     row: int
     days: Cell
@@ -65,6 +72,11 @@ def read_hourly_cost(path: StrPath) -> Week:
     The file is a weekly table of trains or of costs, in CSV or xlsx, or the saved output of
     ``railmaint timetable --json``.
     """
+    return read_week(path).hourly_cost
+
+
+def read_week(path: StrPath) -> WeekFile:
+    """``read_hourly_cost``, with the trains too if the file counts them."""
     content = read_bytes(path, MAX_FILE_BYTES)
     if content.startswith(b"PK") and b"stop_times.txt" in content:
         raise InputError(
@@ -78,24 +90,30 @@ def read_hourly_cost(path: StrPath) -> Week:
         raise InputError(f"{table.sheet.source}: found no weekly table; start it with {_LAYOUT}")
     kind = _kind(table)
     week = _filled(_entries(table, kind), table.sheet.source)
-    return hourly_cost(week) if kind == "trains" else week
+    return WeekFile(hourly_cost(week), week) if kind == "trains" else WeekFile(week, None)
 
 
-def _from_json(text: str, source: str) -> Week:
+def _from_json(text: str, source: str) -> WeekFile:
     try:
         saved = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}") from None
     check_version(saved.get("format_version", WEEK_FORMAT_VERSION), WEEK_FORMAT_VERSION, source)
-    key = "hourly_cost" if "hourly_cost" in saved else "trains_per_hour"
-    days = saved.get(key)
-    if not (isinstance(days, list) and len(days) == 7 and all(map(_is_day, days))):
+    trains, costs = _week_in(saved.get("trains_per_hour")), _week_in(saved.get("hourly_cost"))
+    if trains and "hourly_cost" not in saved:
+        costs = hourly_cost(trains)
+    if costs is None:
         raise InputError(
             f"{source}: hourly_cost or trains_per_hour must be 7 lists of 24 numbers, none "
             "negative, as `railmaint timetable --json` prints them"
         )
-    week = tuple(tuple(map(float, day)) for day in days)
-    return week if key == "hourly_cost" else hourly_cost(week)
+    return WeekFile(costs, trains)
+
+
+def _week_in(days: object) -> Week | None:
+    if isinstance(days, list) and len(days) == 7 and all(map(_is_day, days)):
+        return tuple(tuple(map(float, day)) for day in days)
+    return None
 
 
 def _is_day(day: object) -> bool:

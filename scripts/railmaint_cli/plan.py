@@ -1,21 +1,34 @@
 """``railmaint plan``: this month's work order for a real line."""
 
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from railmaint_cli.dates import parse_month
 from railmaint_cli.flag_groups import with_flag_groups
-from railmaint_cli.line_flags import LineFlags
-from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, print_text, spinner
-from railmaint_cli.scenario_flags import (
-    ScenarioFlags,
-    note_slow_solver,
+from railmaint_cli.line_flags import FileFlags, LineFlags
+from railmaint_cli.output import (
+    Advance,
+    JsonFlag,
+    print_json,
+    print_note,
+    print_table,
+    print_text,
+    progress_bar,
+    spinner,
 )
+from railmaint_cli.scenario_flags import ScenarioFlags, note_slow_solver
 from railmaint_cli.survey_flags import SurveyFlags
 
-_SQUATS_SHOWN = 10
+if TYPE_CHECKING:
+    from railmaint_planner import WorkOrder
+
+_SQUATS_SHOWN = 5
+_SECONDS_WITHOUT_BAR = 5
 
 
 @with_flag_groups
@@ -26,50 +39,90 @@ def plan(
     ] = None,
     agent: Annotated[str, typer.Option(help="An agent's name, or a model's path.")] = "lifecycle",
     post_processor: Annotated[
-        str, typer.Option(help="Slots and clusters: exact or scip.")
-    ] = "exact",
+        str | None,
+        typer.Option(help="Slots and clusters: joint, exact or scip.", show_default="joint"),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="For the HTML, JSON and CSV.", show_default="in results/"),
     ] = None,
     as_json: JsonFlag = False,
     *,
+    files: FileFlags,
     line: LineFlags,
     scenario: ScenarioFlags,
     reading: SurveyFlags,
 ) -> None:
-    """Say what to grind or replace, on which night, from which kilometre to which.
+    """Say which squats to repair, and what to grind on which night, or to replace.
 
-    Example: railmaint plan survey.csv --month 2027-03 --grindings-used 4
+    Example: railmaint plan survey.csv --month 2027-03 --scenario scenario.toml
     """
-    from railmaint_planner import plan
-    from railmaint_planner.record import order_record
+    from railmaint_planner import PlanOptions, plan
     from railmaint_reports.order_files import write_order
-    from railmaint_reports.order_tables import DISCLAIMER, order_tables
 
-    with spinner("Planning"):
-        order = plan(
-            survey,
-            line.applied_to(scenario.chosen()),
-            month=None if month is None else parse_month(month),
+    with _progress() as progress:
+        options = PlanOptions(
             agent=agent,
             post_processor=post_processor,
             section_km=line.section_km,
             survey_format=reading.format,
+            progress=progress,
         )
-    note_slow_solver(post_processor, order.situation.survey)
-    record = order_record(order)
-    out = out or Path("results", f"{survey.stem}-{record['month']}")
-    write_order(order, record, survey.name, out)
+        given = line.applied_to(scenario.chosen())
+        order = plan(survey, given, month=month, options=options, **vars(files))
+    if scenario.scenario is None:
+        order = replace(order, warnings=(*_unused_scenario(survey), *order.warnings))
+    note_slow_solver(post_processor or "", order.survey)
+    out = out or Path("results", f"{survey.stem}-{order.month}")
+    write_order(order, survey.name, out)
     if as_json:
-        print_json(record)
-        for warning in order.reading_warnings:
+        print_json(order.to_dict())
+        for warning in order.warnings:
             print_note(f"warning: {warning}")
     else:
-        print_text(f"Work order for {order.month:%B %Y}. {DISCLAIMER}\n")
-        if record["warnings"]:
-            print_text("\n- ".join(["Warnings", *record["warnings"]]) + "\n")
-        for table in order_tables(record, _SQUATS_SHOWN):
-            print_table(table)
-        print_text("\n- ".join(["Assumed values", *order.assumptions]))
+        _print_order(order, survey.name)
     print_note(f"Wrote order.html, order.json and CSV files in {out}.")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """A spinner, which gives way to a bar with the time left if the work takes long."""
+    started = monotonic()
+    advance: Advance | None = None
+    with ExitStack() as shown:
+        shown.enter_context(spinner("Planning"))
+
+        def report(done: int, total: int) -> None:
+            nonlocal advance
+            if advance is None and monotonic() - started > _SECONDS_WITHOUT_BAR:
+                shown.close()
+                advance = shown.enter_context(progress_bar("Futures of the programme", total))
+            if advance is not None:
+                advance(done)
+
+        yield report
+
+
+def _unused_scenario(survey: Path) -> list[str]:
+    nearby = Path("scenario.toml"), survey.with_name("scenario.toml")
+    found = [path for path in nearby if path.is_file()]
+    return [f"{path} is not used; give --scenario {path} to plan with it." for path in found[:1]]
+
+
+def _print_order(order: "WorkOrder", survey_name: str) -> None:
+    from railmaint_reports.order_sheet import order_sheet
+    from railmaint_reports.order_tables import left_to_the_page, programme_table, untreated_table
+
+    sheet = order_sheet(order, survey_name)
+    print_text(sheet.title)
+    print_text(" ".join(f"{name}: {value}." for name, value in sheet.facts) + "\n")
+    print_table(sheet.urgent)
+    if sheet.warnings:
+        print_text("\n- ".join(["Warnings", *sheet.warnings]) + "\n")
+    for table in sheet.jobs:
+        print_table(table)
+    print_text(f"{sheet.total}\n{sheet.method}\n")
+    if order.untreated:
+        print_table(untreated_table(order, _SQUATS_SHOWN))
+    print_table(programme_table(order))
+    print_text(left_to_the_page(order))

@@ -1,61 +1,76 @@
 """The printable work order of ``railmaint plan``."""
 
+import math
+
 import numpy as np
 
+from railmaint_env import Survey
+from railmaint_env.model import ACTION_NAMES, mean_limit_mm
 from railmaint_env.rendering import Frame, add_legend, draw_line, palette
-from railmaint_planner.order import WorkOrder
-from railmaint_planner.record import Record
-from railmaint_reports.order_tables import DISCLAIMER, order_tables
+from railmaint_planner.order import Section, WorkOrder
+from railmaint_reports.order_sheet import order_sheet
+from railmaint_reports.order_tables import (
+    busy_and_idle,
+    outlook_table,
+    programme_table,
+    sections_table,
+    untreated_table,
+)
 from railmaint_reports.page import (
+    Block,
     Gallery,
     Picture,
     Statements,
     new_axes,
     picture,
-    render_page,
+    render_template,
 )
-from railmaint_reports.pictures import legend_below, section_title, slots_picture
+from railmaint_reports.pictures import legend_below, section_title
 
-_MAX_SQUATS, _MAX_OUTLOOKS = 25, 6
+_MAX_SQUATS, _MAX_OUTLOOKS = 25, 4
 
 
-def order_page(order: WorkOrder, record: Record, survey_name: str) -> str:
-    """The order with pictures of the line, the slots and the outlook."""
-    sections, slots, untreated, outlook = order_tables(record, _MAX_SQUATS)
-    overview = [_line_picture(order)]
-    if order.work.slots:
-        scenario, weekday = order.situation.scenario, order.month.weekday()
-        overview.append(slots_picture(scenario, order.work, "Slots", weekday))
-    soonest = sorted(np.argsort(order.outlook.limit_month[0], kind="stable")[:_MAX_OUTLOOKS])
-    note = "Medians, with the range of 80% of sampled futures."
-    note += " These sections reach a limit soonest." * (len(order.actions) > len(soonest))
-    return render_page(
-        f"Work order for {order.month:%B %Y}",
-        f"From the survey {survey_name}, planned by {order.agent}. {DISCLAIMER}",
-        [
-            *[Statements("Warnings", record["warnings"])] * bool(record["warnings"]),
-            sections,
-            slots,
-            Gallery("The line and the closures", "The squats are drawn as surveyed.", overview),
-            untreated,
-            outlook,
-            Gallery("Outlook by section", note, [_outlook_picture(order, i) for i in soonest]),
-            Statements("Assumed values", record["assumptions"]),
-        ],
-    )
+def order_page(order: WorkOrder, survey_name: str) -> str:
+    """The crew's sheet; then the programme and the line; last what is idle and what is assumed."""
+    busy, idle = busy_and_idle(order)
+    soonest = sorted(
+        order.sections, key=lambda each: each.outlook.over_limit_in_month["p10"] or math.inf
+    )[:_MAX_OUTLOOKS]
+    blocks: list[Block] = [
+        programme_table(order),
+        Gallery(
+            "The line",
+            "The squats at the start of the month, and the spending to come.",
+            [_line_picture(order), _spending_picture(order)],
+        ),
+        sections_table(order, "Sections with work", busy),
+        untreated_table(order, _MAX_SQUATS),
+        outlook_table(order),
+        Gallery(
+            "The sections that would reach a limit soonest",
+            "Medians, with the range of 80% of sampled futures.",
+            [_outlook_picture(order, each) for each in soonest],
+        ),
+        sections_table(order, "Idle sections", idle),
+        Statements("Assumed values", order.assumptions),
+    ]
+    sheet = order_sheet(order, survey_name)
+    return render_template("order.html", title=sheet.title, sheet=sheet, blocks=blocks)
 
 
 def _line_picture(order: WorkOrder) -> Picture:
     figure, axes = new_axes(3.4, "Work on the line")
-    now = order.situation
+    repaired = [squat for repair in order.repairs for squat in repair.squats]
     frame = Frame(
-        now.scenario,
+        order.scenario,
         0,
-        now.survey,
-        now.mean_mm,
-        now.grindings_used,
-        order.actions,
-        order.work.stretches_km,
+        order.survey,
+        np.array([each.mean_mm for each in order.sections]),
+        np.array([each.grindings_used for each in order.sections]),
+        np.array([ACTION_NAMES.index(each.action) for each in order.sections]),
+        [(each.start_km, each.end_km) for slot in order.slots for each in slot.clusters],
+        Survey([each.position_km for each in repaired], [each.length_mm for each in repaired]),
+        [each.section - 1 for each in order.restrictions],
     )
     draw_line(axes, frame)
     axes.locator_params(axis="x", nbins=5)
@@ -63,19 +78,31 @@ def _line_picture(order: WorkOrder) -> Picture:
     return picture(figure, "Each squat by position and length, and the stretches to treat")
 
 
-def _outlook_picture(order: WorkOrder, section: int) -> Picture:
-    scenario = order.situation.scenario
-    title = section_title(scenario, section)
+def _spending_picture(order: WorkOrder) -> Picture:
+    figure, axes = new_axes(3.4, "Spending by month")
+    months, spending = range(len(order.programme)), [each.spending for each in order.programme]
+    axes.bar(months, [each.mean for each in spending], color=palette.SKY, label="mean")
+    lows, highs = [each.p10 for each in spending], [each.p90 for each in spending]
+    axes.vlines(months, lows, highs, palette.BLACK, linewidth=1, label="80% of futures")
+    axes.set_xticks(months[::3], [each.month for each in order.programme[::3]])
+    axes.set(ylabel="Spending", ylim=(0, None))
+    legend_below(figure, 2)
+    return picture(figure, "The expected spending in each month of the programme")
+
+
+def _outlook_picture(order: WorkOrder, section: Section) -> Picture:
+    title = section_title(order.scenario, section.section - 1)
     figure, axes = new_axes(2.6, title)
-    for name, values, limit_mm, colour, style in (
-        ("mean", order.outlook.mean_mm, scenario.limits.mean_mm, palette.BLUE, "--"),
-        ("longest", order.outlook.longest_mm, scenario.limits.squat_mm, palette.VERMILION, ":"),
+    outlook = section.outlook
+    for name, quantiles, limit_mm, colour, style in (
+        ("mean", outlook.mean_mm, mean_limit_mm(order.scenario), palette.BLUE, "--"),
+        ("longest", outlook.longest_mm, order.limit_mm or math.inf, palette.VERMILION, ":"),
     ):
-        low, middle, high = values[..., section]
+        low, middle, high = quantiles.values()
         months = np.arange(1, len(middle) + 1)
         axes.fill_between(months, low, high, color=colour, alpha=0.2, linewidth=0)
         axes.plot(months, middle, color=colour, label=name)
-        if limit_mm:
+        if math.isfinite(limit_mm):
             axes.axhline(limit_mm, color=colour, linestyle=style, linewidth=1, label="its limit")
     axes.set(xlabel="Months from now", ylabel="Squat length (mm)", ylim=(0, None), xlim=(0, None))
     legend_below(figure, 4)

@@ -1,102 +1,120 @@
-"""A work order's record as tables for reading."""
+"""The tables that follow the crew's sheet: the programme, the sections and their outlook."""
 
-from datetime import datetime
-
-from railmaint_env.readers import Notation
-from railmaint_planner.order import OUTLOOK_MONTHS
-from railmaint_planner.record import Record
+from railmaint_env.readers import counted
+from railmaint_planner.order import OUTLOOK_MONTHS, Period, Range, Section, WorkOrder
+from railmaint_reports.order_sheet import money, squats_table
 from railmaint_reports.tables import TextTable
-from railmaint_solvers.work.loop import OUTCOMES
 
-DISCLAIMER = "This is decision support, not a safety case."
 _OUTLOOK_AT_MONTH = 12
 
 
-def order_tables(record: Record, most_squats: int) -> list[TextTable]:
-    """The sections, the slots, the untreated squats and the outlook."""
-    return [_sections(record), _slots(record), _untreated(record, most_squats), _outlook(record)]
-
-
-def _sections(record: Record) -> TextTable:
-    header = ["section", "km", "action", "squats", "mean (mm)", "longest (mm)", "ground", "reason"]
-    rows = [
-        [
-            str(each["section"]),
-            f"{each['start_km']:.10g}–{each['end_km']:.10g}",
-            each["action"],
-            str(each["squats"]),
-            f"{each['mean_mm']:.1f}",
-            f"{each['longest_mm']:.1f}",
-            f"{each['grindings_used']}×",
-            each["reason"],
-        ]
-        for each in record["sections"]
-    ]
-    costs = record["scenario"]["costs"]
+def programme_table(order: WorkOrder) -> TextTable:
+    """The next 12 months, and what a budget costs."""
+    spending = f"spending ({order.currency})" if order.currency else "spending"
+    header = ["month", "sections ground", "repairs", "sections replaced", spending]
+    rows = [_period(each.month, each) for each in order.programme]
+    rows.append(_period("12 months", order.year))
     note = (
-        f"Costs are expected ones, in units in which a grinding is {costs['per_grinding']:,g} and "
-        f"a replacement {costs['per_replacement']:,g}."
+        f"The first month is this order. The others are means over {order.futures} sampled "
+        "futures, with the range of 80% of them. The ranges cover chance in growth and new squats, "
+        "not error in the growth law."
     )
-    return TextTable("Sections", header, rows, note if record["agent"] == "lifecycle" else "")
+    if budget := order.budget:
+        rows.append(_period("with no budget", budget.without))
+        note += (
+            f"\nThe budget of {money(order, budget.amount)} is kept: no future spends more than "
+            f"{order.year.spending.highest:,.0f}. "
+        )
+        if budget.extra_restrictions > 0:
+            note += (
+                f"It costs {budget.extra_restrictions:,.1f} more section-months of speed "
+                f"restriction, worth {money(order, budget.extra_restriction_cost)}."
+            )
+        else:
+            note += "It brings no more speed restrictions within these months."
+        if order.year.spending.mean < budget.without.spending.mean:
+            note += " Work that it puts off falls in later years."
+    restricted = order.scenario.speed_restrictions.enabled
+    header.append("sections restricted" if restricted else "sections over the limit")
+    return TextTable("Programme", header, rows, note)
 
 
-def _slots(record: Record) -> TextTable:
+def _period(name: str, period: Period) -> list[str]:
+    counts = period.grindings, period.repairs, period.replacements
+    spending = _range(period.spending, decimals=0)
+    return [name, *map(_range, counts), spending, _range(period.restrictions)]
+
+
+def _range(figure: Range, decimals: int = 1) -> str:
+    if figure.p10 == figure.highest == figure.mean:
+        return f"{figure.mean:,.0f}"
+    return f"{figure.mean:,.{decimals}f} [{figure.p10:,.0f}–{figure.p90:,.0f}]"
+
+
+def busy_and_idle(order: WorkOrder) -> tuple[list[Section], list[Section]]:
+    """The sections with work or a restriction this month, and the others."""
+    busy = {each.section for each in order.sections if each.action != "none"}
+    busy |= {each.section for each in order.repairs} | {each.section for each in order.restrictions}
+    return (
+        [each for each in order.sections if each.section in busy],
+        [each for each in order.sections if each.section not in busy],
+    )
+
+
+def sections_table(order: WorkOrder, title: str, sections: list[Section]) -> TextTable:
+    """Sections as they are now, and why each gets its action."""
+    notation, repaired = order.notation, {each.section for each in order.repairs}
+    header = ["section", notation.name, "work", "squats", "mean (mm)", "longest (mm)", "ground"]
     rows = [
         [
-            f"{datetime.fromisoformat(slot['start']):%a %Y-%m-%d %H:%M}",
-            f"{datetime.fromisoformat(slot['end']):%a %H:%M}",
-            f"{slot['hours']:.1f}",
-            ", ".join(Notation().write_stretch(**cluster) for cluster in slot["clusters"]),
+            str(each.section),
+            notation.write_stretch(each.start_km, each.end_km),
+            "repairs" if each.action == "none" and each.section in repaired else each.action,
+            str(each.squats),
+            f"{each.mean_mm:.1f}",
+            f"{each.longest_mm:.1f}",
+            f"{each.grindings_used}×",
+            each.reason,
         ]
-        for slot in record["slots"]
+        for each in sections
     ]
-    note = (
-        f"Disruption cost {record['disruption_cost']:.1f}. Outcome: {OUTCOMES[record['outcome']]}. "
-        f"Solver status: {record['solver_status']}."
-    )
-    if not any(each["action"] == "grind" for each in record["sections"]):
-        note = "Nothing is to be ground this month."
-    return TextTable("Grinding slots", ["closed from", "until", "hours", "grind km"], rows, note)
+    return TextTable(title, [*header, "reason"], rows, "" if rows else "None.")
 
 
-def _untreated(record: Record, most: int) -> TextTable:
-    squats = record["untreated"]
-    severe = sum(each["severe"] for each in squats)
-    missed = sum(record["sections"][each["section"] - 1]["action"] == "grind" for each in squats)
-    described = [key for key in ("rail", "label") if any(each[key] for each in squats)]
-    notation = Notation(**record["notation"])
-    # Sections and slots are in km, so a position in another notation has its km beside it.
-    places = [notation.name] if notation.form == "km" else [notation.name, "km"]
-    rows = [
-        [
-            *[each["position"], f"{each['position_km']:.3f}"][: len(places)],
-            f"{each['length_mm']:.1f}",
-            "SEVERE" * each["severe"],
-            each["reason"],
-            *(each[key] for key in described),
-        ]
-        for each in squats[:most]
-    ]
-    note = f"{len(squats):,} in all: {severe:,} severe, {missed:,} in sections that are ground."
-    note += f" These are the {most} longest; untreated.csv has all." * (len(squats) > most)
-    header = [*places, "length (mm)", "", "why", *described]
-    return TextTable("Squats left untreated", header, rows, note)
+def untreated_table(order: WorkOrder, most: int) -> TextTable:
+    """The longest squats to which nothing is done."""
+    squats, severe = order.untreated[:most], sum(each.severe for each in order.untreated)
+    note = f"{len(order.untreated):,} in all, {severe:,} of them severe."
+    if len(order.untreated) > most:
+        note += f" These are the {most} longest; untreated.csv has all."
+    columns = {
+        "": ["SEVERE" if each.severe else "" for each in squats],
+        "why": [each.reason for each in squats],
+    }
+    return squats_table(order, "Squats left untreated", squats, columns, note)
 
 
-def _outlook(record: Record) -> TextTable:
+def outlook_table(order: WorkOrder) -> TextTable:
+    """What would become of each section without further work."""
     rows = []
-    for each in record["sections"]:
-        outlook = each["outlook"]
+    for each in order.sections:
+        outlook = each.outlook
         lengths = [
-            [f"{months[_OUTLOOK_AT_MONTH - 1]:.0f}" for months in outlook[key].values()]
-            for key in ("mean_mm", "longest_mm")
+            [f"{months[_OUTLOOK_AT_MONTH - 1]:.0f}" for months in quantiles.values()]
+            for quantiles in (outlook.mean_mm, outlook.longest_mm)
         ]
-        when = [str(m or f">{OUTLOOK_MONTHS}") for m in outlook["over_limit_in_month"].values()]
+        when = [str(m or f">{OUTLOOK_MONTHS}") for m in outlook.over_limit_in_month.values()]
         cells = (f"{middle} [{low}, {high}]" for low, middle, high in (*lengths, when))
-        rows.append([str(each["section"]), *cells])
+        rows.append([str(each.section), *cells])
     header = ["section", "mean in a year (mm)", "longest in a year (mm)", "over a limit in month"]
     note = (
         "After this month's work and no more: the median, and the range of 80% of sampled futures. "
-        "This month is 1. The ranges cover chance in growth, not error in the growth law."
+        "This month is 1."
     )
-    return TextTable("Outlook", header, rows, note)
+    return TextTable("Outlook without further work", header, rows, note)
+
+
+def left_to_the_page(order: WorkOrder) -> str:
+    """For the terminal, which only counts the idle sections and the assumptions."""
+    idle = counted(len(busy_and_idle(order)[1]), "idle section")
+    return f"order.html also lists {idle} and {counted(len(order.assumptions), 'assumption')}."

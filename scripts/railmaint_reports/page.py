@@ -65,6 +65,11 @@ def picture(figure: Figure, description: str) -> Picture:
 
 def render_page(title: str, lead: str, blocks: Sequence[Block]) -> str:
     """The page as HTML. All text is escaped."""
+    return render_template("page.html", title=title, lead=lead, blocks=blocks)
+
+
+def render_template(name: str, **values: object) -> str:
+    """One of the package's templates, filled in. All text is escaped."""
     templates = Environment(
         loader=PackageLoader("railmaint_reports"),
         autoescape=True,
@@ -72,4 +77,4 @@ def render_page(title: str, lead: str, blocks: Sequence[Block]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return templates.get_template("page.html").render(title=title, lead=lead, blocks=blocks)
+    return templates.get_template(name).render(values)

@@ -1,16 +1,20 @@
-"""A real line: this month's work order, its traffic and its growth law."""
+"""A real line: this month's work order, its history, its traffic and its growth law."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from railmaint_planner.planning import plan
+    from railmaint_planner.logbook import done
+    from railmaint_planner.order import WorkOrder
+    from railmaint_planner.planning import PlanOptions, plan
 
-__all__ = ["plan"]
+__all__ = ["PlanOptions", "WorkOrder", "done", "plan"]
+
+_MODULES = {"PlanOptions": "planning", "WorkOrder": "order", "done": "logbook", "plan": "planning"}
 
 
 def __getattr__(name: str) -> Any:
     """Load the solvers on first use, so that ``railmaint timetable`` does not wait for them."""
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.planning"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

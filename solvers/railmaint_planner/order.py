@@ -1,132 +1,206 @@
-"""All three levels, once: this month's work order for a surveyed line, and what may follow."""
+"""A work order as plain data. Its fields are the keys of its JSON."""
 
-import calendar
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, is_dataclass
+from datetime import date, datetime
+from typing import Any, Literal
 
-import numpy as np
-
-from railmaint_env import RailSquatEnv, Scenario, Survey
-from railmaint_env.model import (
-    GRIND,
-    NOTHING,
-    REPLACE,
-    Bools,
-    Floats,
-    Inspection,
-    Ints,
-    Slots,
-    squat_limit_mm,
-)
+from railmaint_env import Scenario, Survey
 from railmaint_env.readers import Notation
-from railmaint_env.simulation import Batch
-from railmaint_solvers.agent import Situation
-from railmaint_solvers.agents.finding import make_agent
-from railmaint_solvers.futures import imagined_generators
-from railmaint_solvers.work.loop import WorkPlan, make_post_processor
+from railmaint_solvers.work.plan import Outcome
 
+FORMAT_VERSION = 2
 OUTLOOK_MONTHS = 24
-OUTLOOK_QUANTILES = (0.1, 0.5, 0.9)
-_OUTLOOK_FUTURES, _FEWEST_FUTURES, _OUTLOOK_SQUATS = 200, 20, 20_000_000
-_SLOTS_PER_KM, _MOST_SLOTS = 2 / 25, 28
+QUANTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """The line after this month's work and no more, over sampled futures.
+class Squat:
+    """``position`` is as the survey wrote it. Sections are numbered from 1."""
 
-    ``mean_mm`` and ``longest_mm`` go by quantile, month and section. ``limit_month`` goes by
-    quantile and section: the first month that ends over a limit, this one being 1, or infinity.
+    position_km: float
+    position: str
+    rail: str
+    length_mm: float
+    label: str
+    section: int
+
+
+@dataclass(frozen=True)
+class UrgentSquat(Squat):
+    """A squat that is over the limit now, and what this month does about it."""
+
+    action: Literal["repair", "replace", "grind", "none"]
+
+
+@dataclass(frozen=True)
+class UntreatedSquat(Squat):
+    """A squat that this month's work leaves as it is."""
+
+    severe: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class Repair(Squat):
+    """One weld or plug, named after its longest squat. ``squats`` has all that it takes out.
+
+    ``due`` is the day on which fast growth takes the first of them past the limit.
     """
 
-    mean_mm: Floats
-    longest_mm: Floats
-    limit_month: Floats
+    due: date
+    start_km: float
+    end_km: float
+    squats: tuple[Squat, ...]
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A section that needs slow trains from ``since``, for so many squats that the crew leaves."""
+
+    section: int
+    start_km: float
+    end_km: float
+    since: date
+    squats: int
+    longest_mm: float
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of the line."""
+
+    start_km: float
+    end_km: float
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A night's grinding. ``written`` has the clusters in the survey's notation.
+
+    ``trains`` is how many it hits, or None where no timetable counts them. ``keep_clear`` names
+    the no-grind zones that the grinder meets.
+    """
+
+    start: datetime
+    end: datetime
+    hours: float
+    clusters: tuple[Stretch, ...]
+    written: tuple[str, ...]
+    trains: int | None
+    disruption_cost: float
+    keep_clear: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SectionOutlook:
+    """A section after this month's work and no more. Each field goes by the ``QUANTILES``."""
+
+    over_limit_in_month: dict[str, int | None]
+    mean_mm: dict[str, list[float]]
+    longest_mm: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section at the start of the month. ``action`` is "none", "grind" or "replace"."""
+
+    section: int
+    start_km: float
+    end_km: float
+    squats: int
+    mean_mm: float
+    longest_mm: float
+    grindings_used: int
+    action: str
+    reason: str
+    outlook: SectionOutlook
+
+
+@dataclass(frozen=True)
+class Range:
+    """A figure over the sampled futures: its mean, the range of 80% of them, and the highest."""
+
+    mean: float
+    p10: float
+    p90: float
+    highest: float
+
+
+@dataclass(frozen=True)
+class Period:
+    """A month of the programme, or its whole year. ``restrictions`` counts section-months."""
+
+    month: str
+    grindings: Range
+    repairs: Range
+    replacements: Range
+    spending: Range
+    restrictions: Range
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The budget for the programme, the same futures without it, and the expected difference."""
+
+    amount: float
+    without: Period
+    extra_restrictions: float
+    extra_restriction_cost: float
 
 
 @dataclass(frozen=True)
 class WorkOrder:
-    """What to do in the month that starts on ``month``. ``untreated`` marks the squats left.
+    """What to do on a line in one month. docs/orders.md describes each field.
 
-    ``reading_warnings`` are the doubts about the user's files, and ``notation`` is the survey's.
+    ``survey`` has the squats at the start of the month, and is the one field not in the JSON.
     """
 
-    month: date
+    month: str
+    line: str
+    track: str
+    surveyed: date | None
     agent: str
-    situation: Situation
-    actions: Ints
-    reasons: tuple[str, ...]
-    work: WorkPlan
-    untreated: Bools
-    outlook: Outlook
-    assumptions: tuple[str, ...] = ()
-    skipped_rows: int = 0
-    reading_warnings: tuple[str, ...] = ()
-    notation: Notation = field(default_factory=Notation)
+    warnings: tuple[str, ...]
+    limit_mm: float | None
+    urgent: tuple[UrgentSquat, ...] = field(repr=False)
+    repairs: tuple[Repair, ...]
+    restrictions: tuple[Restriction, ...]
+    slots: tuple[Closure, ...]
+    currency: str
+    costs: dict[str, float]
+    total_cost: float
+    disruption_cost: float
+    outcome: Outcome
+    solver_status: str
+    gap: float | None
+    programme: tuple[Period, ...] = field(repr=False)
+    year: Period = field(repr=False)
+    futures: int
+    budget: Budget | None
+    sections: tuple[Section, ...] = field(repr=False)
+    untreated: tuple[UntreatedSquat, ...] = field(repr=False)
+    assumptions: tuple[str, ...] = field(repr=False)
+    scenario: Scenario = field(repr=False)
+    skipped_rows: int
+    notation: Notation
+    survey: Survey = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``railmaint plan --json`` prints."""
+        values = {key: _plain(value) for key, value in vars(self).items() if key != "survey"}
+        return {"format_version": FORMAT_VERSION, **values}
 
 
-def planners_defaults(scenario: Scenario) -> Scenario:
-    """What a real plan needs and the paper's scenario lacks, unless ``scenario`` names it."""
-    slots = round(_SLOTS_PER_KM * (scenario.line.end_km - scenario.line.start_km))
-    return scenario.with_defaults(
-        {
-            "limits": {"squat_mm": scenario.limits.severe_mm},
-            "planner": {"value_remaining_life": True},
-            "slots": {"max_slots": min(max(slots, Slots().max_slots), _MOST_SLOTS)},
-        }
-    )
-
-
-def plan_month(
-    scenario: Scenario, survey: Survey, month: date, agent: str, post_processor: str
-) -> WorkOrder:
-    """The work order for a line that ``lay_out`` has settled."""
-    planner = make_post_processor(post_processor)
-    first_weekday, days = calendar.monthrange(month.year, month.month)
-    scenario = scenario.updated({"slots": {"month_days": days}})
-    # The survey is the measurement: only the agent's caution may know of its noise.
-    measured = scenario.updated({"inspection": Inspection().model_dump()})
-    env = RailSquatEnv(scenario=measured, survey=survey)
-    observation, _ = env.reset(seed=0)
-    used = np.resize(scenario.line.grindings_used, scenario.line.sections)
-    situation = Situation(scenario, 0, survey, used, observation)
-
-    player = make_agent(agent, scenario)
-    info = env.step(player.act(situation))[-1]
-    actions = info["applied"]
-    reasons = [
-        f"Chosen by {agent}: the mean is at {mean_mm / scenario.limits.mean_mm:.0%} of its limit, "
-        f"and the grindings left are {left}."
-        for mean_mm, left in zip(situation.mean_mm, situation.grindings_left, strict=True)
-    ]
-    if hasattr(player, "reasons"):
-        reasons = player.reasons()
-    for section in np.flatnonzero(info["refused"]):
-        reasons[section] = f"The order of {agent} is refused: no grinding or capacity is left."
-
-    work = planner(scenario, survey, actions == GRIND, first_weekday)
-    action = actions[scenario.line.section_of(survey.position_km)]
-    ground = (action == GRIND) & survey.inside(work.stretches_km)
-    untreated = ~ground & (action != REPLACE) & (survey.length_mm > 0)
-    outlook = _outlook(measured, survey, actions, work)
-    return WorkOrder(month, agent, situation, actions, tuple(reasons), work, untreated, outlook)
-
-
-def _outlook(scenario: Scenario, survey: Survey, actions: Ints, work: WorkPlan) -> Outlook:
-    futures = int(np.clip(_OUTLOOK_SQUATS // (len(survey) + 1), _FEWEST_FUTURES, _OUTLOOK_FUTURES))
-    ahead = scenario.updated({"horizon_months": OUTLOOK_MONTHS})
-    batch = Batch(ahead, survey, lambda *_: work, futures)
-    batch.reset(imagined_generators(0, futures), None)
-    orders = np.tile(actions, (futures, 1))
-    mean_mm, longest_mm = np.empty((2, futures, OUTLOOK_MONTHS, len(actions)))
-    for month in range(OUTLOOK_MONTHS):
-        batch.step(np.full_like(orders, NOTHING) if month else orders)
-        mean_mm[:, month], longest_mm[:, month] = batch.report.mean_mm, batch.report.longest_mm
-    over = (mean_mm > scenario.limits.mean_mm) | (longest_mm > squat_limit_mm(scenario))
-    first_over = np.where(over.any(axis=1), over.argmax(axis=1) + 1, np.inf)
-    return Outlook(
-        *(
-            np.quantile(values, OUTLOOK_QUANTILES, axis=0, method="inverted_cdf")
-            for values in (mean_mm, longest_mm, first_over)
-        ),
-    )
+def _plain(value: Any) -> Any:
+    if isinstance(value, str | float | int):
+        return value
+    if isinstance(value, tuple | list):
+        return [_plain(each) for each in value]
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, date):
+        is_moment = isinstance(value, datetime)
+        return f"{value:%Y-%m-%dT%H:%M}" if is_moment else value.isoformat()
+    if isinstance(value, Scenario):
+        return value.model_dump(mode="json")
+    return _plain(vars(value)) if is_dataclass(value) else value

@@ -1,49 +1,157 @@
-"""From a survey file to a work order: what ``railmaint plan`` does."""
+"""From a planner's files to a work order: what ``railmaint plan`` does."""
 
-from dataclasses import replace
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date, timedelta
-from pathlib import Path
+from itertools import count
 
-from railmaint_env import InputError, SurveyFormat, load_scenario, read_survey_file
-from railmaint_env.readers import ScenarioSource, StrPath, survey_notes
-from railmaint_env.simulation import SECTION_KM, cover, lay_out, named_extent_km
-from railmaint_planner.caveats import assumed_values
-from railmaint_planner.order import WorkOrder, plan_month, planners_defaults
+from railmaint_env import Scenario, Survey, SurveyFormat, load_scenario
+from railmaint_env.readers import ScenarioSource, StrPath, SurveyFile
+from railmaint_env.simulation import SECTION_KM, lay_out
+from railmaint_planner.access import Access
+from railmaint_planner.budget import costs_of
+from railmaint_planner.caveats import assumed_values, price_warnings, work_warnings
+from railmaint_planner.closures import closure_of
+from railmaint_planner.deciding import Task, decide
+from railmaint_planner.defaults import with_planners_defaults
+from railmaint_planner.futures import outlook, programme, programme_futures
+from railmaint_planner.growing import limit_mm
+from railmaint_planner.inputs import Reader, covering, with_timetable
+from railmaint_planner.listing import Listing
+from railmaint_planner.months import as_day, as_month, days_in, months_on
+from railmaint_planner.order import Budget, Period, WorkOrder
+from railmaint_planner.past import Notes, at_start_of_month, relevant_jobs, with_wear
+from railmaint_solvers.agents.finding import find_agent
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanOptions:
+    """What most plans leave as it is.
+
+    ``post_processor`` is by default "joint", or "exact" where ``order.repairs_first`` is false.
+    ``section_km`` holds where the scenario does not give the sections. ``progress`` is called with
+    the steps done and their total.
+    """
+
+    agent: str = "lifecycle"
+    post_processor: str | None = None
+    section_km: float = SECTION_KM
+    survey_format: SurveyFormat | None = None
+    progress: Callable[[int, int], None] | None = None
 
 
 def plan(
-    survey: StrPath,
+    survey: Survey | StrPath,
     scenario: ScenarioSource = None,
     *,
-    month: date | None = None,
-    agent: str = "lifecycle",
-    post_processor: str = "exact",
-    section_km: float = SECTION_KM,
-    survey_format: SurveyFormat | None = None,
+    month: date | str | None = None,
+    surveyed: date | str | None = None,
+    history: StrPath | None = None,
+    windows: StrPath | None = None,
+    no_grind: StrPath | None = None,
+    timetable: StrPath | None = None,
+    options: PlanOptions | None = None,
 ) -> WorkOrder:
-    """The work order for the month that starts on ``month``, by default the next one."""
-    given = load_scenario(scenario)
-    next_month = (date.today().replace(day=28) + timedelta(4)).replace(day=1)
-    read = read_survey_file(
-        survey, survey_format or SurveyFormat(), within_km=named_extent_km(given)
-    )
-    warnings = tuple(f"{Path(survey).name}: {warning}" for warning in read.warnings)
-    try:
-        covered = planners_defaults(cover(given, read.survey, section_km))
-        settled, squats = lay_out(covered, read.survey)
-    except InputError as error:
-        # There will be no order to carry them, and they often name the cause.
-        raise InputError("\n".join([str(error), *warnings])) from None
-    order = plan_month(settled, squats, month or next_month, agent, post_processor)
+    """The work order for ``month``, such as "2027-03", or else for the next calendar month.
 
-    assumptions = assumed_values(given, settled, agent)
-    assumptions[1:1] = [f"{Path(survey).name}: {note}" for note in survey_notes(read)]
+    The arguments are the flags of ``railmaint plan``. Nothing is printed or written, and every
+    doubt about the input is in the order's ``warnings``.
+    """
+    options, given, notes = options or PlanOptions(), load_scenario(scenario), Notes()
+    first = months_on(date.today(), 1) if month is None else as_month(month)
+    day = None if surveyed is None else as_day(surveyed)
     if month is None:
-        assumptions.insert(1, "The work is in the next calendar month; give --month for another.")
-    return replace(
-        order,
-        assumptions=tuple(assumptions),
+        notes.assumptions.append("The work is in the next calendar month; --month gives another.")
+    reader = Reader(notes)
+    as_of = day or (None if month is None else first - timedelta(days=1))
+    read = reader.survey(survey, given, options.survey_format, as_of)
+    day = day or (read.surveyed if given.order.repairs_first else None)
+
+    access = _any_time_anywhere(given, options.post_processor)
+    if timetable is not None:
+        given, access = with_timetable(given, access, timetable)
+    line = covering(given, read, options.section_km, notes)
+    if windows is not None:
+        access = reader.with_windows(access, windows, first)
+    if no_grind is not None:
+        access = reader.with_zones(access, no_grind, read.notation, line)
+    line = with_planners_defaults(line, options.agent, access, first)
+    line, squats = lay_out(line.updated({"slots": {"month_days": days_in(first)}}), read.survey)
+    jobs = []
+    if history is not None:
+        jobs = relevant_jobs(line, reader.history(history, read.notation), first, notes)
+        line = with_wear(line, jobs, notes)
+    squats = at_start_of_month(line, squats, day, first, jobs, notes)
+
+    task = Task(line, squats, first, access, options.agent, find_agent(options.agent))
+    notes.warnings += price_warnings(given, line)
+    notes.assumptions += assumed_values(given, task, has_history=history is not None)
+    return _order(task, read, day, notes, options.progress)
+
+
+def _any_time_anywhere(given: Scenario, post_processor: str | None) -> Access:
+    repairs_first = given.order.repairs_first
+    name = post_processor or ("joint" if repairs_first else "exact")
+    may_be_short = repairs_first and not given.slots.names("min_hours")
+    return Access(name, seeks_quiet_hours=name == "joint" and may_be_short)
+
+
+def _order(
+    task: Task,
+    read: SurveyFile,
+    surveyed: date | None,
+    notes: Notes,
+    progress: Callable[[int, int], None] | None,
+) -> WorkOrder:
+    scenario, amount, futures = task.scenario, task.scenario.order.budget, programme_futures(task)
+    money, steps = math.inf if amount is None else amount, count(1)
+
+    def advance() -> None:
+        if progress:
+            progress(next(steps), futures if amount is None else 2 * futures)
+
+    decided = decide(task, money)
+    months, year = programme(task, decided, money, advance)
+    lists, work = Listing(task, decided, read.notation), decided.work
+    sections = lists.sections(outlook(task, decided))
+    slots = tuple(closure_of(task, slot, read.notation) for slot in work.slots)
+    costs = costs_of(scenario, decided.actions, len(decided.plugs))
+    return WorkOrder(
+        month=f"{task.month:%Y-%m}",
+        line=scenario.line.name,
+        track=scenario.line.track,
+        surveyed=surveyed,
+        agent=task.agent_name,
+        warnings=(*notes.warnings, *work_warnings(task, decided, sections, slots)),
+        limit_mm=limit_mm(scenario) if math.isfinite(limit_mm(scenario)) else None,
+        urgent=lists.urgent(),
+        repairs=lists.repairs(),
+        restrictions=lists.restrictions(),
+        slots=slots,
+        currency=scenario.costs.currency,
+        costs=costs,
+        total_cost=sum(costs.values()),
+        disruption_cost=work.disruption_cost,
+        outcome=work.outcome,
+        solver_status=work.status,
+        gap=work.gap,
+        programme=months,
+        year=year,
+        futures=futures,
+        budget=None if amount is None else _budget(task, amount, year, advance),
+        sections=sections,
+        untreated=lists.untreated(),
+        assumptions=tuple(notes.assumptions),
+        scenario=scenario,
         skipped_rows=read.skipped,
-        reading_warnings=warnings,
         notation=read.notation,
+        survey=task.survey,
     )
+
+
+def _budget(task: Task, amount: float, year: Period, advance: Callable[[], None]) -> Budget:
+    """What the budget costs: the same futures are played again without it."""
+    _, without = programme(task, decide(task, math.inf), math.inf, advance)
+    extra = round(year.restrictions.mean - without.restrictions.mean, 6)
+    return Budget(amount, without, extra, extra * task.scenario.speed_restrictions.cost_per_month)

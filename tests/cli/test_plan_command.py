@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-MARCH = ("--month", "2027-03", "--set", "planner.futures=24")
+MARCH = ("--month", "2027-03", "--set", "order.futures=3")
+RELEASED = (*MARCH, "--set", "order.repairs_first=false", "--set", "planner.futures=24")
 
 
 def write_survey(positions, lengths, labels=None):
@@ -19,7 +20,7 @@ def write_survey(positions, lengths, labels=None):
     return "survey.csv"
 
 
-def assert_feasible(order, positions, speed_kmh, most_slots):
+def assert_feasible(order, positions, speed_kmh, most_slots, least_hours, margin_km):
     """Tables 6 and 7 applied to the JSON, with none of the product's code."""
     sections, covered = order["sections"], np.zeros(len(positions), bool)
     times = [datetime.fromisoformat(s[key]) for s in order["slots"] for key in ("start", "end")]
@@ -35,33 +36,40 @@ def assert_feasible(order, positions, speed_kmh, most_slots):
         assert min(gaps, default=0) >= -1e-6
         assert sections[0]["start_km"] <= spans[0][0] < spans[-1][1] <= sections[-1]["end_km"]
         needed = 1 + sum((b - a) / speed_kmh + 0.5 for a, b in spans) + sum(gaps) / 80
-        assert slot["hours"] >= max(needed - 1e-4, 5)
+        assert slot["hours"] >= max(needed - 1e-4, least_hours)
         for a, b in spans:
             covered |= (a <= positions) & (positions <= b)
     starts = [each["start_km"] for each in sections]
     action = np.array([each["action"] for each in sections])[np.digitize(positions, starts) - 1]
     left = (action == "none") | ((action == "grind") & ~covered)
-    assert sorted(each["position_km"] for each in order["untreated"]) == sorted(positions[left])
+    left &= ~np.isin(positions, [s["position_km"] for r in order["repairs"] for s in r["squats"]])
+    untreated = np.isin(positions, [each["position_km"] for each in order["untreated"]])
+    assert (untreated >= left).all()
+    ends = [km for s in order["slots"] for cluster in s["clusters"] for km in cluster.values()]
+    assert all(np.abs(km - ends).min() < margin_km for km in positions[untreated & ~left])
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
 def test_every_work_order_is_feasible(railmaint, seed):
     random = np.random.default_rng(seed)
-    positions = random.uniform(0, 200) + random.uniform(3, 45) * random.beta(0.7, 0.7, 80)
-    lengths = random.uniform(15, 40, 80)
+    released = seed < 4
+    squats, reach_km = (80, random.uniform(3, 45)) if released else (300, random.uniform(3, 15))
+    positions = random.uniform(0, 200) + reach_km * random.beta(0.7, 0.7, squats)
+    lengths = random.uniform(15 if released else 35, 44, squats)
     lengths[random.choice(80, 4)] = 49
     speed, slots = random.choice([1.2, 2.2, 5]), random.integers(1, 5)
-    flags = ("--grinding-kmh", speed, "--max-slots", slots, "--json")
-    flags += ("--post-processor", "scip") * (seed == 0) + ("--agent", "current") * (seed == 1)
-    order = railmaint("plan", write_survey(positions, lengths), *MARCH, *flags).json
+    flags = ("--grinding-kmh", speed, "--max-slots", slots, *(RELEASED if released else MARCH))
+    flags += {0: ("--post-processor", "scip"), 1: ("--agent", "current")}.get(seed, ())
+    order = railmaint("plan", write_survey(positions, lengths), *flags, "--json").json
     assert order["slots"]
-    assert_feasible(order, positions, speed, slots)
+    assert_feasible(order, positions, speed, slots, *((5, 0) if released else (1.5, 0.02)))
     assert all(each["length_mm"] < 49 for each in order["untreated"])
 
 
 def test_sections_actions_reasons_and_outlook_of_a_worked_line(railmaint):
     survey = write_survey([131, 132, 137, 141, 149], [49, 21, 5, 49, 80])
-    order = railmaint("plan", survey, *MARCH, "--grindings-used", "0,0,10,0", "--json").json
+    order = railmaint("plan", survey, *RELEASED, "--grindings-used", "0,0,10,0", "--json").json
     keys = "start_km", "end_km", "squats", "mean_mm", "action"
     assert [[each[key] for key in keys] for each in order["sections"]] == [
         [130, 135, 2, 35, "grind"],
@@ -82,7 +90,7 @@ def test_sections_actions_reasons_and_outlook_of_a_worked_line(railmaint):
 
 def test_untreated_squats_come_severe_first(railmaint):
     survey = write_survey([1, 2, 3], [20, 55, 30])
-    order = railmaint("plan", survey, *MARCH, "--agent", "do-nothing", "--json").json
+    order = railmaint("plan", survey, *RELEASED, "--agent", "do-nothing", "--json").json
     left = [(each["label"], each["severe"]) for each in order["untreated"]]
     assert left == [("S1", True), ("S2", False), ("S0", False)]
 
@@ -90,14 +98,16 @@ def test_untreated_squats_come_severe_first(railmaint):
 def test_a_timetable_moves_the_slot_to_its_quiet_day(railmaint):
     Path("week.csv").write_text("hour,Mon-Sat trains,Sun trains\n0-9,6,6\n9-15,6,0\n15-24,6,6\n")
     flags = ("--month", "2027-04", "--timetable", "week.csv", "--json")
-    order = railmaint("plan", write_survey([1], [49]), *flags).json
+    order = railmaint("plan", write_survey(np.linspace(1, 3, 80), [40] * 80), *flags).json
     assert order["slots"][0]["start"] == "2027-04-04T09:00"  # the first Sunday
 
 
 def test_what_is_assumed_is_stated_and_what_is_given_is_not(railmaint):
     survey = write_survey([1], [49])
-    assumed = railmaint("plan", survey, *MARCH).out
-    given = railmaint("plan", survey, *MARCH, "--grinding-kmh", 3, "--grindings-used", 2).out
+    assumed, given = (
+        " ".join(railmaint("plan", survey, *MARCH, *flags, "--json").json["assumptions"])
+        for flags in ((), ("--grinding-kmh", 3, "--grindings-used", 2))
+    )
     for text in "grinding_kmh = 2.2", "No rail has been ground":
         assert (text in assumed, text in given) == (True, False)
     assert "one Dutch line" in given
@@ -163,9 +173,9 @@ def test_init_writes_files_that_plan_takes_and_overwrites_no_edit(railmaint):
 
 def test_the_order_warns_of_a_limit_at_risk_and_of_clusters_that_miss_or_overshoot(railmaint):
     def warnings(positions, lengths, *flags):
-        return railmaint("plan", write_survey(positions, lengths), *MARCH, *flags, "--json").json[
-            "warnings"
-        ]
+        return railmaint(
+            "plan", write_survey(positions, lengths), *RELEASED, *flags, "--json"
+        ).json["warnings"]
 
     assert warnings([1, 2], [49, 5]) == []
     assert warnings([1, 2], [49, 5], "--agent", "tio-mpc") == [

@@ -60,13 +60,22 @@ def read_survey(
 
 
 def read_survey_file(
-    path: StrPath, format: SurveyFormat | None = None, *, within_km: tuple[float, float] = _ANYWHERE
+    path: StrPath,
+    format: SurveyFormat | None = None,
+    *,
+    within_km: tuple[float, float] = _ANYWHERE,
+    as_of: date | None = None,
 ) -> SurveyFile:
-    """``read_survey``, with its warnings and what was skipped, filtered out and assumed."""
+    """``read_survey``, with its warnings and what was skipped, filtered out and assumed.
+
+    A repair dated after ``as_of``, by default today, is only planned, so its squat stays.
+    """
     given = format or SurveyFormat()
     rows = load_rows(path, given)
     latest = latest_rows(rows, given.date_order)
-    repaired, repair_warnings = repaired_rows(rows, latest.current, latest.days)
+    repaired, repair_warnings = repaired_rows(
+        rows, latest.current, latest.days, as_of or date.today()
+    )
     # A row that has slipped sideways says nothing that can be trusted.
     wanted = latest.current & ~repaired
     wanted[list(rows.selection.faults)] = True

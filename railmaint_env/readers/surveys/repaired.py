@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -27,14 +28,18 @@ _NO = re.compile("|n|no|false|0|nee|nein|onwaar|falsch|non|faux|n a|na|null|none
 _NO_DATE = re.compile(r"\b(?:0000|1899|1900|1970|2099|9999)\b")
 
 
-def repaired_rows(rows: Rows, current: Bools, days: list[date | None]) -> tuple[Bools, list[str]]:
+def repaired_rows(
+    rows: Rows, current: Bools, days: list[date | None], as_of: date
+) -> tuple[Bools, list[str]]:
     """Which of the ``current`` rows say that their squat is repaired, and warnings about them.
 
     A column that ``where`` names is left to the user. A row in doubt stays, with a warning.
+    A "repair date" after ``as_of`` is that of a planned repair.
     """
+    by_mark = partial(_by_mark, as_of=as_of)
     judges: list[tuple[int, Callable[[Rows, int, list[date | None]], tuple[Bools, Bools]]]] = [
         *((column, _by_status) for column in rows.columns.statuses),
-        *((column, _by_mark) for column in (*rows.columns.repaired, *rows.columns.repair_dates)),
+        *((column, by_mark) for column in (*rows.columns.repaired, *rows.columns.repair_dates)),
     ]
     repaired, doubts, warnings = np.zeros(len(rows), np.bool_), {}, []
     for column, judge in judges:
@@ -77,11 +82,11 @@ def _by_status(rows: Rows, column: int, _: list[date | None]) -> tuple[Bools, Bo
     return gone, unknown
 
 
-def _by_mark(rows: Rows, column: int, days: list[date | None]) -> tuple[Bools, Bools]:
+def _by_mark(rows: Rows, column: int, days: list[date | None], as_of: date) -> tuple[Bools, Bools]:
     """The same for a column of yes and no, or of the dates of repairs."""
     dates = read_dates(rows.cells(column), heading=rows.table.header[column])
     # "Repaired on" is done; a "repair date" may be planned.
-    planned_after = date.today() if column in rows.columns.repair_dates else date.max
+    planned_after = as_of if column in rows.columns.repair_dates else date.max
     dated, done = np.zeros((2, len(rows)), np.bool_)
     for index, moments in enumerate(
         zip(dates.moments, dates.month_first or dates.moments, strict=True)

@@ -1,0 +1,102 @@
+"""Booking the nights for the sections that are to be ground."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from railmaint_env import Scenario, Survey
+from railmaint_env.model import Bools, Floats
+from railmaint_planner.access import Access, quiet_hours
+from railmaint_planner.crew import crew_meets_limits
+from railmaint_solvers.work.access import Span
+from railmaint_solvers.work.joint.planner import JointPlanner
+from railmaint_solvers.work.loop import WorkPlan, make_post_processor
+
+_SHORT_OF_TIME = ("windows_full", "slot_limit", "month_full")
+# A section of whose squats less is ground uses up a whole grinding for little.
+_LEAST_SHARE = 0.5
+# With up to so many squats, ``joint`` is quick, and can prove its plan where it has no windows.
+_FEW_SQUATS = 1000
+
+
+@dataclass(frozen=True)
+class Booking:
+    """The grinding of ``squats`` in ``month``, beside a crew that has ``spare_repairs``."""
+
+    scenario: Scenario
+    squats: Survey
+    month: date
+    access: Access
+    spare_repairs: int
+
+    def best(self, ordered: Bools) -> WorkPlan:
+        """The post-processor's plan. Trains are hit only where the quiet hours will not do."""
+        windows, quiet = self.access.windows_in(self.month), quiet_hours(self.scenario, self.month)
+        if windows is not None or not (quiet and self.access.seeks_quiet_hours):
+            return self._within(ordered, windows)
+        at_any_time = None
+        if ordered[self.scenario.line.section_of(self.squats.position_km)].sum() <= _FEW_SQUATS:
+            at_any_time = self._within(ordered, None)
+            if not at_any_time.disruption_cost:
+                return at_any_time
+        work = self._within(ordered, quiet)
+        if self._rest_can_wait(ordered, work):
+            return work
+        return at_any_time or self._within(ordered, None)
+
+    def _within(self, ordered: Bools, windows: Iterable[Span] | None) -> WorkPlan:
+        """Where time is short, it goes to fewer sections, and is not spread thin."""
+        work = self._plan(ordered, windows)
+        if self.scenario.order.repairs_first and work.outcome in _SHORT_OF_TIME:
+            fewer = self._without_thin_sections(ordered, work)
+            if (fewer != ordered).any():
+                return replace(self._plan(fewer, windows), outcome=work.outcome)
+        return work
+
+    def _plan(self, ordered: Bools, windows: Iterable[Span] | None) -> WorkPlan:
+        planner = make_post_processor(self.access.post_processor)
+        problem = self.scenario, self.squats, ordered, self.month.weekday()
+        zones = self.access.zones_km
+        if isinstance(planner, JointPlanner):
+            return planner(*problem, windows=windows, zones=zones, worth=self._worth())
+        return planner(*problem, windows=windows, zones=zones)
+
+    def _worth(self) -> Floats | None:
+        """By its own rule ``joint`` closes the line at any cost for a squat near the limit.
+
+        With a crew, such a squat costs one repair if it is left, so it only counts double.
+        """
+        scenario, length_mm = self.scenario, self.squats.length_mm
+        if not crew_meets_limits(scenario):
+            return None
+        weight = np.where(length_mm >= scenario.spot_repair.from_mm, 2.0, 1.0)
+        return scenario.slots.worth_per_mm * weight * length_mm
+
+    def _without_thin_sections(self, ordered: Bools, work: WorkPlan) -> Bools:
+        """Of the sections that are hardly ground, only the best stays, and gets their time."""
+        line, squats = self.scenario.line, self.squats
+        section = line.section_of(squats.position_km)
+        reachable_mm, ground_mm = (
+            np.bincount(section, squats.length_mm * squats.inside(stretches), line.sections)
+            for stretches in (self.access.open_km(self.scenario), work.stretches_km)
+        )
+        thin = ordered & (ground_mm > 0) & (ground_mm < _LEAST_SHARE * reachable_mm)
+        if thin.sum() < 2:
+            return ordered
+        thin[np.where(thin, ground_mm, -1).argmax()] = False
+        fewer: Bools = ordered & ~thin & (ground_mm > 0)
+        return fewer
+
+    def _rest_can_wait(self, ordered: Bools, work: WorkPlan) -> bool:
+        """Whether ``work`` had the time that it wants, or leaves only what the crew can do."""
+        scenario, squats = self.scenario, self.squats
+        if work.outcome not in _SHORT_OF_TIME:
+            return True
+        if not crew_meets_limits(scenario):
+            return False
+        due = (squats.length_mm >= scenario.spot_repair.from_mm) & ~squats.inside(work.stretches_km)
+        reachable = squats.inside(self.access.open_km(scenario))
+        missed = due & reachable & ordered[scenario.line.section_of(squats.position_km)]
+        return bool(not missed.any() or due.sum() <= self.spare_repairs)

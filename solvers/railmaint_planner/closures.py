@@ -1,0 +1,81 @@
+"""The booked slots as the crew reads them: clock times, places and the trains that they hit."""
+
+import math
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from railmaint_env.model import Floats
+from railmaint_env.readers import NoGrindZone, Notation, counted
+from railmaint_planner.access import by_hour, runs_of
+from railmaint_planner.deciding import Task
+from railmaint_planner.months import days_in
+from railmaint_planner.order import Closure, Stretch
+from railmaint_solvers.work.plan import Slot
+
+# A zone this near to a night's work is named, since the operator must look out for it.
+_NEAR_KM = 0.1
+_MOST_TIMES = 3
+
+
+def closure_of(task: Task, slot: Slot, notation: Notation) -> Closure:
+    """Times are rounded outwards to the minute, so that the work still fits."""
+    start, end = _clock_times(task.month, slot.start_hour, slot.end_hour)
+    shares, trains = _shares_of_hours(task.month, slot), task.access.trains_per_hour
+    low_km, high_km = slot.clusters[0][0] - _NEAR_KM, slot.clusters[-1][1] + _NEAR_KM
+    zones = [z for z in task.access.zones if z.start_km <= high_km and low_km <= z.end_km]
+    return Closure(
+        start,
+        end,
+        (end - start) / timedelta(hours=1),
+        tuple(Stretch(float(a), float(b)) for a, b in slot.clusters),
+        tuple(_written(a, b, zones, notation) for a, b in slot.clusters),
+        None if trains is None else math.ceil(shares @ by_hour(trains, task.month) - 1e-6),
+        round(float(shares @ by_hour(task.scenario.slots.hourly_cost, task.month)), 6),
+        tuple(f"{notation.write_stretch(z.start_km, z.end_km)} {z.reason}".strip() for z in zones),
+    )
+
+
+def traffic_warnings(task: Task, slot: Slot, closure: Closure) -> Iterator[str]:
+    """Say when a closure is in the way of trains."""
+    trains = task.access.trains_per_hour
+    busy = np.array(by_hour(trains or task.scenario.slots.hourly_cost, task.month)) > 0
+    times = [
+        _clock_times(task.month, max(start, slot.start_hour), min(end, slot.end_hour))
+        for start, end in runs_of((busy & (_shares_of_hours(task.month, slot) > 0)).tolist())
+    ]
+    if not times:
+        return
+    when = ", ".join(f"from {a:%a %H:%M} to {b:%a %H:%M}" for a, b in times[:_MOST_TIMES])
+    if len(times) > _MOST_TIMES:
+        when += " and later"
+    name = f"The closure of {closure.start:%Y-%m-%d %H:%M}"
+    if closure.trains is not None:
+        yield f"{name} hits about {counted(closure.trains, 'train')}, {when}."
+    else:
+        yield (
+            f"{name} hits trains {when}. Only the cost is known, {closure.disruption_cost:.3g}; "
+            "a --timetable of trains would count them."
+        )
+
+
+def _clock_times(month: date, start_hour: float, end_hour: float) -> tuple[datetime, datetime]:
+    midnight = datetime.combine(month, time())
+    start, end = math.floor(start_hour * 60 + 1e-4), math.ceil(end_hour * 60 - 1e-4)
+    return midnight + timedelta(minutes=start), midnight + timedelta(minutes=end)
+
+
+def _shares_of_hours(month: date, slot: Slot) -> Floats:
+    """For how much of each hour of the month the track is closed."""
+    hours = np.arange(24 * days_in(month) + 1, dtype=np.float64)
+    return np.diff(hours.clip(slot.start_hour, slot.end_hour)).round(6)
+
+
+def _written(start_km: float, end_km: float, zones: list[NoGrindZone], notation: Notation) -> str:
+    """A cluster rounded outwards, but for an end that would then lie in a zone."""
+    step_km = notation.step_km
+    after_zone = any(abs(start_km - zone.end_km) < step_km for zone in zones)
+    before_zone = any(abs(zone.start_km - end_km) < step_km for zone in zones)
+    start = notation.write(start_km, "up" if after_zone else "down")
+    return f"{start}–{notation.write(end_km, 'down' if before_zone else 'up')}"

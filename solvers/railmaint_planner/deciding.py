@@ -1,0 +1,173 @@
+"""This month's decisions, in order: urgent repairs, the sections, the nights, the crew."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from railmaint_env import RailSquatEnv, Scenario, Survey
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Inspection, Ints
+from railmaint_planner.access import Access
+from railmaint_planner.booking import Booking
+from railmaint_planner.budget import spending_on, within_budget
+from railmaint_planner.carrying import with_lengths
+from railmaint_planner.crew import crew_meets_limits, crews_queue, in_plugs, most_repairs, plugs_for
+from railmaint_planner.growing import due_dates, limit_mm
+from railmaint_planner.months import last_day
+from railmaint_solvers.agent import Agent, AgentFactory, Situation
+from railmaint_solvers.agents.finding import with_act
+from railmaint_solvers.work.plan import OUTCOMES, WorkPlan
+
+PROGRAMME_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class Task:
+    """A line that ``lay_out`` has settled, its squats on the first of ``month``, and its rules."""
+
+    scenario: Scenario
+    survey: Survey
+    month: date
+    access: Access
+    agent_name: str
+    agent_factory: AgentFactory
+
+    @cached_property
+    def measured(self) -> Scenario:
+        """The survey is the measurement: only the agent's caution may know of its noise."""
+        return self.scenario.updated({"inspection": Inspection().model_dump()})
+
+    @cached_property
+    def section(self) -> Ints:
+        """The section of each squat."""
+        return self.scenario.line.section_of(self.survey.position_km)
+
+    def new_agent(self) -> Agent:
+        """An agent that has decided nothing yet."""
+        return with_act(self.agent_factory(self.scenario, 0))
+
+    def reachable(self, survey: Survey) -> Bools:
+        """Which squats the grinder may treat."""
+        return survey.inside(self.access.open_km(self.scenario))
+
+    def shown_to_agent(self, survey: Survey) -> Survey:
+        """Squats that only the crew can treat are no reason to grind, month after month."""
+        if not crew_meets_limits(self.scenario):
+            return survey
+        reachable = self.reachable(survey)
+        return survey if reachable.all() else survey.where(reachable)
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The month's work. ``situation`` is what the agent was told, and ``plugs`` are the repairs.
+
+    The masks go by the task's squats. ``waiting`` marks those that need a repair and get none.
+    ``unprotected`` has, for each squat left that is or may come over the limit, from which day.
+    """
+
+    situation: Situation
+    actions: Ints
+    reasons: tuple[str, ...]
+    work: WorkPlan
+    plugs: list[Ints]
+    ground: Bools
+    repaired: Bools
+    replaced: Bools
+    waiting: Bools
+    unprotected: dict[int, date]
+    unbooked: Ints
+
+
+def decide(task: Task, money: float) -> Decisions:
+    """The work of the task's month, where ``money`` is the budget for the whole programme."""
+    scenario, survey = task.scenario, task.survey
+    at_once = _repaired_at_once(task, money)
+    left = with_lengths(survey, np.where(at_once, 0.0, survey.length_mm))
+    situation, wanted, reasons = _ask_agent(task, left)
+    reachable = task.reachable(survey)
+    actions = within_budget(scenario, survey, reachable, wanted, money, PROGRAMME_MONTHS).copy()
+    for index in np.flatnonzero(actions != wanted):
+        work_wanted = "grinding" if wanted[index] == GRIND else "replacement"
+        reasons[index] = f"Its {work_wanted} is due, but the budget has no room for it."
+
+    spare = most_repairs(scenario, money - spending_on(scenario, actions)) - int(at_once.sum())
+    work = Booking(scenario, left, task.month, task.access, spare).best(actions == GRIND)
+    treated_km = work.ordered.position_km[work.ordered.inside(work.stretches_km)]
+    unbooked = np.setdiff1d(np.flatnonzero(actions == GRIND), scenario.line.section_of(treated_km))
+    actions[unbooked] = NOTHING  # so that it is not paid for, and uses up no grinding
+    ground = (actions[task.section] == GRIND) & survey.inside(work.stretches_km)
+    ground &= survey.length_mm > 0
+    for index in unbooked:
+        reasons[index] = f"Its grinding is due, but no night is booked: {_why_unbooked(work)}."
+
+    replaced = actions[task.section] == REPLACE
+    queue = crews_queue(scenario, survey, ground, replaced)
+    most = most_repairs(scenario, money - spending_on(scenario, actions))
+    plugs = plugs_for(scenario, survey, queue, replaced, most)
+    repaired = in_plugs(survey, plugs)
+    return Decisions(
+        situation,
+        actions,
+        tuple(reasons),
+        work,
+        plugs,
+        ground,
+        repaired,
+        replaced,
+        waiting=in_plugs(survey, [queue]) & ~repaired,
+        unprotected=_unprotected(task, ~repaired & ~replaced, ground),
+        unbooked=unbooked,
+    )
+
+
+def _repaired_at_once(task: Task, money: float) -> Bools:
+    """The squats over the limit that the crew takes out, whatever else is decided."""
+    scenario, survey = task.scenario, task.survey
+    nothing = np.zeros(len(survey), np.bool_)
+    urgent = survey.length_mm > limit_mm(scenario)
+    queue = crews_queue(scenario, survey, nothing, nothing)
+    plugs = plugs_for(
+        scenario, survey, queue[urgent[queue]], nothing, most_repairs(scenario, money)
+    )
+    return in_plugs(survey, plugs) & urgent
+
+
+def _ask_agent(task: Task, survey: Survey) -> tuple[Situation, Ints, list[str]]:
+    """What the agent is told, those of its orders that the env admits, and a reason for each."""
+    scenario, agent = task.scenario, task.new_agent()
+    env = RailSquatEnv(scenario=task.measured, survey=survey)
+    observation, _ = env.reset(seed=0)
+    used = np.resize(scenario.line.grindings_used, scenario.line.sections)
+    situation = Situation(scenario, 0, task.shown_to_agent(survey), used, observation)
+    info = env.step(agent.act(situation))[-1]
+    reasons = [
+        f"Chosen by {task.agent_name}: the mean is {mean_mm:.1f} mm, "
+        f"and the grindings left are {left}."
+        for mean_mm, left in zip(situation.mean_mm, situation.grindings_left, strict=True)
+    ]
+    if hasattr(agent, "reasons"):
+        reasons = list(agent.reasons())
+    for index in np.flatnonzero(info["refused"]):
+        reasons[index] = (
+            f"The order of {task.agent_name} is refused: no grinding or capacity is left."
+        )
+    return situation, info["applied"], reasons
+
+
+def _why_unbooked(work: WorkPlan) -> str:
+    if work.outcome == "covered":
+        return "it has no squat to grind, or the time is better spent on other sections"
+    return OUTCOMES[work.outcome].replace("the rest", "it")
+
+
+def _unprotected(task: Task, stays: Bools, ground: Bools) -> dict[int, date]:
+    """Of the squats that stay, those over the limit, and those that a fast month takes over it."""
+    scenario, survey = task.scenario, task.survey
+    if math.isinf(limit_mm(scenario)):
+        return {}
+    at_risk = stays & (~ground | (survey.length_mm > limit_mm(scenario)))
+    days, end = due_dates(scenario, survey, task.month), last_day(task.month)
+    return {squat: days[squat] for squat in np.flatnonzero(at_risk).tolist() if days[squat] <= end}

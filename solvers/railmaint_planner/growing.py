@@ -1,0 +1,67 @@
+"""The env's laws, applied to squats of any sections at once."""
+
+import math
+from datetime import date, timedelta
+
+import numpy as np
+
+from railmaint_env import Scenario, Survey
+from railmaint_env.model import (
+    AVERAGE,
+    FAST,
+    GRIND,
+    NOTHING,
+    Floats,
+    advanced,
+    restriction_mm,
+    squat_laws,
+    squat_limit_mm,
+)
+from railmaint_planner.months import days_in, months_on
+from railmaint_planner.order import OUTLOOK_MONTHS
+
+
+def limit_mm(scenario: Scenario) -> float:
+    """The length that no squat should pass, be that forbidden or paid for. It may be infinite."""
+    return min(squat_limit_mm(scenario), restriction_mm(scenario))
+
+
+class Growth:
+    """A month of average or ``FAST`` growth or grinding, for squats at these positions."""
+
+    def __init__(self, scenario: Scenario, position_km: Floats, pace: int = AVERAGE) -> None:
+        line = scenario.line
+        factors = np.resize(line.growth_factor, line.sections)[line.section_of(position_km)]
+        self._groups = [(factor, factors == factor) for factor in np.unique(factors).tolist()]
+        self._law = squat_laws(scenario)[pace]
+
+    def grown_mm(self, length_mm: Floats, share_of_month: float = 1.0) -> Floats:
+        """The lengths after a month, or a part of one, without work."""
+        after_mm = np.empty(len(length_mm))
+        for factor, alike in self._groups:
+            growth_factor = factor * share_of_month
+            after_mm[alike] = advanced(length_mm[alike], NOTHING, self._law, growth_factor)
+        return after_mm
+
+    def ground_mm(self, length_mm: Floats) -> Floats:
+        """The lengths after a month in which they are ground."""
+        return advanced(length_mm.copy(), GRIND, self._law, 1.0)
+
+
+def due_dates(scenario: Scenario, survey: Survey, month: date) -> list[date]:
+    """The day on which fast growth takes each squat past the limit, at most two years away.
+
+    One that is over it already is due on the first of ``month``. Where there is no limit, a
+    squat is due when it becomes severe.
+    """
+    most_mm = limit_mm(scenario) if math.isfinite(limit_mm(scenario)) else scenario.limits.severe_mm
+    growth, length_mm = Growth(scenario, survey.position_km, FAST), survey.length_mm
+    days = np.where(length_mm > most_mm, 0, -1)
+    for start in (months_on(month, ahead) for ahead in range(OUTLOOK_MONTHS)):
+        after_mm = growth.grown_mm(length_mm)
+        passes = (days < 0) & (after_mm > most_mm)
+        share = (most_mm - length_mm[passes]) / (after_mm - length_mm)[passes]
+        days[passes] = (start - month).days + (share * days_in(start)).astype(np.int64)
+        length_mm = after_mm
+    days[days < 0] = (months_on(month, OUTLOOK_MONTHS) - month).days
+    return [month + timedelta(each) for each in days.tolist()]

@@ -1,0 +1,168 @@
+"""Adding an order's work to the history: what ``railmaint done`` does."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Literal
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from railmaint_env import InputError
+from railmaint_env.readers import (
+    Notation,
+    PastWork,
+    StrPath,
+    decode_text,
+    history_with,
+    read_bytes,
+    read_history,
+    require_writable,
+    write_atomically,
+)
+from railmaint_planner.months import as_month, last_day
+from railmaint_planner.order import FORMAT_VERSION, WorkOrder
+from railmaint_planner.wear import ROUNDING_KM
+
+_MAX_ORDER_BYTES = 500_000_000
+_LOCK_SECONDS = 30
+
+
+class _Stretch(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+    start_km: float
+    end_km: float
+
+
+class _Section(_Stretch):
+    action: Literal["none", "grind", "replace"]
+
+
+class _Repair(_Stretch):
+    rail: str
+    due: date
+
+
+class _Slot(BaseModel):
+    start: datetime
+    clusters: list[_Stretch]
+
+
+class _Order(BaseModel):
+    """What the history needs of an order. Version 1 had no repairs, and at first no notation."""
+
+    format_version: Literal[1, 2]
+    month: str
+    sections: list[_Section]
+    slots: list[_Slot]
+    repairs: list[_Repair] = []
+    notation: Notation = Notation()
+
+
+def done(order: WorkOrder | StrPath, history: StrPath) -> tuple[PastWork, ...]:
+    """Add the work of ``order`` to the ``history``, which is made if need be, and give those jobs.
+
+    ``order`` may be the path of an ``order.json``, or of its folder. An order that the history
+    has already adds nothing. Another order for the same month and kilometres is refused.
+    """
+    stored = (
+        _validated(order.to_dict(), "the order") if isinstance(order, WorkOrder) else _read(order)
+    )
+    require_writable(Path(history))
+    path = Path(history).resolve()  # so that a link still points to the history afterwards
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_name(f".{path.name}.lock"), timeout=_LOCK_SECONDS):
+            logged = read_history(history, stored.notation).jobs if path.exists() else ()
+            jobs = _new_jobs(stored, logged, history)
+            if jobs or not path.exists():
+                write_atomically(path, history_with(path, jobs, stored.notation))
+    except Timeout:
+        raise InputError(f"another railmaint is writing {history}; try again") from None
+    except OSError as error:
+        raise InputError(f"cannot write {history}: {error.strerror}") from None
+    return tuple(jobs)
+
+
+def is_of_month(job: PastWork, month: date) -> bool:
+    """Whether ``done`` added ``job`` for an order of ``month``."""
+    return job.order.startswith(_name(month, ""))
+
+
+def _name(month: date, digest: str) -> str:
+    """It starts with a word, since a spreadsheet would turn 2027-03 into a date."""
+    return f"order {month:%Y-%m} {digest}"
+
+
+def _read(source: StrPath) -> _Order:
+    path = Path(source, "order.json") if Path(source).is_dir() else Path(source)
+    try:
+        content = json.loads(decode_text(read_bytes(path, _MAX_ORDER_BYTES)))
+    except (json.JSONDecodeError, RecursionError):
+        raise InputError(f"{path} is not JSON; give the order.json that plan wrote") from None
+    return _validated(content, str(path))
+
+
+def _validated(content: Any, source: str) -> _Order:
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(f"{source}: format_version {version} is newer than this railmaint")
+    try:
+        return _Order.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(map(str, first["loc"])) or "its content"
+        raise InputError(f"{source} is not a work order: {key}: {first['msg']}") from None
+
+
+def _new_jobs(order: _Order, logged: Sequence[PastWork], history: StrPath) -> list[PastWork]:
+    month = as_month(order.month)
+    jobs = sorted(_jobs(order, month))
+    facts = [f"{j.date} {j.work} {j.start_km:.3f} {j.end_km:.3f} {j.rail}" for j in jobs]
+    name = _name(month, hashlib.sha256("\n".join(facts).encode()).hexdigest()[:6])
+    if any(job.order == name for job in logged):
+        return []
+    for job in logged:
+        middle_km = (job.start_km + job.end_km) / 2
+        is_here = any(each.start_km <= middle_km <= each.end_km for each in order.sections)
+        if is_here and is_of_month(job, month):
+            raise InputError(
+                f"{history} already has another order for {order.month} on these kilometres. If "
+                f"this one was carried out instead, delete the rows of {job.order!r} first"
+            )
+    typed = [job for job in logged if not job.order and job.date.replace(day=1) == month]
+    return [replace(j, order=name) for j in jobs if not any(_is_same(j, t) for t in typed)]
+
+
+def _is_same(job: PastWork, typed: PastWork) -> bool:
+    """Whether somebody has entered this job by hand, on any day of its month."""
+    apart_km = max(abs(job.start_km - typed.start_km), abs(job.end_km - typed.end_km))
+    return job.work == typed.work and typed.rail in ("", job.rail) and apart_km <= 0.001
+
+
+def _jobs(order: _Order, month: date) -> Iterator[PastWork]:
+    """The order does not fix the day of a repair or a replacement, so they get their last."""
+    end = last_day(month)
+    for repair in order.repairs:
+        middle_km = (repair.start_km + repair.end_km) / 2
+        yield PastWork(min(repair.due, end), "repair", middle_km, middle_km, repair.rail)
+    for section in order.sections:
+        if section.action == "replace":
+            yield PastWork(end, "replace", section.start_km, section.end_km)
+        elif section.action == "grind":
+            for slot in order.slots:
+                for cluster in slot.clusters:
+                    if part_km := _part_in(cluster, section):
+                        yield PastWork(slot.start.date(), "grind", *part_km)
+
+
+def _part_in(cluster: _Stretch, section: _Stretch) -> tuple[float, float] | None:
+    """The part of a cluster in a section, made long enough to be written in any notation."""
+    start_km, end_km = max(cluster.start_km, section.start_km), min(cluster.end_km, section.end_km)
+    if end_km - start_km < 1e-6:
+        return None
+    end_km = min(max(end_km, start_km + ROUNDING_KM), section.end_km)
+    return max(min(start_km, end_km - ROUNDING_KM), section.start_km), end_km

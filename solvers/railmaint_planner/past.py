@@ -1,0 +1,134 @@
+"""Bringing a line up to the start of the month, from its history and its survey's date."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from railmaint_env import Scenario, Survey
+from railmaint_env.readers import PastWork, counted
+from railmaint_planner.carrying import carried_forward, squats_under, work_since
+from railmaint_planner.logbook import is_of_month
+from railmaint_planner.months import last_day, months_between
+from railmaint_planner.wear import wear_of
+
+# A squat that is due again so soon after its repair is more likely the old one, in an old survey.
+_RECENT_MONTHS = 12
+_MOST_NAMED = 5
+
+
+@dataclass
+class Notes:
+    """What the user must be told: doubts that can change the order, and what was assumed."""
+
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+
+def relevant_jobs(
+    scenario: Scenario, jobs: Sequence[PastWork], month: date, notes: Notes
+) -> list[PastWork]:
+    """The jobs on this line that come before the order, and are not part of it."""
+    line = scenario.line
+    here = [job for job in jobs if job.start_km <= line.end_km and line.start_km <= job.end_km]
+    if len(here) < len(jobs):
+        (notes.assumptions if here else notes.warnings).append(
+            f"Left out of the history: {counted(len(jobs) - len(here), 'job')} off the line, "
+            f"which runs from km {line.start_km:g} to km {line.end_km:g}."
+        )
+    others = [job for job in here if not is_of_month(job, month)]
+    if len(others) < len(here):
+        notes.warnings.append(
+            f"The history already has an order for {month:%Y-%m}. This one is planned as if that "
+            "had not been done, and `railmaint done` will not add a second."
+        )
+    earlier = [job for job in others if job.date <= last_day(month)]
+    if later := len(others) - len(earlier):
+        notes.warnings.append(
+            f"Left out of the history: {counted(later, 'job')} dated after {month:%Y-%m}."
+        )
+    return earlier
+
+
+def with_wear(scenario: Scenario, jobs: Sequence[PastWork], notes: Notes) -> Scenario:
+    """``scenario`` with each section's grindings after ``jobs``."""
+    line, most = scenario.line, scenario.grinding.max_grindings
+    wear, edges_km = wear_of(line, jobs), line.edges_km
+
+    def named(sections: Sequence[int]) -> str:
+        texts = [
+            f"km {edges_km[i]:g}–{edges_km[i + 1]:g} has {wear.highest[i]}"
+            + (f", in places {wear.lowest[i]}" if wear.lowest[i] < wear.highest[i] else "")
+            for i in sections[:_MOST_NAMED]
+        ]
+        return "; ".join(texts) + ("; and more" if len(sections) > _MOST_NAMED else "")
+
+    if over := np.flatnonzero(wear.highest > most).tolist():
+        notes.warnings.append(
+            f"A rail takes {most} grindings, but by the history {named(over)}. It is taken as "
+            "worn out; check that no replacement is missing from the history."
+        )
+    if uneven := np.flatnonzero(wear.lowest < wear.highest).tolist():
+        matters = (wear.highest[uneven] >= most).any()
+        (notes.warnings if matters else notes.assumptions).append(
+            f"A section's count of grindings is that of its most worn part: {named(uneven)}. "
+            "line.boundaries_km can make the sections follow the rail."
+        )
+    if any(line.grindings_used):
+        notes.assumptions.append(
+            "line.grindings_used is the count before the history's first row, which adds to it."
+        )
+    return scenario.updated({"line": {"grindings_used": np.minimum(wear.highest, most)}})
+
+
+def at_start_of_month(
+    scenario: Scenario,
+    survey: Survey,
+    surveyed: date | None,
+    month: date,
+    jobs: Sequence[PastWork],
+    notes: Notes,
+) -> Survey:
+    """The squats on the first of ``month``. A survey without a date is taken to show them."""
+    if surveyed is None:
+        notes.assumptions.append(
+            "The survey shows the line at the start of the month; if it is older, give --surveyed."
+        )
+        notes.warnings.extend(_repaired_before(scenario, survey, month, jobs))
+        return survey
+    since, age_months = work_since(surveyed, jobs), months_between(surveyed, month)
+    notes.assumptions.append(
+        f"The survey of {surveyed} is carried forward through average growth and "
+        f"{counted(len(since), 'job')} of the history."
+    )
+    if age_months > scenario.order.stale_months + 0.05:  # calendar months differ by a day or two
+        notes.warnings.append(
+            f"The survey of {surveyed} is stale: it is {age_months:.0f} months old when the work "
+            "starts. Its lengths are estimates, and squats that have appeared since are missing."
+        )
+    if surveyed > last_day(month):
+        notes.warnings.append(
+            f"The survey of {surveyed} is later than {month:%Y-%m}; check --month and its date."
+        )
+    repairs = [job for job in since if job.work == "repair"]
+    if lost := [job for job in repairs if not squats_under(scenario, survey, job).any()]:
+        notes.warnings.append(
+            f"No squat of the survey lies at {counted(len(lost), 'repair')} made since, such as "
+            f"that at km {lost[0].start_km:.3f}. A repaired squat may be ordered again."
+        )
+    return carried_forward(scenario, survey, surveyed, month, since)
+
+
+def _repaired_before(
+    scenario: Scenario, survey: Survey, month: date, jobs: Sequence[PastWork]
+) -> Iterator[str]:
+    due = survey.where(survey.length_mm >= scenario.spot_repair.from_mm)
+    for job in reversed(jobs):
+        is_recent = job.work != "grind" and months_between(job.date, month) <= _RECENT_MONTHS
+        if is_recent and (gone := squats_under(scenario, due, job)).any():
+            yield (
+                f"The survey has a long squat at km {due.position_km[gone][0]:.3f}, which by the "
+                f"history was taken out on {job.date}. If the survey is older, give --surveyed."
+            )
+            return

@@ -1,0 +1,111 @@
+import csv
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+MARCH = ("--month", "2027-03", "--set", "order.futures=2")
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def rows_of(name):
+    with Path("o", name).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_urgent_squats_come_first_then_the_jobs_and_idle_sections_are_only_counted(railmaint):
+    Path("s.csv").write_text(
+        "km,rail,length_mm,id\n12+345,L,70,S1\n12+345,R,10,S2\n99+100,R,47,S3\n"
+    )
+    out = railmaint("plan", "s.csv", *MARCH, "--out", "o", "--line-name", "<North>").out
+    assert re.search(r"Urgent.*\n.*\n.*\n *12\+345 +left +S1 +70.0 +repair at once\n", out)
+    assert out.index("Urgent") < out.index("99+100") < out.index("Total cost: 300")
+    assert ("16 idle sections" in out, "grinding_kmh" in out, "15+000" in out) == (
+        True,
+        False,
+        False,
+    )
+    page = Path("o/order.html").read_text("utf-8")
+    order = "&lt;North&gt;|Urgent|Repairs|Total cost|Approved by|</section>|Programme|The line|Idle"
+    places = [page.index(text) for text in f"{order}|15+000–20+000|Assumed values".split("|")]
+    assert places == sorted(places)
+    assert [(row["position"], row["rail"], row["due"]) for row in rows_of("repairs.csv")] == [
+        ("12+345", "left", "2027-03-01"),
+        ("99+100", "right", "2027-03-30"),
+    ]
+    assert (len(rows_of("programme.csv")), len(rows_of("urgent.csv"))) == (12, 1)
+
+
+def test_covered_is_not_said_above_untreated_squats(railmaint):
+    out = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH).out
+    assert ("covered" in out, "90 squats on the line will stay untreated" in out) == (False, True)
+    assert "scenario.toml is not used; give --scenario scenario.toml" in out
+
+
+def test_a_list_of_counts_without_a_fixed_start_shows_where_each_went(railmaint):
+    Path("may.csv").write_text("position_km,length_mm\n17,48\n22,21\n26,15\n")
+    command = ("plan", "may.csv", *MARCH, "--grindings-used", "0,10,2", "--json")
+    (warning,) = railmaint(*command).json["warnings"]
+    assert "km 15–20: 0, km 20–25: 10, km 25–30: 2" in warning
+    assert railmaint(*command, "--start-km", 15).json["warnings"] == []
+
+
+def test_init_fixes_the_line_of_a_survey_so_that_the_next_cannot_move_it(railmaint):
+    Path("april.csv").write_text("line,track,position_km,length_mm\nN,1,11,20\nN,1,22,20\n")
+    Path("may.csv").write_text("line,track,position_km,length_mm\nN,2,17,48\n")
+    assert railmaint("init", "--survey", "april.csv", "--grindings-used", "0,10,2").status == 0
+    text = Path("scenario.toml").read_text("utf-8")
+    assert tomllib.loads(text)["line"] == {
+        "name": "N",
+        "track": "1",
+        "boundaries_km": [10, 15, 20, 25],
+        "grindings_used": [0, 10, 2],
+    }
+    Path("scenario.toml").write_text(text.replace("25.0]", "26.5]"), "utf-8")
+    flags = ("--scenario", "scenario.toml", "--history", "history.csv", "--json")
+    order = railmaint("plan", "may.csv", *MARCH, *flags).json
+    counts = [(each["end_km"], each["grindings_used"]) for each in order["sections"]]
+    assert counts == [(15, 0), (20, 10), (26.5, 2)]
+    assert order["warnings"] == ["line.track is '1', but the survey has '2'."]
+
+
+def test_a_price_flag_wins_over_a_scenarios_price_by_the_km(railmaint):
+    flags = ("--set", "costs.per_grinding_km=1", "--grinding-cost", 600, "--json")
+    order = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH, *flags).json
+    assert order["costs"]["grinding"] == 2 * 600
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("plan s.csv --history gone.csv", "cannot read gone.csv"),
+        ("plan s.csv --surveyed 01/02/2027", "YYYY-MM-DD"),
+        ("plan s.csv --month 0027-03", "check the year"),
+        ("plan s.csv --budget -1", "order.budget"),
+        ("plan s.csv --windows s.csv", "found no start and end"),
+        ("done s.csv --history h.csv", "give the order.json"),
+        ("done . --history h.csv", "cannot read order.json"),
+        ("init --where a=b", "need --survey"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(railmaint, arguments, message):
+    Path("s.csv").write_text("position_km,length_mm\n1,20\n")
+    done = railmaint(*arguments.split())
+    assert (done.status, done.out, message in done.err) == (2, "", True)
+
+
+@pytest.mark.slow
+def test_the_walk_through_runs_and_gives_what_it_says(railmaint):
+    page, outputs = (DOCS / "first-order.md").read_text("utf-8"), []
+    for name, content in re.findall(r"(?s)`(\S+\.csv)`:\n\n```csv\n(.*?)```", page):
+        Path(name).write_text(content, "utf-8")
+    for block in re.findall(r"(?s)```sh\n(.*?)```", page):
+        for command in block.replace("\\\n", "").splitlines():
+            done = railmaint(*shlex.split(command, comments=True)[1:])
+            assert done.status == 0, done.err
+            outputs += done.out.splitlines()
+    shown = "".join(re.findall(r"(?s)```text\n(.*?)```", page)).splitlines()
+    assert len(shown) > 10
+    assert [line for line in shown if line not in outputs] == []
