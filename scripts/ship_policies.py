@@ -1,5 +1,6 @@
-"""Train three seeds of each shipped policy, and ship the best on the validation seeds.
+"""Train each shipped policy on its seeds, and ship the best on the validation seeds.
 
+Name some as ALGORITHM.SCENARIO to make only those.
 It resumes from ``runs/``, so it can be stopped and started again.
 """
 
@@ -12,11 +13,12 @@ from railmaint_solvers.agents.rl.agents import SHIPPED
 from railmaint_solvers.agents.rl.policy import ArrayPolicy, load_policy
 from railmaint_solvers.agents.rl.recipes import RECIPES
 
-SEEDS = (0, 1, 2)
-POLICIES = [
-    *((algorithm, "paper") for algorithm in RECIPES),
-    *(("maskable-ppo", scenario) for scenario in ("safe", "inspect", "network")),
-]
+# For each policy, how many seeds are trained.
+POLICIES = {
+    **{f"{algorithm}.paper": 3 for algorithm in RECIPES},
+    **{f"maskable-ppo.{scenario}": 3 for scenario in ("safe", "inspect", "network")},
+    **{f"maskable-ppo.{scenario}": 1 for scenario in ("route", "unseen")},
+}
 
 
 def trained(algorithm: str, scenario: str, seed: int) -> ArrayPolicy:
@@ -27,8 +29,9 @@ def trained(algorithm: str, scenario: str, seed: int) -> ArrayPolicy:
 
 
 if __name__ == "__main__":
-    for algorithm, scenario in POLICIES:
-        policies = [trained(algorithm, scenario, seed) for seed in SEEDS]
+    for name in sys.argv[1:] or POLICIES:
+        algorithm, scenario = name.split(".")
+        policies = [trained(algorithm, scenario, seed) for seed in range(POLICIES[name])]
         best = min(policies, key=lambda policy: policy.record["validation"]["penalised_cost"])
         record = {**best.record, "all_seeds": [policy.record["validation"] for policy in policies]}
-        replace(best, record=record).save(SHIPPED / f"{algorithm}.{scenario}.npz")
+        replace(best, record=record).save(SHIPPED / f"{name}.npz")

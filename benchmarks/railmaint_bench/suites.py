@@ -39,7 +39,7 @@ SUITES = {
     "safe": Suite("safe", range(300), (*_BOUNDS, *_RIVALS)),
     "network": Suite("network", range(50), (HINDSIGHT, *_RIVALS)),
     "inspect": Suite("inspect", range(500), (HINDSIGHT, *_RIVALS)),
-    "unseen": Suite("unseen", range(1000), (BOUND, *_RIVALS), references=("threshold",)),
+    "unseen": Suite("unseen", range(1000), (BOUND, *_RIVALS[:3]), references=("threshold",)),
     "route": Suite("route", range(200), _ON_THE_ROUTE, references=("campaign", "threshold")),
 }
 

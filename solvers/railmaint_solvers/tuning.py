@@ -14,6 +14,9 @@ TUNING_SEEDS = 1_000_000
 VALIDATION_SEEDS = 2_000_000
 TRAINING_SEEDS = 10_000_000
 
+# What the benchmark's score charges for each section-month over a hard limit.
+PENALTY_REPLACEMENTS = 4.0
+
 _LONG_HORIZON_MONTHS = 240
 
 

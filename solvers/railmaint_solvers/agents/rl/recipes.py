@@ -6,10 +6,8 @@ from typing import Any
 
 from railmaint_env import InputError, Scenario
 from railmaint_env.model import has_route_costs, has_route_rules, suggest
+from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 
-# Unless the scenario names its own. At the env's 1.5 it pays to gamble in the last months, and
-# about one episode in twelve ends over the limit.
-_PENALTY_REPLACEMENTS = 4.0
 _TUNED_SECTIONS = 5
 
 
@@ -22,7 +20,9 @@ class Recipe:
     learning_rate: float
     widths: tuple[int, ...]
     options: dict[str, Any]
-    penalty_replacements: float = _PENALTY_REPLACEMENTS
+    # Unless the scenario names its own. At the env's 1.5 it pays to gamble in the last months,
+    # and about one episode in twelve ends over the limit.
+    penalty_replacements: float = PENALTY_REPLACEMENTS
 
 
 # The objective is undiscounted, but with gamma = 1 nothing rewards putting a replacement off,

@@ -39,7 +39,8 @@ class MonthlyWear(VecEnvWrapper):
         left = _lives_left(
             seen.grindings_used, seen.mean_mm, rail.max_grindings, rail.depth_mm[AVERAGE]
         )
-        return left @ self._new_rail
+        value: Floats = left @ self._new_rail
+        return value
 
 
 @compiled()

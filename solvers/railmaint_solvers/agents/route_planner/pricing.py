@@ -20,12 +20,12 @@ from railmaint_env.model import (
 )
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.route_planner.terms import Crew, Prices, Rail, Terms
+from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 
 # The share of a campaign's sections that later campaigns are taken to fill.
 _FILLED = 0.9
 # A queue for the crew brings restrictions to other sections too.
 _QUEUE_RESTRICTIONS = 2.0
-_PENALTY_REPLACEMENTS = 4.0
 # However busy the others keep the crew, a section's longest squats get this share of it.
 _LEAST_CREW_SHARE = 0.2
 # Standard deviations of a survey's error that are kept clear of a hard limit.
@@ -72,7 +72,7 @@ class Pricing:
             replacement * (1.0 if goes_on else value.share_of_price * value.enabled),
             goes_on,
         )
-        penalty = _PENALTY_REPLACEMENTS * replacement
+        penalty = PENALTY_REPLACEMENTS * replacement
         mean_margin_mm, squat_margin_mm = self._margins_mm(situation, section, factor)
         over_squat_limit = penalty
         if scenario.speed_restrictions.enabled:

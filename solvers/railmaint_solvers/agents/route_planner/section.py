@@ -25,10 +25,9 @@ from railmaint_solvers.agents.route_planner.terms import Squats, Terms
 _PLAN = np.dtype(
     [(name, np.float64) for name in ("cost", "promise", "mean_mm", "backlog", "repairs")]
 )
-# A squat past this share of the crew's length is more and more likely to end in a repair.
-_TAIL_SHARE = 0.62
 # A plan is dropped when it promises this much more than the best, in full prices of a grinding.
-_MARGIN = 0.7
+# It must leave room for a worn rail to run on, since its replacement wipes out any length.
+_MARGIN = 1.6
 # A later first grinding that wastes this much of its price is not played out, but estimated.
 _WASTEFUL = 0.3
 
@@ -158,8 +157,7 @@ def _play(
     rail, crew, prices = terms.rail, terms.crew, terms.prices
     effect, weight = effect_of(action, law, rail.growth_factor), squats.weight[month]
     before_mm, after_mm = plans.length_mm[index], plans.length_mm[_TRIAL]
-    tail_mm = _TAIL_SHARE * crew.from_mm
-    count = total_mm = past_tail_mm = due = over = 0.0
+    count = total_mm = due = over = 0.0
     for i in range(len(weight)):
         before, squats_here = before_mm[i], weight[i]
         length = length_after(before, effect)
@@ -169,7 +167,6 @@ def _play(
         over += squats_here if length > terms.squat_limit_mm else 0.0
         count += squats_here
         total_mm += squats_here * length
-        past_tail_mm += squats_here * (length - tail_mm if length > tail_mm else 0.0)
     new = squats.newcomer[month]
     if new >= 0:
         total_mm += weight[new] * (squats.length_mm[new] - after_mm[new])
@@ -190,6 +187,4 @@ def _play(
     stored = _full_price(terms) * trial.mean_mm / rail.depth_mm
     if crew.from_mm < np.inf:
         stored = min(stored, prices.repair * total_mm / crew.from_mm)
-        unpaid = prices.repair - stored / max(total_mm, 1e-9) * crew.from_mm
-        stored += unpaid * past_tail_mm / (crew.from_mm - tail_mm)
     trial.promise = trial.cost + stored
