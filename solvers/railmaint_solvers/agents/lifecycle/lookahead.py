@@ -20,7 +20,6 @@ from railmaint_env.model import (
 )
 from railmaint_solvers.agents.lifecycle.pace import Pace
 from railmaint_solvers.agents.lifecycle.rollout import (
-    COHORT_MONTHS,
     FIRST,
     Births,
     Guard,
@@ -35,6 +34,8 @@ _MAX_MONTHS = 360
 # The value of new rail is computed again once a section has this much more squats.
 _STALE_SQUATS = 1.25
 _MANY = 1000
+# With a limit on single squats, a plan is rolled out once for so many months of sampled births.
+_SAMPLED_MONTHS_A_ROLLOUT = 720
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,10 @@ class LookAhead:
         self._endless = scenario.planner.value_remaining_life
         grinding, self._price = (float(prices[section]) for prices in section_prices(scenario))
         law = growth_chances(scenario) @ squat_laws(scenario)
-        self._world = World(law, float(growth_factor), _expected(births), grinding)
-        self._depth_mm, self._squat_mm = (
-            scenario.grinding.depth_mm[AVERAGE],
-            squat_limit_mm(scenario),
-        )
+        self._depth_mm = scenario.grinding.depth_mm[AVERAGE]
+        self._squat_mm = squat_limit_mm(scenario)
+        expected = _expected(births, pace.steps(pace.months), self._squat_mm < np.inf)
+        self._world = World(law, float(growth_factor), expected, grinding)
         self._new_rail_squats, self._new_rail = -1, np.zeros(0)
 
     def prospects(self, length_mm: Floats, left: int, months_left: int, guard: Guard) -> Prospects:
@@ -123,14 +123,14 @@ class LookAhead:
         return values
 
 
-def _expected(births: MonthsOfBirths) -> Births:
+def _expected(births: MonthsOfBirths, steps: int, longest_matters: bool) -> Births:
+    futures = max(len(births.count) // _SAMPLED_MONTHS_A_ROLLOUT, 1) if longest_matters else 1
+    longest_mm = np.resize(births.longest_mm, (futures, steps))
     if not len(births.length_mm):
-        return Births(0.0, 0.0, 0.0, 0.0)
-    cohorts = np.arange(0, len(births.count), COHORT_MONTHS)
-    longest_mm = np.maximum.reduceat(births.longest_mm, cohorts).mean()
-    mean_mm = births.length_mm.mean()
-    sd_mm = min(births.length_mm.std(), mean_mm)
-    return Births(*map(float, (births.count.mean(), mean_mm, sd_mm, longest_mm)))
+        return Births(0.0, 0.0, 0.0, longest_mm[:1])
+    mean_mm = float(births.length_mm.mean())
+    sd_mm = min(float(births.length_mm.std()), mean_mm)
+    return Births(float(births.count.mean()), mean_mm, sd_mm, longest_mm)
 
 
 @cache

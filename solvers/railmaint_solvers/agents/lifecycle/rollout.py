@@ -13,7 +13,7 @@ from railmaint_env.model import GRIND, NOTHING, Floats, Ints, compiled, effect_o
 
 _GROUPS = 23
 # The new squats of so many months are merged into two groups, a shorter and a longer.
-COHORT_MONTHS = 6
+_COHORT_MONTHS = 6
 # Below this share of a limit, a rollout does not look whether next month could pass it.
 _NEAR = 0.6
 
@@ -34,12 +34,15 @@ class Section(NamedTuple):
 
 
 class Births(NamedTuple):
-    """A section's new squats: their rate, their lengths, and the longest of a usual cohort."""
+    """A section's new squats: their rate and their lengths.
+
+    No expected squat can stand for the longest, so ``longest_mm[future, step]`` is sampled.
+    """
 
     per_month: float
     mean_mm: float
     sd_mm: float
-    longest_mm: float
+    longest_mm: Floats
 
 
 class Guard(NamedTuple):
@@ -60,7 +63,7 @@ class World(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """By plan and step, up to the first replacement.
+    """By plan and step, up to the first replacement, as means over the sampled longest squats.
 
     That falls due between two steps, which share its weight of 1 in ``replaced``. The last step
     takes a replacement that does not fall due sooner.
@@ -90,7 +93,7 @@ def _groups(squats: int) -> tuple[Ints, Floats]:
 def roll_out(section: Section, plans: Floats, world: World, guard: Guard, steps: int) -> Outcomes:
     """Follow each plan for so many steps."""
     outcomes = Outcomes(*np.zeros((3, len(plans), steps + 1)))
-    scratch = np.empty((3, len(section.weight) + 2 * (steps // COHORT_MONTHS + 1)))
+    scratch = np.empty((3, len(section.weight) + 2 * (steps // _COHORT_MONTHS + 1)))
     _roll_out(section, plans, world, guard, scratch, outcomes)
     return outcomes
 
@@ -99,40 +102,56 @@ def roll_out(section: Section, plans: Floats, world: World, guard: Guard, steps:
 def _roll_out(
     section: Section, plans: Floats, world: World, guard: Guard, scratch: Floats, outcomes: Outcomes
 ) -> None:
-    length_mm, weight, trial_mm = scratch[0], scratch[1], scratch[2]
-    groups, steps = len(section.weight), outcomes.cost.shape[1] - 1
     for index, plan in enumerate(plans):
-        squats = 0.0
-        for i in range(groups):
-            length_mm[i], weight[i] = section.length_mm[i], section.weight[i]
-            squats += weight[i]
-        over_mm = _over_mm(length_mm[:groups], weight, trial_mm, squats, world, guard)
-        action, left, choices = int(plan[FIRST]), plan[IN_ALL], plan[BY_CHOICE]
-        size, due = groups, float(steps)
-        for step in range(steps):
-            factor = world.growth_factor
-            total_mm = _advance(length_mm[:size], weight, length_mm, action, world.law, factor)
-            size = _add_births(length_mm, weight, size, step, world.births)
-            squats += world.births.per_month
-            mean_mm = (total_mm + world.births.per_month * world.births.mean_mm) / max(squats, 1.0)
-            outcomes.cost[index, step] = mean_mm + action * world.grinding_cost
-            outcomes.ground[index, step] = action
+        row = Outcomes(outcomes.cost[index], outcomes.ground[index], outcomes.replaced[index])
+        for longest_mm in world.births.longest_mm:
+            _follow(section, plan, world, guard, longest_mm, scratch, row)
 
-            before_mm, over_mm, action = over_mm, -np.inf, NOTHING
-            if mean_mm > _NEAR * guard.mean_mm or length_mm[0] > _NEAR * guard.longest_mm:
-                over_mm = _over_mm(length_mm[:size], weight, trial_mm, squats, world, guard)
-            triggered = mean_mm >= plan[MEAN_TRIGGER] or length_mm[0] >= plan[LONGEST_TRIGGER]
-            if left and ((triggered and choices) or over_mm > 0):
-                action, left, choices = GRIND, left - 1, max(choices - 1, 0.0)
-            elif over_mm > 0:
-                early = over_mm / (over_mm - before_mm) if before_mm < 0 else 1.0
-                due = min(max(step + 1.5 - early, 1.0), due)
-                break
-        whole = min(int(due), steps - 1)
-        outcomes.replaced[index, whole] = whole + 1 - due
-        outcomes.replaced[index, whole + 1] = due - whole
-        # The steps paid for must match the replacement's, or its timing would come for free.
-        outcomes.cost[index, whole] = mean_mm * (due - whole) if due < steps else mean_mm
+
+@compiled(allocates=False, forceinline=True)
+def _follow(
+    section: Section,
+    plan: Floats,
+    world: World,
+    guard: Guard,
+    new_longest_mm: Floats,
+    scratch: Floats,
+    outcome: Outcomes,
+) -> None:
+    """Add one future's share to a plan's ``outcome``."""
+    length_mm, weight, trial_mm = scratch[0], scratch[1], scratch[2]
+    births, size, steps = world.births, len(section.weight), len(outcome.cost) - 1
+    share, squats, due = 1 / len(births.longest_mm), 0.0, float(steps)
+    for i in range(size):
+        length_mm[i], weight[i] = section.length_mm[i], section.weight[i]
+        squats += weight[i]
+    over_mm = _over_mm(length_mm[:size], weight, trial_mm, squats, world, guard)
+    action, left, choices = int(plan[FIRST]), plan[IN_ALL], plan[BY_CHOICE]
+    for step in range(steps):
+        total_mm = _advance(
+            length_mm[:size], weight, length_mm, action, world.law, world.growth_factor
+        )
+        size, squats = _add_births(length_mm, weight, size, step, births), squats + births.per_month
+        length_mm[0] = max(length_mm[0], new_longest_mm[step])
+        mean_mm = (total_mm + births.per_month * births.mean_mm) / max(squats, 1.0)
+        outcome.cost[step] += share * (mean_mm + action * world.grinding_cost)
+        outcome.ground[step] += share * action
+
+        before_mm, over_mm, action = over_mm, -np.inf, NOTHING
+        if mean_mm > _NEAR * guard.mean_mm or length_mm[0] > _NEAR * guard.longest_mm:
+            over_mm = _over_mm(length_mm[:size], weight, trial_mm, squats, world, guard)
+        triggered = mean_mm >= plan[MEAN_TRIGGER] or length_mm[0] >= plan[LONGEST_TRIGGER]
+        if left and ((triggered and choices) or over_mm > 0):
+            action, left, choices = GRIND, left - 1, max(choices - 1, 0.0)
+        elif over_mm > 0:
+            # The limit was reached so much of a step ago, and a whole step counts from its middle.
+            early = over_mm / (over_mm - before_mm) if before_mm < 0 else 1.0
+            due = min(max(step + 1.5 - early, 1.0), due)
+            outcome.cost[step] += share * mean_mm * (due - (step + 1))
+            break
+    whole = min(int(due), steps - 1)
+    outcome.replaced[whole] += share * (whole + 1 - due)
+    outcome.replaced[whole + 1] += share * (due - whole)
 
 
 @compiled(allocates=False, forceinline=True)
@@ -159,12 +178,10 @@ def _advance(
 @compiled(allocates=False, forceinline=True)
 def _add_births(length_mm: Floats, weight: Floats, size: int, step: int, births: Births) -> int:
     """Merge a month's new squats into the latest cohort, and return the number of groups."""
-    age = step % COHORT_MONTHS
+    age = step % _COHORT_MONTHS
     size += 2 if age == 0 else 0
     for i in range(size - 2, size):
         new_mm = births.mean_mm + (births.sd_mm if i == size - 1 else -births.sd_mm)
         length_mm[i] = (length_mm[i] * age + new_mm) / (age + 1) if age else new_mm
         weight[i] = (age + 1) * births.per_month / 2
-    if step >= COHORT_MONTHS // 2:
-        length_mm[0] = max(length_mm[0], births.longest_mm)
     return size
