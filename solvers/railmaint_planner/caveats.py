@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from railmaint_env import Scenario
+from railmaint_env import Scenario, Survey
 from railmaint_env.model import GRIND, mean_limit_mm
 from railmaint_env.readers import counted
 from railmaint_planner.closures import traffic_warnings
@@ -55,8 +55,8 @@ def _crew_warnings(task: Task, decided: Decisions) -> Iterator[str]:
     shared = [plug for plug in decided.plugs if len(plug) > 1]
     if unknown := [plug for plug in shared if not (survey.rails and survey.rails[plug[0]])]:
         yield (
-            f"The survey names no rail for squats that share a plug, as at km "
-            f"{survey.position_km[unknown[0][0]]:.3f}. They are taken to be on the same rail; "
+            f"The survey names no rail for squats that share a plug, as at "
+            f"{_place(survey, unknown[0][0])}. They are taken to be on the same rail; "
             "if they are not, each rail needs its own repair."
         )
 
@@ -76,11 +76,15 @@ def _late_nights(task: Task, decided: Decisions, closures: Sequence[Closure]) ->
         late |= under & ~seen & (due < np.datetime64(closure.start.date()))
         seen |= under
     if late.any():
-        first = np.flatnonzero(late)[due[late].argmin()]
+        first = int(np.flatnonzero(late)[due[late].argmin()])
         yield (
             f"With fast growth, {counted(int(late.sum()), 'squat')} may pass the limit before the "
-            f"grinder comes: the first at km {squats.position_km[first]:.3f}, on {due[first]}."
+            f"grinder comes: the first at {_place(squats, first)}, on {due[first]}."
         )
+
+
+def _place(survey: Survey, squat: int) -> str:
+    return survey.written[squat] if survey.written else f"km {survey.position_km[squat]:.3f}"
 
 
 def _limits_at_risk(task: Task, decided: Decisions, sections: Sequence[Section]) -> Iterator[str]:

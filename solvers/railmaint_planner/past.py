@@ -111,7 +111,8 @@ def at_start_of_month(
         notes.warnings.append(
             f"The survey of {surveyed} is later than {month:%Y-%m}; check --month and its date."
         )
-    repairs = [job for job in since if job.work == "repair"]
+    # An order's repairs are dated late, so those of the survey's month may have come before it.
+    repairs = [job for job in since if job.work == "repair" and not is_of_month(job, surveyed)]
     if lost := [job for job in repairs if not squats_under(scenario, survey, job).any()]:
         notes.warnings.append(
             f"No squat of the survey lies at {counted(len(lost), 'repair')} made since, such as "

@@ -95,6 +95,12 @@ def test_a_history_or_date_in_doubt_is_warned_of(march, file, row, surveyed, war
     assert warning in found
 
 
+def test_a_survey_in_the_middle_of_an_orders_month_may_lack_its_repaired_squats(march, tmp_path):
+    done(march([(12, 45)]), tmp_path / "h.csv")
+    april = march([(13, 9)], month="2027-04", surveyed="2027-03-15", history=tmp_path / "h.csv")
+    assert april.warnings == ()
+
+
 def test_with_a_month_given_the_clock_does_not_say_which_repairs_are_done(march, file):
     rows = "11,60,1999-02-10", "12,60,1999-03-10", "13,60,2090-02-10"
     survey = file("s.csv", "position_km,length_mm,repair date", *rows)

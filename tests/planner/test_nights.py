@@ -1,8 +1,10 @@
+import json
 from datetime import datetime
 
 import pytest
 
 from railmaint_env import InputError
+from railmaint_env.readers import read_week
 from railmaint_planner import done
 from railmaint_solvers import ClusterPlan, WorkPlanner, make_post_processor
 
@@ -110,6 +112,14 @@ def test_a_closure_that_hits_trains_says_when_and_how_many(march, crowd, file):
     order = march(crowd(11, 13), long, timetable=costs)
     assert (order.slots[0].trains, order.slots[0].hours) == (None, 5)
     assert "Only the cost is known, 20" in order.warnings[0]
+
+
+def test_a_saved_timetable_gives_its_trains_beside_its_costs(file):
+    trains, costs = [[5] * 24] * 7, [[2] * 24] * 7
+    saved = file("week.json", json.dumps({"trains_per_hour": trains, "hourly_cost": costs}))
+    week = read_week(saved)
+    assert (week.hourly_cost[6][23], week.trains_per_hour[6][23]) == (2, 5)
+    assert read_week(file("week.json", json.dumps({"hourly_cost": costs}))).trains_per_hour is None
 
 
 def test_a_released_plugin_plans_and_is_refused_a_zone(march, crowd, file, monkeypatch):
