@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import count
 
-from railmaint_env import Scenario, Survey, SurveyFormat, load_scenario
+from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
 from railmaint_env.readers import ScenarioSource, StrPath, SurveyFile
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.access import Access
@@ -23,6 +23,8 @@ from railmaint_planner.months import as_day, as_month, days_in, months_on
 from railmaint_planner.order import Budget, Period, WorkOrder
 from railmaint_planner.past import Notes, at_start_of_month, relevant_jobs, with_wear
 from railmaint_solvers.agents.finding import find_agent
+
+_BOUNDS = ("hindsight", "bound")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,8 @@ def plan(
     doubt about the input is in the order's ``warnings``.
     """
     options, given, notes = options or PlanOptions(), load_scenario(scenario), Notes()
+    if options.agent in _BOUNDS:
+        raise InputError(f"{options.agent} is a bound, which needs the future; it cannot plan")
     first = months_on(date.today(), 1) if month is None else as_month(month)
     day = None if surveyed is None else as_day(surveyed)
     if month is None:
