@@ -54,7 +54,7 @@ def test_checkpoint_1_resumes(tmp_path):
 def test_a_newer_format_asks_for_an_upgrade(tmp_path, monkeypatch):
     policy = load_policy(STORED / "training-1" / "policy.npz")
     with monkeypatch.context() as patch:
-        patch.setattr("railmaint_solvers.agents.rl.policy.FORMAT_VERSION", 2)
+        patch.setattr("railmaint_solvers.agents.rl.policy.FORMAT_VERSION", 3)
         policy.save(tmp_path / "policy.npz")
     (tmp_path / "settings.json").write_text('{"format_version": 3}')
     for opening in lambda: load_policy(tmp_path / "policy.npz"), lambda: read_folder(tmp_path):

@@ -15,11 +15,10 @@ from railmaint_env.model import (
     section_prices,
     squat_limit_mm,
 )
+from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 
 Figures = dict[str, NDArray[Any]]
 
-# What the score adds for each section-month over a hard limit, in replacements.
-PENALTY_REPLACEMENTS = 4.0
 SPENDING = ("grinding_spend", "repair_spend", "replacement_spend", "restriction_spend")
 ROUTE_FIGURES = ("repairs", "restricted_section_months", "campaigns", *SPENDING)
 _LARGEST = ("violation", "longest_mm")

@@ -8,7 +8,7 @@ from railmaint_env import load_scenario
 from railmaint_reports import pictures
 from railmaint_reports.episode_tables import verdict
 
-COMMANDS = ["run", "bench", "report", "train", "speed", "init", "plan", "timetable", "fit"]
+COMMANDS = ["run", "bench", "report", "train", "speed", "init", "plan", "done", "timetable", "fit"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
