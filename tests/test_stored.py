@@ -45,6 +45,12 @@ def test_policy_1():
     assert result.cost == pytest.approx(policy.record["validation"]["cost"])
 
 
+def test_policy_2():
+    policy = load_policy(STORED / "policy-2.npz")
+    result = score(policy.act_batch, RailSquatVectorEnv(125, scenario="route"), VALIDATION_SEEDS)
+    assert result.cost == pytest.approx(policy.record["validation"]["cost"], rel=1e-3)
+
+
 def test_checkpoint_1_resumes(tmp_path):
     folder, seen = shutil.copytree(STORED / "training-1", tmp_path / "old"), []
     curve = train(Job("a2c", TRAINED_ON, 5000), folder, seen.append)
