@@ -187,7 +187,7 @@ def test_the_tolls_take_away_the_gain_of_foresight(monkeypatch):
     assert tiny.bound() < with_tolls - 1
 
 
-@pytest.mark.parametrize("length_mm", [(27.0, 33.0), (33.0, 36.0), (35.0, 42.0)])
+@pytest.mark.parametrize("length_mm", [(24.0, 30.0), (27.0, 33.0), (35.0, 42.0)])
 @pytest.mark.slow
 def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, either_search, monkeypatch):
     tiny = Tiny(5, length_mm, left=2, births=((), (25.0,)), factor=1.8, depth_mm=(2, 2, 2))
