@@ -18,7 +18,7 @@ _MONTHS_IN_A_RUN = 960
 class MonthsOfBirths(NamedTuple):
     """One section's new squats in each of many independent months, and all their lengths."""
 
-    count: Ints
+    squats: Ints
     total_mm: Floats
     longest_mm: Floats
     length_mm: Floats

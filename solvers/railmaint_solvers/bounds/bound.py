@@ -105,7 +105,7 @@ class Bound:
         guide = Guide(life, LookAhead(scenario, self._pace, section, factor, births), self._risk)
         if _ending_matters(guide):
             new_mm = min(scenario.new_squats.length_mm, scenario.grinding.depth_mm[AVERAGE])
-            toll, usual = timing_tolls(guide, future.growth, samples.births.count.mean(), new_mm)
+            toll, usual = timing_tolls(guide, future.growth, samples.births.squats.mean(), new_mm)
             ending = ending_of(life, samples.endings, samples.offset, usual)
             return least_cost(life._replace(toll=toll), relaxation, ending)
         life = first_life(life._replace(toll=plain_tolls(guide, future.growth)), relaxation, left)

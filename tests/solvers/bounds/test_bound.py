@@ -187,10 +187,12 @@ def test_the_tolls_take_away_the_gain_of_foresight(monkeypatch):
     assert tiny.bound() < with_tolls - 1
 
 
-@pytest.mark.parametrize("length_mm", [(24.0, 30.0), (27.0, 33.0), (35.0, 42.0)])
+@pytest.mark.parametrize(
+    ("length_mm", "left"), [((31.0, 33.0), 1), ((33.0, 36.0), 1), ((35.0, 42.0), 2)]
+)
 @pytest.mark.slow
-def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, either_search, monkeypatch):
-    tiny = Tiny(5, length_mm, left=2, births=((), (25.0,)), factor=1.8, depth_mm=(2, 2, 2))
+def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, left, either_search, monkeypatch):
+    tiny = Tiny(5, length_mm, left=left, births=((), (25.0,)), factor=1.8, depth_mm=(2, 2, 2))
     lives, module = [], "railmaint_solvers.bounds.bound"
     monkeypatch.setattr(f"{module}.fill_renewals", lambda *_: None)
     monkeypatch.setattr(f"{module}.first_life", lambda life, *_: life)
@@ -199,8 +201,8 @@ def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, either_search, 
     bound, samples = Bound(tiny.scenario, 0), tiny.samples(np.zeros(5, int))
     means = defaultdict(float)
     for future, chance in tiny.futures():
-        bound.section_term(0, future, 0, samples)
-        for month, ground in product(range(5), range(3)):
+        bound.section_term(0, future, 2 - left, samples)
+        for month, ground in product(range(5), range(left + 1)):
             if ground <= month:
                 past = *future.born[: month + 1], *future.growth[: month - ground]
                 means[month, ground, past] += chance * lives[-1].toll[month, ground]

@@ -49,7 +49,7 @@ def brute_force(life, month, ground, length_mm, ending=None):
     for action in (NOTHING, GRIND)[: 1 + (ground < life.grindings_left)]:
         ahead = [advanced(length_mm, action, law, terms.growth_factor) for law in life.laws]
         over = [
-            ((each.sum() + BIRTHS.total_mm) / np.maximum(len(each) + BIRTHS.count, 1) > 40)
+            ((each.sum() + BIRTHS.total_mm) / np.maximum(len(each) + BIRTHS.squats, 1) > 40)
             | (each > terms.squat_limit_mm).any()
             for each in ahead
         ]

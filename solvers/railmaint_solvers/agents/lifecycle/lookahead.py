@@ -124,13 +124,13 @@ class LookAhead:
 
 
 def _expected(births: MonthsOfBirths, steps: int, longest_matters: bool) -> Births:
-    futures = max(len(births.count) // _SAMPLED_MONTHS_A_ROLLOUT, 1) if longest_matters else 1
+    futures = max(len(births.squats) // _SAMPLED_MONTHS_A_ROLLOUT, 1) if longest_matters else 1
     longest_mm = np.resize(births.longest_mm, (futures, steps))
     if not len(births.length_mm):
         return Births(0.0, 0.0, 0.0, longest_mm[:1])
     mean_mm = float(births.length_mm.mean())
     sd_mm = min(float(births.length_mm.std()), mean_mm)
-    return Births(float(births.count.mean()), mean_mm, sd_mm, longest_mm)
+    return Births(float(births.squats.mean()), mean_mm, sd_mm, longest_mm)
 
 
 @cache

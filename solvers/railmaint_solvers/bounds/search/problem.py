@@ -93,7 +93,7 @@ def with_soft_limits(life: Life, penalty: float, births: MonthsOfBirths) -> Life
         [advanced(length_mm, action, law, terms.growth_factor) for law in life.laws]
         for action in (NOTHING, GRIND)
     ]
-    relief_mm = births.count * terms.mean_limit_mm - births.total_mm
+    relief_mm = births.squats * terms.mean_limit_mm - births.total_mm
     relief_mm[births.longest_mm > terms.squat_limit_mm] = -np.inf
     terms = terms._replace(penalty=penalty, luck_mm=float(np.ptp(after_mm, axis=1).max()))
     return life._replace(relief_mm=np.sort(relief_mm), terms=terms)

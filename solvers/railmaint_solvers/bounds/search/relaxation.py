@@ -112,18 +112,19 @@ def bound_month(life: Life, relaxation: Relaxation, month: int) -> None:
 def _relaxed_month(life: Life, relaxation: Relaxation, month: int) -> tuple[Floats, Ints]:
     """By growth, action and grid point: the least cost of the squats, and the point they reach."""
     terms, lower_mm = life.terms, relaxation.lower_mm
-    old, count, new_mm = life.born[month], life.born[month + 1], 0.0
+    old, count, new_mm = int(life.born[month]), life.born[month + 1], 0.0
     for i in range(old, count):
         new_mm += life.start_mm[i]
     cost, after = np.empty(lower_mm.shape), np.empty(lower_mm.shape, np.int64)
     for rate, action in np.ndindex(lower_mm.shape[:2]):
         for point in range(_GRID_POINTS):
-            total_mm = (lower_mm[rate, action, point] - 1e-9) * old  # clear of rounding errors
+            total_mm = float(lower_mm[rate, action, point] - 1e-9) * old  # clear of rounding
             mean_mm = (total_mm + new_mm) / max(count, 1)
             if terms.penalty == np.inf:
                 charge = np.inf if mean_mm > terms.mean_limit_mm + 1e-9 else 0.0
             else:
-                charge = terms.penalty * life.chances[rate] * chance_over(life, old, total_mm, 0.0)
+                chance = float(life.chances[rate]) * chance_over(life, old, total_mm, 0.0)
+                charge = terms.penalty * chance
             cost[rate, action, point] = mean_mm + charge
             after[rate, action, point] = grid_index(mean_mm, relaxation.top_mm)
     return cost, after
