@@ -13,7 +13,7 @@ from railmaint_bench.tasks import Case, Task
 from railmaint_env import InputError, RailSquatEnv, Scenario, Survey
 from railmaint_env.simulation import find_post_processor
 
-# Each row takes about a kilobyte of memory, so so many can only be a slip of the hand.
+# Each row takes about a kilobyte of memory, so this many can only be a typing error.
 _IMPOSSIBLE_EPISODES = 100_000_000
 
 
@@ -32,7 +32,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Benchmark:
-    """A request with all settled. ``left_out`` says why any of the suite's agents is missing."""
+    """A settled request. ``left_out`` says why any of the suite's agents is missing."""
 
     suite: str
     entrants: Sequence[Entrant]

@@ -47,6 +47,6 @@ def _tried(name: str, origin: Origin, env: RailSquatEnv) -> type:
 
 
 def _class_of(origin: Origin, env: RailSquatEnv) -> type:
-    """Run as little of an outside agent as will do: a crash here would take all down."""
+    """Run as little of an outside agent as possible: a crash here would stop the benchmark."""
     factory = origin.load()
     return factory if isinstance(factory, type) else type(factory(env.scenario, 0))

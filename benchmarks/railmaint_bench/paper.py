@@ -36,16 +36,16 @@ APPROACHES = tuple(_COST_PERCENT)
 
 def comparison(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     """Each finished episode of the paper's approaches, with the published figures."""
-    return [
-        {
-            "run": row["episode"] + 1,
-            "agent": agent,
-            "objective": row["objective"],
-            "published_objective": _COST_PERCENT[agent][run] * _CURRENT_COST[run] / 100,
-            "violation": row["violation"],
-            "published_violation": _VIOLATION_PERCENT[agent][run] / 100,
-        }
-        for row in rows
-        if (agent := row["agent"]) in APPROACHES and not row["error"]
-        for run in [row["episode"]]
-    ]
+    return [_compared(row) for row in rows if row["agent"] in APPROACHES and not row["error"]]
+
+
+def _compared(row: dict[str, Any]) -> dict[str, Any]:
+    agent, episode = row["agent"], row["episode"]
+    return {
+        "run": episode + 1,
+        "agent": agent,
+        "objective": row["objective"],
+        "published_objective": _COST_PERCENT[agent][episode] * _CURRENT_COST[episode] / 100,
+        "violation": row["violation"],
+        "published_violation": _VIOLATION_PERCENT[agent][episode] / 100,
+    }

@@ -105,7 +105,7 @@ def _play(benchmark: Benchmark, store: Store, running: Running, display: Display
 
 
 class Forecast:
-    """The time left, from each agent's own pace: one's episode may take as long as a thousand."""
+    """The time left, from each agent's own pace, since those can differ a thousandfold."""
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self._planned = Counter(task.agent for task in tasks for _ in task.cases)

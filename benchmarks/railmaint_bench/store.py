@@ -138,7 +138,7 @@ def _check_same(folder: Path, old: dict[str, Any], new: dict[str, Any], extend: 
     )
     if not changed or (extend and only_more):
         return
-    remedy = "give --extend to add to them" if only_more else "repeat them to resume"
+    remedy = "give --extend to add to them" if only_more else "repeat those settings to resume"
     if changed & {"railmaint", "code_sha256"}:
         remedy = "read them with 'railmaint report'"
     names = ", ".join(sorted(changed)).replace("_sha256", "")

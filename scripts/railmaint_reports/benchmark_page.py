@@ -38,7 +38,7 @@ def _risk_gallery(summary: dict[str, Any]) -> Gallery:
     middle = median_low([each["cost"] for each in agents] or [0])
     off = [a for a in agents if not middle / _OFF_SCALE <= a["cost"] <= middle * _OFF_SCALE]
     shown = [each for each in agents if each not in off]
-    note = "Lower left is better. Bars are 95% intervals. The risk axis is logarithmic but near 0."
+    note = "Lower left is better. Bars are 95% intervals. Risk is on a log scale, except near 0."
     if off:
         note += f" Off the scale: {', '.join(each['agent'] for each in off)}."
     risk = "over_limit", "Episodes over the limit (%)", 100

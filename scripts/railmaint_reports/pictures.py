@@ -70,7 +70,7 @@ def condition_picture(episode: Episode, section: int) -> Picture:
 
 
 def _draw_limits(axes: Axes, episode: Episode, section: int) -> list[float]:
-    """Draw the limits in force, and the longest squat where one is on it. Give their heights."""
+    """Draw the limits in force, and the longest squat if a rule watches it. Give their heights."""
     scenario = episode.scenario
     limits = [
         (height_mm, style, label)
@@ -112,12 +112,10 @@ def _month_ends(count: int) -> Ints:
     return np.arange(2, count + 2)
 
 
-def slots_picture(
-    scenario: Scenario, work: WorkPlan, title: str, first_weekday: int = 0
-) -> Picture:
+def slots_picture(scenario: Scenario, work: WorkPlan, title: str) -> Picture:
     """The slots over the cost of closing the track, in the days around them."""
     figure, axes = new_axes(2.6, title)
-    cost = SlotProblem.of(scenario, 0, first_weekday).hourly_cost
+    cost = SlotProblem.of(scenario, work_hours=0).hourly_cost
     days = 1 + np.arange(len(cost) + 1) / 24
     axes.stairs(cost, days, color=palette.GREY, label="cost of closing")
     _shade(axes, [(1 + s.start_hour / 24, 1 + s.end_hour / 24) for s in work.slots], "slot")

@@ -17,11 +17,11 @@ from railmaint_solvers.work.clusters.padding import padded_inwards
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
 from railmaint_solvers.work.clusters.sites import within_reach
 from railmaint_solvers.work.plan import (
-    OUTCOMES as OUTCOMES,
     Outcome,
     Planner,
     Slot,
     WorkPlan as WorkPlan,
+    closures_of,
 )
 from railmaint_solvers.work.risk import Risk
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem, SlotSolver
@@ -80,13 +80,11 @@ class WorkPlanner:
         rounds, outcome = month.more_time_until_done(problem)
         # Slots are filled one at a time, so more hours can cover less.
         best = min(rounds, key=lambda each: (each.sections_at_risk, each.left.length_mm.sum()))
-        booked = SlotPlan(tuple((slot.start_hour, slot.end_hour) for slot in best.slots))
-        disruption = problem.disruption(booked)
         return WorkPlan(
             best.slots,
             squats,
             best.left,
-            disruption,
+            problem.disruption(closures_of(best.slots)),
             outcome,
             best.status,
             len(rounds),
@@ -152,7 +150,7 @@ class _Month:
         self._solved: dict[tuple[float, ...], ClusterPlan] = {}
 
     def more_time_until_done(self, problem: SlotProblem) -> tuple[list[_Round], Outcome]:
-        """Every round from the first estimate on, and why the last was the last."""
+        """Every round from the first estimate on, and why there was no further one."""
         scenario, squats = self._scenario, self.task.squats
         sections, edges_km = np.flatnonzero(self._ordered), scenario.line.edges_km
         range_km = edges_km[sections[-1] + 1] - edges_km[sections[0]]

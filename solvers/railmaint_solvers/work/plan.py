@@ -8,6 +8,7 @@ from railmaint_env import Scenario, Survey
 from railmaint_env.model import Bools
 from railmaint_solvers.milp import Status
 from railmaint_solvers.work.access import Span, Spans
+from railmaint_solvers.work.slots.problem import SlotPlan
 
 Outcome = Literal[
     "covered",
@@ -38,6 +39,11 @@ class Slot:
     start_hour: float
     end_hour: float
     clusters: tuple[tuple[float, float], ...]
+
+
+def closures_of(slots: Iterable[Slot]) -> SlotPlan:
+    """The times of ``slots``, without their clusters."""
+    return SlotPlan(tuple((slot.start_hour, slot.end_hour) for slot in slots))
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,8 @@ from railmaint_solvers.work.joint.schedule import Job, Route, Schedule
 from railmaint_solvers.work.joint.search import search
 from railmaint_solvers.work.joint.timetable import Timetable
 from railmaint_solvers.work.loop import WorkPlanner, require_room_for_a_cluster
-from railmaint_solvers.work.plan import Outcome, Slot, WorkPlan
+from railmaint_solvers.work.plan import Outcome, Slot, WorkPlan, closures_of
 from railmaint_solvers.work.slots import exact as exact_slots
-from railmaint_solvers.work.slots.problem import SlotPlan
 
 _MAX_MONTH_DAYS = 366
 _LOOP = WorkPlanner(exact_slots.solve, exact_clusters.solve)
@@ -111,9 +110,9 @@ def _route(job: Job, slot: Slot) -> Route:
 def _as_booked(problem: JointProblem, job: Job, slots: tuple[Slot, ...]) -> Schedule:
     """``slots`` at their own times, which may be better than the search can book them."""
     routes = [_route(job, slot) for slot in slots]
-    closures = [(slot.start_hour, slot.end_hour) for slot in slots]
+    closures = closures_of(slots)
     worth_left = float(job.sites.weight[job.left_by(routes)].sum())
-    return Schedule(routes, closures, problem.month.cost(SlotPlan(tuple(closures))) + worth_left)
+    return Schedule(routes, list(closures.slots), problem.month.cost(closures) + worth_left)
 
 
 def _work_plan(
@@ -124,12 +123,11 @@ def _work_plan(
     left = track.squats.where(~track.squats.inside(treated_km))
     if not within_reach(track, left.position_km).any():
         why_no_more = "out_of_reach" if len(left) else "covered"
-    closures = SlotPlan(tuple((slot.start_hour, slot.end_hour) for slot in slots))
     return WorkPlan(
         slots,
         track.squats,
         left,
-        problem.month.disruption(closures),
+        problem.month.disruption(closures_of(slots)),
         why_no_more,
         status="node limit" if gap else "optimal",
         rounds=1 if len(track.squats) else 0,

@@ -12,9 +12,9 @@ from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import Bools, Floats, SolverError
 from railmaint_solvers.work.access import Span
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem
-from railmaint_solvers.work.plan import WorkPlan
+from railmaint_solvers.work.plan import WorkPlan, closures_of
 from railmaint_solvers.work.risk import Risk
-from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
+from railmaint_solvers.work.slots.problem import SlotProblem
 
 _MAX_WORTH = 1e30
 
@@ -70,11 +70,13 @@ class JointProblem:
 
     def cost(self, plan: WorkPlan) -> float:
         """The objective, from the slots of ``plan`` alone."""
-        return self.month.cost(_closures(plan)) + float(self.worth[~self.treats(plan)].sum())
+        return self.month.cost(closures_of(plan.slots)) + float(
+            self.worth[~self.treats(plan)].sum()
+        )
 
     def check(self, plan: WorkPlan) -> None:
         """Raise ``SolverError`` if ``plan`` breaks a rule, or misstates what it does."""
-        self.month.check(_closures(plan))
+        self.month.check(closures_of(plan.slots))
         for slot in plan.slots:
             work_hours = slot.end_hour - slot.start_hour - self.month.setup_hours
             replace(self.track, work_hours=work_hours).check(ClusterPlan(slot.clusters))
@@ -84,13 +86,9 @@ class JointProblem:
             or (squats.inside(plan.stretches_km) != treated).any()
         ):
             raise SolverError("the plan misstates which squats it treats")
-        disruption = self.month.disruption(_closures(plan))
+        disruption = self.month.disruption(closures_of(plan.slots))
         if not math.isclose(plan.disruption_cost, disruption, abs_tol=1e-6):
             raise SolverError(f"the plan misstates its disruption, which is {disruption:g}")
-
-
-def _closures(plan: WorkPlan) -> SlotPlan:
-    return SlotPlan(tuple((slot.start_hour, slot.end_hour) for slot in plan.slots))
 
 
 def _checked_worth(worth: ArrayLike, squats: Survey) -> Floats:
