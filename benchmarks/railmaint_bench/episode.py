@@ -14,11 +14,11 @@ from railmaint_env import RailSquatEnv, Scenario, load_scenario
 from railmaint_env.model import Floats
 from railmaint_env.readers import ScenarioSource
 from railmaint_env.simulation import PostProcessor, SurveySource
-from railmaint_solvers import Situation, WorkPlan
+from railmaint_solvers import Agent, Situation, WorkPlan
 from railmaint_solvers.agent import AgentFactory
 from railmaint_solvers.agents.finding import find_agent, with_act
 from railmaint_solvers.bounds.hindsight.agent import Hindsight
-from railmaint_solvers.work.loop import OUTCOMES
+from railmaint_solvers.work.plan import OUTCOMES
 
 _ROUTINE_OUTCOMES = ("covered", "not_worthwhile")
 
@@ -77,19 +77,21 @@ def run_episode(
     """
     factory = find_agent(agent) if isinstance(agent, str) else agent
     scenario = load_scenario(scenario)
-    if factory is Hindsight:
+    if factory is Hindsight:  # it plans each section alone, so no monthly limit may cut its orders
         unshared = {"grindings_per_month": None, "replacements_per_month": None}
         scenario = scenario.updated({"limits": unshared})
     env = RailSquatEnv(scenario=scenario, survey=survey, post_processor=post_processor)
+
+    # The agent comes first, so that its refusal does not wait for the env's kernels to compile.
+    asked = perf_counter()
+    player = with_act(factory(env.scenario, agent_seed(seed)))
+    building = deciding = perf_counter() - asked
     observation, _ = env.reset(seed=index(seed), options={"growth": growth})
     future = env._future()
-
-    started = perf_counter()
-    player = with_act(factory(env.scenario, agent_seed(seed)))
     if factory is Hindsight and isinstance(player, Hindsight):
         player.foresee(future)
-    deciding = perf_counter() - started
-    months = []
+
+    started, months = perf_counter(), []
     for month in range(env.scenario.horizon_months):
         situation = Situation.of(env, observation)
         asked = perf_counter()
@@ -99,6 +101,19 @@ def run_episode(
         months.append(info)
         on_month(month + 1)
 
+    notes = _notes(player, months)
+    start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]
+    seconds = building + perf_counter() - started
+    return Episode(env.scenario, np.array(start_mm), tuple(months), notes, seconds, deciding)
+
+
+def agent_seed(seed: int) -> int:
+    """The agent's seed in an episode: not the env's own, from which it could replay the future."""
+    return int(np.random.SeedSequence([seed, 1]).generate_state(1)[0])
+
+
+def _notes(player: Agent, months: Sequence[dict[str, Any]]) -> dict[str, int]:
+    """The agent's remarks and the post-processor's, each with its number of months."""
     own_notes = getattr(player, "notes", None)
     own_notes = own_notes if isinstance(own_notes, Mapping) else {}
     notes = Counter({str(note): int(count) for note, count in own_notes.items()})
@@ -107,14 +122,7 @@ def run_episode(
             notes[f"partial grinding: {OUTCOMES[work.outcome]}"] += 1
         if work.status != "optimal":
             notes[f"slots or clusters not proved optimal: {work.status}"] += 1
-    start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]
-    seconds = perf_counter() - started
-    return Episode(env.scenario, np.array(start_mm), tuple(months), dict(notes), seconds, deciding)
-
-
-def agent_seed(seed: int) -> int:
-    """The agent's seed in an episode: not the env's own, from which it could replay the future."""
-    return int(np.random.SeedSequence([seed, 1]).generate_state(1)[0])
+    return dict(notes)
 
 
 def _work_by_month(months: Sequence[dict[str, Any]]) -> dict[int, WorkPlan]:

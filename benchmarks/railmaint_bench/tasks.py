@@ -16,6 +16,7 @@ from railmaint_bench.interventions import closures
 from railmaint_bench.origins import Origin
 from railmaint_bench.suites import BOUND
 from railmaint_env import RailSquatEnv, Scenario, Survey, decode_observation
+from railmaint_solvers.agents.own_code import described
 
 Row = dict[str, Any]
 
@@ -54,10 +55,12 @@ class Task:
 def perform(task: Task) -> list[Row]:
     """Run ``task``. Whatever the agent raises fails the row of that episode alone."""
     with redirect_stdout(sys.stderr):  # an agent's prints must not spoil the results
-        if len(task.cases) > 1 and (rows := _batched_rows(task)):
+        if len(task.cases) == 1:
+            return [_row(task, task.cases[0])]
+        if rows := _batched_rows(task):
             return rows
         rows = [_row(task, case) for case in task.cases]
-    for row in rows if len(rows) > 1 else ():
+    for row in rows:
         if not row["error"]:
             row["notes"][_NOT_BATCHED] = task.scenario.horizon_months
     return rows
@@ -68,7 +71,7 @@ def _row(task: Task, case: Case) -> Row:
         results = _bound_term(task, case) if task.agent == BOUND else _played(task, case)
     except (Exception, SystemExit) as error:
         raise_if_interrupted(error)
-        return task.row(case, f"{type(error).__name__}: {error}")
+        return task.row(case, described(error, task.origin.files))
     raise_if_interrupted()
     return task.row(case, **results)
 

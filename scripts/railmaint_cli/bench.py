@@ -72,7 +72,10 @@ def bench(
         ),
     ] = None,
     post_processor: Annotated[
-        str | None, typer.Option(help=POST_PROCESSOR_HELP, show_default="scip for the first two")
+        str | None,
+        typer.Option(
+            help=POST_PROCESSOR_HELP, show_default="scip for paper and supplementary, else none"
+        ),
     ] = None,
     survey: SurveyFlag = None,
     as_json: JsonFlag = False,
@@ -105,6 +108,7 @@ def bench(
     if failed := [row for row in results.rows if row["error"]]:
         first = failed[0]
         print_note(
-            f"{len(failed)} failed episodes; the first of {first['agent']}: {first['error']}"
+            f"Failed episodes: {len(failed):,}. The first is of {first['agent']}, "
+            f"on seed {first['seed']}: {first['error']}"
         )
         raise typer.Exit(1)

@@ -16,6 +16,7 @@ from rich.status import Status
 from rich.table import Table
 from rich.text import Text
 
+from railmaint_env import InputError
 from railmaint_reports.tables import TextTable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -52,7 +53,9 @@ def print_table(table: TextTable) -> None:
         with console.capture() as drawn:
             console.print(grid)
         print(*map(str.rstrip, drawn.get().splitlines()), sep="\n")
-    print_text(table.note + "\n" * bool(table.note))
+    if table.note:
+        print_text(table.note)
+    print()
 
 
 @contextmanager
@@ -62,8 +65,12 @@ def progress_bar(description: str, total: int) -> Iterator["Advance"]:
     bar, left = Progress.get_default_columns()[:2], TextColumn("{task.fields[left]}")
     columns = (*bar, MofNCompleteColumn(), TimeElapsedColumn(), left)
     with Progress(*columns, console=console, redirect_stdout=False) as progress:
-        progress.add_task(description, total=total, left="")
-        yield Advance(progress, total)
+        task = progress.add_task(description, total=total, left="")
+        try:
+            yield Advance(progress, total)
+        except InputError:
+            progress.update(task, visible=False)  # so that the refusal stands alone
+            raise
 
 
 class Advance:

@@ -1,5 +1,7 @@
 """``railmaint run``: one closed-loop episode."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -23,16 +25,28 @@ from railmaint_cli.scenario_flags import (
     parse_value,
 )
 from railmaint_cli.survey_flags import SurveyFlags
+from railmaint_env.model import has_route_rules
 from railmaint_env.readers import require_writable, write_atomically
 
 
 @with_flag_groups
 def run(
     agent: Annotated[
-        str, typer.Option(help="A name, file.py:Name, module:Name, or a model's path.")
-    ] = "tio-mpc",
-    post_processor: Annotated[str, typer.Option(help=POST_PROCESSOR_HELP)] = "scip",
-    seed: Annotated[int, typer.Option(min=0, help="Fixes the growth and the new squats.")] = 0,
+        str | None,
+        typer.Option(
+            help="A name, file.py:Name, module:Name, or a model's path.",
+            show_default="tio-mpc; lifecycle with any of the route's mechanisms",
+        ),
+    ] = None,
+    post_processor: Annotated[
+        str | None,
+        typer.Option(
+            help=POST_PROCESSOR_HELP, show_default="scip; none with any of the route's mechanisms"
+        ),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(min=0, help="Fixes the growth, the new squats and any drawn line.")
+    ] = 0,
     growth: Annotated[
         str | None,
         typer.Option(metavar="1,2,3", help="Fast, average and slow months to repeat, not drawn."),
@@ -48,7 +62,7 @@ def run(
 ) -> None:
     """Run one agent through an episode, and report what it did.
 
-    Example: railmaint run --agent lifecycle --seed 3
+    Example: railmaint run --scenario route --agent campaign --seed 3
     """
     from railmaint_bench.episode import run_episode
     from railmaint_bench.interventions import episode_record
@@ -56,9 +70,16 @@ def run(
     from railmaint_reports.episode_tables import episode_tables, verdict
 
     settled, squats = chosen_line(scenario.chosen(), survey, reading.format)
+    # The paper's controller knows none of the route's mechanisms, and SCIP is slow on its lines.
+    on_a_route = has_route_rules(settled)
+    if agent is None:
+        agent = "lifecycle" if on_a_route else "tio-mpc"
+    if post_processor is None:
+        post_processor = "none" if on_a_route else "scip"
     require_writable(out)
     note_slow_solver(post_processor, squats, settled)
-    with progress_bar("Months", settled.horizon_months) as advance:
+    # An agent's prints must not spoil the results.
+    with redirect_stdout(sys.stderr), progress_bar("Months", settled.horizon_months) as advance:
         episode = run_episode(
             agent,
             settled,

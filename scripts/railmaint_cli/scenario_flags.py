@@ -19,7 +19,7 @@ SurveyFlag = Annotated[
     ),
 ]
 _MANY_SQUATS = 1000
-POST_PROCESSOR_HELP = "Slots and clusters: none, scip, exact, or SLOT_SOLVER+CLUSTER_SOLVER."
+POST_PROCESSOR_HELP = "Slots and clusters: none, exact, joint, scip, or SLOT_SOLVER+CLUSTER_SOLVER."
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class ScenarioFlags:
         str | None,
         typer.Option(
             metavar="FILE",
-            help="A scenario file (see init), or a built-in one such as safe or network.",
+            help="A scenario file (see init), or a built-in one such as route or safe.",
         ),
     ] = None
     settings: Annotated[
@@ -61,7 +61,7 @@ class ScenarioFlags:
 
 
 def parse_value(text: str) -> Any:
-    """A value as in TOML, but that a word needs no quotes and a list no brackets."""
+    """A value as in TOML, except that a word needs no quotes and a list no brackets."""
     for form in (text, f"[{text}]"):
         try:
             return tomllib.loads(f"value = {form}")["value"]

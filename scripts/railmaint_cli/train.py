@@ -7,12 +7,10 @@ from typing import Annotated
 
 import typer
 
+from railmaint_bench.suites import SUITES
 from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_text, progress_bar
-from railmaint_cli.scenario_flags import (
-    POST_PROCESSOR_HELP,
-    ScenarioFlags,
-)
+from railmaint_cli.scenario_flags import POST_PROCESSOR_HELP, ScenarioFlags
 from railmaint_env.model import require_extra
 from railmaint_env.readers import csv_text, require_writable, write_atomically
 
@@ -36,6 +34,7 @@ def train(
 
     Example: railmaint train maskable-ppo --seed 1
     """
+    from railmaint_bench.totals import has_hard_limit
     from railmaint_solvers.agents.rl.recipes import recipe_for
 
     chosen = scenario.chosen()
@@ -61,8 +60,21 @@ def train(
         print_json({**record, "policy": str(policy), "curve": curve})
     else:
         best = record["validation"]
-        print_text(
-            f"Best on the validation seeds, after {record['steps']:,} steps: cost "
-            f"{best['cost']:,.0f}, with {best['over_limit']:.1%} of episodes over the limit."
-        )
-    print_note(f"Wrote {out}. Next: railmaint bench random --agents {policy},threshold")
+        result = f"cost {best['cost']:,.0f}"
+        if has_hard_limit(chosen):
+            result += f", with {best['over_limit']:.1%} of episodes over the limit"
+        print_text(f"Best on the validation seeds, after {record['steps']:,} steps: {result}.")
+    print_note(f"Wrote {out}. Next: {bench_command(policy, scenario, post_processor)}")
+
+
+def bench_command(policy: Path, scenario: ScenarioFlags, post_processor: str) -> str:
+    """The command that ranks ``policy`` on the problem that it was trained on."""
+    source = scenario.scenario or "paper"
+    # The suites with growth sequences replay the paper's ten runs, which rank nothing.
+    suites = {each.scenario: name for name, each in SUITES.items() if not each.sequences}
+    words = [suites[source]] if source in suites else ["random", "--scenario", source]
+    for setting in scenario.settings or ():
+        words += ["--set", setting]
+    if post_processor != "none":
+        words += ["--post-processor", post_processor]
+    return shlex.join(["railmaint", "bench", *words, "--agents", f"{policy},threshold"])

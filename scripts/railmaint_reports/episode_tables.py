@@ -96,17 +96,21 @@ def _interventions_table(records: Sequence[dict[str, Any]]) -> TextTable:
 
 
 def closures_table(records: Sequence[dict[str, Any]], title: str = "Track closures") -> TextTable:
-    """``closures`` for reading: a row for each slot."""
+    """``closures`` for reading: a row for each slot, or for a month that booked none."""
     rows = []
     for each in records:
-        month = [f"{each['untreated']} of {each['squats']}", f"{each['disruption_cost']:.1f}"]
-        for index, slot in enumerate(each["slots"]):
-            hours = f"{slot['end_hour'] - slot['start_hour']:.1f}"
-            clusters = ", ".join(f"{start:.2f}–{end:.2f}" for start, end in slot["clusters_km"])
-            when = [str(each["month"]), _clock(slot["start_hour"]), hours, clusters]
-            rows.append([*when, *(["", "", ""] if index else [*month, each["solver_status"]])])
+        month, untreated = str(each["month"]), f"{each['untreated']} of {each['squats']}"
+        outcome = [untreated, f"{each['disruption_cost']:.1f}", each["solver_status"]]
+        first, *later = [_slot_cells(slot) for slot in each["slots"]] or [["no slot", "", ""]]
+        rows.append([month, *first, *outcome])
+        rows += [[month, *cells, "", "", ""] for cells in later]
     header = ["month", "slot starts", "hours", "clusters (km)", "untreated", "disruption", "solver"]
     return TextTable(title, header, rows)
+
+
+def _slot_cells(slot: dict[str, Any]) -> list[str]:
+    clusters = ", ".join(f"{start:.2f}–{end:.2f}" for start, end in slot["clusters_km"])
+    return [_clock(slot["start_hour"]), f"{slot['end_hour'] - slot['start_hour']:.1f}", clusters]
 
 
 def _clock(hour: float) -> str:

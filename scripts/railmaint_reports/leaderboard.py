@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from railmaint_bench.suites import BOUND, HINDSIGHT
-from railmaint_bench.summary import Standing
+from railmaint_bench.summary import Standing, is_as_built_in
 from railmaint_bench.tasks import Row
 from railmaint_reports.episode_tables import closures_table
 from railmaint_reports.paper_tables import comparison_tables
@@ -61,6 +61,11 @@ def _leaderboard(summary: dict[str, Any]) -> TextTable:
     if any(each["tied_with_previous"] for each in agents):
         notes.append("A paired test cannot separate an agent marked = from the one above it.")
     notes.append(_resolution(summary))
+    if not is_as_built_in(summary["settings"]):
+        notes.append(
+            "The scenario or the line is not the suite's own, so do not compare these scores "
+            "with the published ones."
+        )
     notes += [_BOUND_NOTES[each["standing"]] for each in agents if each["standing"] in _BOUND_NOTES]
     if f"gap to {HINDSIGHT}" in _gaps(summary) and any("gap" in each for each in agents):
         notes.append("The gap is in cost, over the episodes in which the agent kept the limit.")
@@ -128,7 +133,7 @@ def _comparisons(summary: dict[str, Any]) -> TextTable:
         "difference": _cells(pairs, "difference", "+,.0f"),
         "ratio": _cells(pairs, "ratio", ".3f"),
     }
-    note = "Episode by episode, against the best agent and the suite's reference."
+    note = "Episode by episode, against the best agent and the suite's references."
     return _table("Paired scores", columns, note)
 
 
@@ -146,7 +151,10 @@ def _details(summary: dict[str, Any]) -> TextTable:
         "disruption": _cells(agents, "disruption_cost", ",.1f"),
         "decision (ms)": _cells(agents, "seconds_per_decision", ",.4f", 1e3),
     }
-    notes = ["Means for an episode, but for the longest squat of all."]
+    notes = [
+        "Means for an episode, except the longest squat, which is of all episodes, and the time "
+        "of a decision, which is a median."
+    ]
     for each in agents:
         notes += [f"{each['agent']} failed: {error}" for error in each["errors"][:3]]
         notes += [
@@ -171,8 +179,8 @@ def _route(summary: dict[str, Any]) -> TextTable:
     }
     note = (
         "Means for an episode, then shares of the spending. A campaign is a month with grinding, "
-        "and its price counts as grinding. The rest of the cost is not spent: the squats' lengths, "
-        "disruption and the rail's loss of value."
+        "and its price counts as grinding. The cost also has parts that are not spending: the "
+        "squats' lengths, disruption and the rail's loss of value."
     )
     return _table("Repairs, restrictions and spending", columns, note)
 

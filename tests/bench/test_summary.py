@@ -43,6 +43,7 @@ def summary_of(results=RESULTS, scenario="paper", **settings):
         "agents": list(results),
         "episodes": max(map(len, results.values())),
         "first_seed": 0,
+        "survey_sha256": "",
         "agent_sha256": {},
         "post_processor": "none",
         "scenario": load_scenario(scenario).model_dump(mode="json"),

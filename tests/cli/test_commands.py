@@ -1,12 +1,15 @@
+import shlex
 import sys
 from pathlib import Path
 
 import pytest
 
 from railmaint_bench import run_episode
-from railmaint_env import load_scenario
+from railmaint_cli.scenario_flags import ScenarioFlags
+from railmaint_cli.train import bench_command
+from railmaint_env import RailSquatEnv, load_scenario
 from railmaint_reports import pictures
-from railmaint_reports.episode_tables import verdict
+from railmaint_reports.episode_tables import closures_table, verdict
 
 COMMANDS = ["run", "bench", "report", "train", "speed", "init", "plan", "done", "timetable", "fit"]
 
@@ -43,13 +46,69 @@ def test_run_and_bench_take_a_survey_with_its_flags(railmaint):
 
 def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
     short = ("--set", "horizon_months=10", "--json")
-    trained = railmaint("train", "a2c", "--steps", 4000, *short).json
+    done = railmaint("train", "a2c", "--steps", 4000, *short)
+    trained = done.json
     assert trained["command"].startswith("railmaint train a2c --steps 4000")
     assert Path(trained["policy"]).with_name("curve.png").read_bytes().startswith(b"\x89PNG")
-    summary = railmaint(
-        "bench", "random", "--agents", trained["policy"], "--episodes", 1, "--jobs", 1, *short
-    )
-    assert summary.json["agents"][0]["episodes"] == 1
+    hint = shlex.split(done.err.rpartition("Next: railmaint ")[2])
+    settings = railmaint(*hint, "--episodes", 1, "--jobs", 1, "--json").json["settings"]
+    assert settings["agents"] == [trained["policy"], "threshold"]
+    assert settings["scenario"]["horizon_months"] == 10
+
+
+@pytest.mark.parametrize(
+    ("scenario", "post_processor", "words"),
+    [
+        (None, "none", "random"),
+        ("route", "none", "route"),
+        ("unseen", "exact", "unseen --post-processor exact"),
+        ("supplementary", "none", "random --scenario supplementary"),
+        ("my line.toml", "none", "random --scenario 'my line.toml'"),
+    ],
+)
+def test_train_points_to_the_problem_that_it_trained_on(scenario, post_processor, words):
+    command = bench_command(Path("p.npz"), ScenarioFlags(scenario), post_processor)
+    assert command == f"railmaint bench {words} --agents p.npz,threshold"
+
+
+@pytest.mark.slow
+def test_run_on_the_route_plays_the_planner_as_the_benchmark_does(railmaint):
+    short = ("--set", "horizon_months=24", "--set", "line.sections=3", "--json")
+    ran = railmaint("run", "--scenario", "route", *short).json
+    ranked = railmaint(
+        "bench", "route", "--agents", "lifecycle", "--episodes", 1, "--jobs", 1, *short
+    ).json
+    assert (ran["agent"], ran["closures"]) == ("lifecycle", [])
+    assert ran["grindings"] > 0
+    assert ran["score"] == ranked["agents"][0]["score"]
+
+
+@pytest.mark.parametrize(
+    ("agent", "settings"),
+    [
+        ("tio-mpc", ["mpc.sampled_scenarios=10000", "mpc.prediction_months=120"]),
+        ("cyclic", ["cycles.max_first_month=10000", "cycles.max_period_months=10000"]),
+    ],
+)
+def test_run_refuses_an_agents_settings_before_the_env_compiles(
+    railmaint, monkeypatch, agent, settings
+):
+    monkeypatch.setattr(RailSquatEnv, "reset", lambda *_, **__: pytest.fail("it was reset"))
+    done = railmaint("run", "--agent", agent, *(f"--set={each}" for each in settings))
+    (line,) = done.err.strip().splitlines()
+    assert (done.status, settings[0].partition("=")[0] in line) == (2, True)
+
+
+def test_a_leaderboard_says_when_its_scenario_is_not_the_suites(railmaint):
+    command = ("bench", "random", "--agents", "current", "--episodes", 1, "--jobs", 1)
+    assert "not the suite's own" not in railmaint(*command).out
+    assert "not the suite's own" in railmaint(*command, "--set", "costs.per_grinding=1").out
+
+
+def test_a_month_of_grinding_without_a_slot_still_has_its_row():
+    month = {"month": 4, "slots": [], "squats": 2, "untreated": 2, "disruption_cost": 0}
+    table = closures_table([month | {"solver_status": "optimal"}])
+    assert table.rows == [["4", "no slot", "", "", "2 of 2", "0.0", "optimal"]]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Agents in users' own files and modules."""
 
 import csv
-import re
 import sys
 from pathlib import Path
 
@@ -24,6 +23,19 @@ class Agent:
         from my_helper import SECTIONS
 
         return [self.action * (i < SECTIONS) for i in range(len(situation.mean_mm))]
+"""
+BATCH_AGENT = """
+class Agent:
+    def __init__(self, scenario, seed):
+        self.notes = {}
+
+    def act_batch(self, situations):
+        print("thinking")
+        self.notes["idle"] = situations.month + 1
+        return 0 * situations.grindings_used
+
+    def reasons(self):
+        return ["It is idle."]
 """
 
 
@@ -137,9 +149,22 @@ def test_an_agent_that_cannot_be_loaded_gets_one_line(railmaint, name, code, mes
     assert not Path("results").exists()
 
 
-def test_the_manuals_agent_reaches_the_leaderboard(railmaint):
-    page = (Path(__file__).parents[2] / "docs" / "solvers.md").read_text(encoding="utf-8")
-    code, command = re.search(r"(?s)```py\n(.*?)```\s+```sh\nrailmaint (.*?)\n", page).groups()
-    Path("mine.py").write_text(code)
-    summary = railmaint(*command.split(), "--episodes", 3, "--jobs", 1, "--json").json
-    assert [(each["episodes"], each["over_limit"]) for each in summary["agents"]] == [(3, 0)] * 2
+def test_an_error_while_playing_names_the_agents_file_and_line(railmaint):
+    write_agent(sections="None")
+    done = railmaint(*BENCH, "--agents", "mine.py:Agent", "--first-seed", 7)
+    last = done.err.splitlines()[-1]
+    assert "on seed 7: TypeError" in last
+    assert last.endswith("(mine.py, line 13)")
+
+
+def test_an_agent_with_only_act_batch_keeps_its_notes_and_reasons(railmaint):
+    Path("mine.py").write_text(BATCH_AGENT)
+    (standing,) = railmaint(*BENCH, "--agents", "mine.py:Agent").json["agents"]
+    assert standing["notes"] == {"idle": 2 * 3}
+    assert make_agent("mine.py:Agent", Scenario()).reasons() == ["It is idle."]
+
+
+def test_an_agents_prints_do_not_spoil_the_json_of_run(railmaint):
+    Path("mine.py").write_text(BATCH_AGENT)
+    done = railmaint("run", "--agent", "mine.py:Agent", "--set", "horizon_months=1", "--json")
+    assert (done.json["notes"], "thinking" in done.err) == ({"idle": 1}, True)

@@ -97,9 +97,17 @@ def with_act(built: Any) -> Agent:
 
 
 class _OneLine(BatchAgent):
+    """Lets an agent that has only ``act_batch`` play a single line."""
+
     def __init__(self, agent: Any) -> None:
         self._agent = agent
 
     def act_batch(self, situations: Situations, /) -> Ints:
         actions: Ints = self._agent.act_batch(situations)
         return actions
+
+    def __getattr__(self, name: str) -> Any:
+        """The agent's own attributes, such as its ``notes`` and ``reasons``."""
+        if name.startswith("_"):  # a copy asks for these before it has an agent
+            raise AttributeError(name)
+        return getattr(self._agent, name)

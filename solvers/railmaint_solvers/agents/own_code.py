@@ -7,7 +7,7 @@ import site
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from importlib.machinery import PathFinder
@@ -62,11 +62,11 @@ class OwnCode:
         """Whether it belongs to railmaint or lies among the installed packages."""
         if self.place.endswith(".py"):
             return False
-        shelves = (*site.getsitepackages(), site.getusersitepackages())
-        return _is_ours(self.place) or self.folder in {Path(each).resolve() for each in shelves}
+        site_folders = (*site.getsitepackages(), site.getusersitepackages())
+        return _is_ours(self.place) or any(self.folder == Path(f).resolve() for f in site_folders)
 
     def sources(self) -> list[Path]:
-        """Its own source, and that of all that it imports from its folder, however late."""
+        """Its source, and that of all that it imports from its folder, even in functions."""
         if self.place.endswith(".py"):
             found = [self.folder / self.place]
         else:
@@ -74,7 +74,7 @@ class OwnCode:
         if self.is_installed:
             return found
         seen: set[str] = set()
-        for path in found:  # which grows meanwhile
+        for path in found:  # the loop also reaches the files that it adds
             for name in sorted(set(_imports(path)) - seen):
                 seen.add(name)
                 found += [each for each in self._module_files(name) if each not in found]
@@ -86,12 +86,8 @@ class OwnCode:
             with _importing, redirect_stdout(sys.stderr):
                 module = self._import()
         except (Exception, SystemExit) as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            own = [each for each in frames if Path(each.filename) in self.sources()]
-            where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-            raise InputError(
-                f"cannot import {self.place}: {type(error).__name__}: {error}{where}"
-            ) from error
+            reason = described(error, self.sources())
+            raise InputError(f"cannot import {self.place}: {reason}") from error
         try:
             factory: AgentFactory = attrgetter(self.attribute)(module)
         except AttributeError:
@@ -132,6 +128,14 @@ class OwnCode:
             return []
         single = self.folder / f"{name}.py"
         return [single] if single.is_file() else sorted((self.folder / name).rglob("*.py"))
+
+
+def described(error: BaseException, own_files: Container[Path]) -> str:
+    """``error`` in a line, with the last place in ``own_files`` that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [each for each in frames if Path(each.filename) in own_files]
+    where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{where}"
 
 
 def _is_ours(module: str) -> bool:
