@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shlex
 import sys
 from pathlib import Path
 
@@ -44,6 +45,23 @@ def test_every_link_and_every_function_named_by_its_file_exists(page):
             assert all(re.search(rf"(def|class) {part}\b", source) for part in name.split(".")), (
                 name
             )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["first-agent.md", "first-order.md"])
+def test_a_walk_through_runs_and_prints_what_it_shows(railmaint, monkeypatch, name):
+    monkeypatch.setattr(sys, "path", list(sys.path))  # an agent's folder is added to it
+    page, printed = (ROOT / "docs" / name).read_text("utf-8"), []
+    for file, content in re.findall(r"(?s)`(\S+)`:\n\n```(?:csv|py)\n(.*?)```", page):
+        Path(file).write_text(content, "utf-8")
+    for block in re.findall(r"(?s)```sh\n(.*?)```", page):
+        for command in block.replace("\\\n", "").splitlines():
+            done = railmaint(*shlex.split(command, comments=True)[1:])
+            assert done.status == 0, done.err
+            printed += done.out.splitlines()
+    shown = "".join(re.findall(r"(?s)```text\n(.*?)```", page)).splitlines()
+    assert len(shown) > 5
+    assert [line for line in shown if line not in printed] == []
 
 
 def test_the_controller_keeps_ballast_in_its_limit_with_three_kinds_of_work(example):

@@ -1,13 +1,11 @@
 import csv
 import re
-import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
 
 MARCH = ("--month", "2027-03", "--set", "order.futures=2")
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 def rows_of(name):
@@ -94,18 +92,3 @@ def test_bad_input_gets_one_message_and_status_2(railmaint, arguments, message):
     Path("s.csv").write_text("position_km,length_mm\n1,20\n")
     done = railmaint(*arguments.split())
     assert (done.status, done.out, message in done.err) == (2, "", True)
-
-
-@pytest.mark.slow
-def test_the_walk_through_runs_and_gives_what_it_says(railmaint):
-    page, outputs = (DOCS / "first-order.md").read_text("utf-8"), []
-    for name, content in re.findall(r"(?s)`(\S+\.csv)`:\n\n```csv\n(.*?)```", page):
-        Path(name).write_text(content, "utf-8")
-    for block in re.findall(r"(?s)```sh\n(.*?)```", page):
-        for command in block.replace("\\\n", "").splitlines():
-            done = railmaint(*shlex.split(command, comments=True)[1:])
-            assert done.status == 0, done.err
-            outputs += done.out.splitlines()
-    shown = "".join(re.findall(r"(?s)```text\n(.*?)```", page)).splitlines()
-    assert len(shown) > 10
-    assert [line for line in shown if line not in outputs] == []
