@@ -3,12 +3,22 @@
 The rule is the simulator's, longest first after what the grinder takes off, with two additions.
 A squat that is over the limit now is repaired even if it is ground, so that what is done about
 it does not hang on the rest of its section. And neighbours on one rail share a plug.
+
+Where the crew is full, the grinder takes over the urgent squats that it can bring under the limit.
 """
 
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.model import Bools, Ints, mean_limit_mm
+from railmaint_env.model import (
+    GRIND,
+    NOTHING,
+    REPLACE,
+    Bools,
+    Ints,
+    mean_limit_mm,
+    monthly_capacity,
+)
 from railmaint_planner.growing import Growth, limit_mm
 
 # Positions are stored to a micrometre.
@@ -57,6 +67,38 @@ def plugs_for(
     return plugs
 
 
+def urgent_repaired(scenario: Scenario, survey: Survey, replaced: Bools, most: int) -> Bools:
+    """The squats over the limit that up to ``most`` repairs take out."""
+    urgent = survey.length_mm > limit_mm(scenario)
+    queue = crews_queue(scenario, survey, np.zeros_like(urgent), replaced)
+    plugs = plugs_for(scenario, survey, queue[urgent[queue]], replaced, most)
+    return in_plugs(survey, plugs) & urgent
+
+
+def with_urgent_grinding(
+    scenario: Scenario, survey: Survey, reachable: Bools, grindings_used: Ints, actions: Ints
+) -> Ints:
+    """``actions``, and a grinding wherever that cures an urgent squat for which the crew is full.
+
+    An agent weighs a whole section, so a few light squats could otherwise make it wait.
+    """
+    most_mm, most = limit_mm(scenario), scenario.spot_repair.per_month
+    urgent = survey.length_mm > most_mm
+    if not scenario.spot_repair.enabled or urgent.sum() <= most:
+        return actions
+    section = scenario.line.section_of(survey.position_km)
+    left = urgent & ~urgent_repaired(scenario, survey, actions[section] == REPLACE, most)
+    ground_mm = Growth(scenario, survey.position_km).ground_mm(survey.length_mm)
+    curable = reachable & (ground_mm <= most_mm)
+    cured = np.bincount(section[left & curable], minlength=len(actions))
+    cured[(actions != NOTHING) | (grindings_used >= scenario.grinding.max_grindings)] = 0
+    room = max(monthly_capacity(scenario)[0] - int((actions == GRIND).sum()), 0)
+    chosen = np.argsort(-cured, kind="stable")[: min(room, np.count_nonzero(cured))]
+    actions = actions.copy()
+    actions[chosen] = GRIND
+    return actions
+
+
 def in_plugs(survey: Survey, plugs: list[Ints]) -> Bools:
     """Which squats the plugs take out."""
     repaired = np.zeros(len(survey), np.bool_)
@@ -76,9 +118,11 @@ def _best_plug(scenario: Scenario, survey: Survey, squat: int, free: Bools, queu
         near = near[[survey.rails[each] == survey.rails[squat] for each in near]]
     most_mm = limit_mm(scenario)
 
-    def worth(plug: Ints) -> tuple[int, int, float]:
-        length_mm = survey.length_mm[plug]
-        return (length_mm > most_mm).sum(), queued[plug].sum(), length_mm.sum()
+    def worth(plug: Ints) -> tuple[float, ...]:
+        # The urgent squats alone settle which of them it takes, so no lighter one can push one out.
+        urgent = plug[survey.length_mm[plug] > most_mm]
+        of_urgent = len(urgent), survey.length_mm[urgent].sum(), -urgent.min(initial=len(survey))
+        return *of_urgent, queued[plug].sum(), survey.length_mm[plug].sum()
 
     starts_km = np.unique(km[near][km[near] <= km[squat]])
     plugs: list[Ints] = [

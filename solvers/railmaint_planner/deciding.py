@@ -13,7 +13,15 @@ from railmaint_planner.access import Access
 from railmaint_planner.booking import Booking
 from railmaint_planner.budget import spending_on, within_budget
 from railmaint_planner.carrying import with_lengths
-from railmaint_planner.crew import crew_meets_limits, crews_queue, in_plugs, most_repairs, plugs_for
+from railmaint_planner.crew import (
+    crew_meets_limits,
+    crews_queue,
+    in_plugs,
+    most_repairs,
+    plugs_for,
+    urgent_repaired,
+    with_urgent_grinding,
+)
 from railmaint_planner.growing import due_dates, limit_mm
 from railmaint_planner.months import last_day
 from railmaint_solvers.agent import Agent, AgentFactory, Situation
@@ -84,10 +92,14 @@ class Decisions:
 def decide(task: Task, money: float) -> Decisions:
     """The work of the task's month, where ``money`` is the budget for the whole programme."""
     scenario, survey = task.scenario, task.survey
-    at_once = _repaired_at_once(task, money)
+    none_replaced = np.zeros(len(survey), np.bool_)
+    at_once = urgent_repaired(scenario, survey, none_replaced, most_repairs(scenario, money))
     left = with_lengths(survey, np.where(at_once, 0.0, survey.length_mm))
-    situation, wanted, reasons = _ask_agent(task, left)
-    reachable = task.reachable(survey)
+    situation, agents_actions, reasons = _ask_agent(task, left)
+    reachable, used = task.reachable(survey), situation.grindings_used
+    wanted = with_urgent_grinding(scenario, survey, reachable, used, agents_actions)
+    for index in np.flatnonzero(wanted != agents_actions):
+        reasons[index] = "The crew is full, and grinding brings urgent squats under the limit."
     actions = within_budget(scenario, survey, reachable, wanted, money, PROGRAMME_MONTHS).copy()
     for index in np.flatnonzero(actions != wanted):
         work_wanted = "grinding" if wanted[index] == GRIND else "replacement"
@@ -121,18 +133,6 @@ def decide(task: Task, money: float) -> Decisions:
         unprotected=_unprotected(task, ~repaired & ~replaced, ground),
         unbooked=unbooked,
     )
-
-
-def _repaired_at_once(task: Task, money: float) -> Bools:
-    """The squats over the limit that the crew takes out, whatever else is decided."""
-    scenario, survey = task.scenario, task.survey
-    nothing = np.zeros(len(survey), np.bool_)
-    urgent = survey.length_mm > limit_mm(scenario)
-    queue = crews_queue(scenario, survey, nothing, nothing)
-    plugs = plugs_for(
-        scenario, survey, queue[urgent[queue]], nothing, most_repairs(scenario, money)
-    )
-    return in_plugs(survey, plugs) & urgent
 
 
 def _ask_agent(task: Task, survey: Survey) -> tuple[Situation, Ints, list[str]]:

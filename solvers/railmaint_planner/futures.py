@@ -18,7 +18,7 @@ from railmaint_env.model import (
 )
 from railmaint_env.simulation import Batch
 from railmaint_planner.budget import spending_on, within_budget
-from railmaint_planner.crew import most_repairs
+from railmaint_planner.crew import most_repairs, with_urgent_grinding
 from railmaint_planner.deciding import PROGRAMME_MONTHS, Decisions, Task
 from railmaint_planner.growing import limit_mm
 from railmaint_planner.months import months_on
@@ -120,9 +120,10 @@ class _Future:
             survey, used = batch.survey(0), batch.report.grindings_used[0].copy()
             observation = batch.report.observation[0].copy()
             situation = Situation(scenario, month, task.shown_to_agent(survey), used, observation)
-            actions = self._possible(situation, agent.act(situation))
-            months_left = PROGRAMME_MONTHS - month
-            reachable = task.reachable(survey)
+            reachable, months_left = task.reachable(survey), PROGRAMME_MONTHS - month
+            actions = self._checked(agent.act(situation))
+            actions = with_urgent_grinding(scenario, survey, reachable, used, actions)
+            actions = self._within_windows(situation, actions)
             actions = within_budget(scenario, survey, reachable, actions, money, months_left)
             most = most_repairs(scenario, money - spending_on(scenario, actions))
             self._step(actions, task.access.open_km(scenario), most)
@@ -132,12 +133,16 @@ class _Future:
             money -= spending_on(scenario, applied, repairs)
         return figures
 
-    def _possible(self, situation: Situation, wanted: ArrayLike) -> Ints:
+    def _checked(self, wanted: ArrayLike) -> Ints:
+        actions, sections = np.array(wanted).astype(np.int64).ravel(), len(self._first.actions)
+        if len(actions) != sections or not np.isin(actions, (NOTHING, GRIND, REPLACE)).all():
+            raise InputError(f"{self._task.agent_name} must give 0, 1 or 2 for each section")
+        return actions
+
+    def _within_windows(self, situation: Situation, wanted: Ints) -> Ints:
         """``wanted`` without the grindings for which the month's windows have no time left."""
-        task, actions = self._task, np.array(wanted).astype(np.int64).ravel()
+        task, actions = self._task, wanted.copy()
         length_km = np.diff(task.scenario.line.edges_km)
-        if len(actions) != len(length_km) or not np.isin(actions, (NOTHING, GRIND, REPLACE)).all():
-            raise InputError(f"{task.agent_name} must give 0, 1 or 2 for each section")
         left_km = task.access.most_km_in(task.scenario, months_on(task.month, situation.month))
         for index in sorted(np.flatnonzero(actions == GRIND), key=lambda i: -situation.mean_mm[i]):
             if left_km <= 0:

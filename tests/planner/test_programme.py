@@ -72,3 +72,10 @@ def test_unequal_sections_are_priced_by_the_kilometre(march, crowd):
     assert order.warnings == (
         "No price is given for replacement or repair, so an illustrative one is used.",
     )
+
+
+def test_later_months_too_grind_the_urgent_squats_for_which_the_crew_is_full(march):
+    scenario = {**AVERAGE_GROWTH, "spot_repair": {"per_month": 1}}
+    order = march([(km, 49.5) for km in (11, 12, 13, 14)], scenario, "do-nothing")
+    assert [month.grindings.mean for month in order.programme[:3]] == [0, 1, 0]
+    assert [month.restrictions.mean for month in order.programme[:3]] == [1, 0, 0]

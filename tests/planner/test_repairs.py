@@ -1,4 +1,5 @@
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import example, given, settings, strategies as st
 
 from railmaint_env import RailSquatEnv, Survey, load_scenario
 from railmaint_planner.crew import crews_queue
+from railmaint_planner.growing import Growth
 
 
 def places(listed):
@@ -54,7 +56,9 @@ def test_neighbours_share_a_plug_only_on_one_rail_and_within_its_length(march):
 
 def test_what_the_crew_cannot_reach_gets_a_restriction(march):
     squats = [(11, 70), (12, 55), (16, 48), (17, 45)]
-    order = march(squats, {"spot_repair": {"per_month": 1}}, "do-nothing")
+    order = march(
+        squats, {"spot_repair": {"per_month": 1}, "line": {"grindings_used": 10}}, "do-nothing"
+    )
     assert [(each.position_km, each.action) for each in order.urgent] == [
         (11, "repair"),
         (12, "none"),
@@ -64,6 +68,25 @@ def test_what_the_crew_cannot_reach_gets_a_restriction(march):
         (2, "2027-03-19", 1),
     ]
     assert order.warnings[0] == "The crew cannot keep up: after 1 repair, 3 more squats must wait."
+
+
+@pytest.mark.parametrize(
+    ("second_mm", "tables", "action"),
+    [
+        (55, {}, "grind"),
+        (89, {}, "none"),  # it would still be over the limit
+        (55, {"limits": {"grindings_per_month": 0}}, "none"),
+        (55, {"order": {"budget": 800}}, "none"),
+    ],
+)
+def test_the_grinder_cures_an_urgent_squat_for_which_the_crew_is_full(
+    march, second_mm, tables, action
+):
+    scenario = {"spot_repair": {"per_month": 1}, **tables}
+    order = march([(11, 90), (16, second_mm)], scenario, "do-nothing")
+    assert [each.action for each in order.urgent] == ["repair", action]
+    assert [each.action for each in order.sections] == ["none", action]
+    assert [each.section for each in order.restrictions] == [2]
 
 
 @pytest.mark.parametrize(
@@ -100,39 +123,83 @@ def test_the_queue_is_the_simulators_where_no_urgent_squat_is_ground(seed):
     assert sorted(km[queue[:8]]) == repaired.tolist()
 
 
-SQUAT = st.tuples(
-    st.one_of(st.integers(10_000, 19_999), st.integers(12_340, 12_355)), st.integers(1, 90)
-)
+# Some lie so close together that they compete for a plug.
+METRES = st.one_of(st.integers(10_000, 19_999), st.integers(12_340, 12_355))
+URGENT = st.dictionaries(METRES, st.integers(51, 90), min_size=3, max_size=10)
+LIGHT = st.dictionaries(METRES, st.integers(1, 50), min_size=1, max_size=10)
+
+
+def line_of(*groups):
+    """Each group of {metres: mm} lies a decimetre further on, so that no two squats coincide."""
+    return [
+        (round(metres / 1000 + index / 10_000, 4), mm)
+        for index, group in enumerate(groups)
+        for metres, mm in group.items()
+    ]
+
+
+def cured(order):
+    """The urgent squats that are gone, or under the limit, after the month's work."""
+    ground_mm = Growth(order.scenario, order.survey.position_km).ground_mm(order.survey.length_mm)
+    short = set(order.survey.position_km[ground_mm <= 50])
+    return {
+        each.position_km
+        for each in order.urgent
+        if each.action in ("repair", "replace")
+        or (each.action == "grind" and each.position_km in short)
+    }
+
+
+def repaired(order):
+    return {each.position_km for each in order.urgent if each.action == "repair"}
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
-@example([(12_345, 60)], (14_000, 5), 0, False, 0, 25)
-@example([(12_345, 55)], (14_000, 49), 0, False, 0, 1)
-@given(
-    st.lists(SQUAT, min_size=1, max_size=8, unique_by=lambda squat: squat[0]),
-    SQUAT,
-    st.integers(0, 7),
-    st.booleans(),
-    st.sampled_from([0, 10]),
-    st.sampled_from([1, 2, 25]),
+@settings(max_examples=30)
+@example({12_340: 60, 12_345: 70, 12_350: 55}, {12_349: 30}, 0, 1, "lifecycle")
+@example(
+    {11_000: 70, 16_000: 55, 17_000: 54},
+    dict.fromkeys(range(18_000, 18_900, 90), 1),
+    0,
+    1,
+    "current",
 )
-def test_more_damage_never_leaves_an_urgent_squat_with_less_done(
-    march, crowd, squats, added, which, crowded, used, crew
+@given(
+    URGENT,
+    LIGHT,
+    st.sampled_from([0, 9, 10]),
+    st.integers(1, 2),
+    st.sampled_from(["lifecycle", "current"]),
+)
+def test_squats_under_the_limit_take_nothing_from_urgent_ones_even_if_the_crew_is_full(
+    march, urgent, light, used, crew, agent
 ):
-    """A crew that is full can pass one over for another urgent squat, under a restriction."""
+    # Whether to renew worn-out rail is the agent's choice alone, so it is left out here.
+    scenario = {
+        "line": {"grindings_used": used},
+        "spot_repair": {"per_month": crew},
+        "limits": {"replacements_per_month": 0},
+    }
+    shorter = {metres: mm / 2 for metres, mm in light.items()}
+    orders = [march(line_of(urgent, more), scenario, agent) for more in ({}, shorter, light)]
+    for before, after in pairwise(orders):
+        assert repaired(before) == repaired(after)
+        assert cured(before) <= cured(after)
+
+
+@pytest.mark.slow
+@settings(max_examples=30)
+@given(URGENT, METRES, st.integers(1, 90), st.sampled_from([0, 10]), st.sampled_from([1, 2, 25]))
+def test_an_urgent_squat_gives_way_only_to_a_longer_one_and_then_has_a_restriction(
+    march, urgent, metres, mm, used, crew
+):
     scenario = {"line": {"grindings_used": used}, "spot_repair": {"per_month": crew}}
-    squats = [(metres / 1000, mm) for metres, mm in squats]
-    index, others = which % len(squats), crowd(10.5005, 12.5005, 30) if crowded else []
-    longer = [(km, mm + added[1] * (i == index)) for i, (km, mm) in enumerate(squats)]
-    before = march(squats + others, scenario)
-    removed = {each.position_km for each in before.urgent if each.action in ("repair", "replace")}
-    for worse in ([*squats, (added[0] / 1000 + 0.0002, added[1])], longer):
-        after = march(worse + others, scenario)
-        assert set(places(before.urgent)) <= set(places(after.urgent))
-        for squat in after.urgent:
+    lengthened = urgent | {min(urgent): urgent[min(urgent)] + mm}
+    for squats in line_of(urgent), line_of(urgent, {metres: mm}), line_of(lengthened):
+        order = march(squats, scenario)
+        assert len(order.urgent) == sum(mm > 50 for _, mm in squats)
+        for squat in order.urgent:
             if squat.action not in ("repair", "replace"):
-                assert squat.section in [each.section for each in after.restrictions]
-                assert len(after.repairs) == crew
-                assert all(each.length_mm >= squat.length_mm for each in after.repairs)
-                assert squat.position_km not in removed or len(after.urgent) > crew
+                assert len(order.repairs) == crew
+                assert all(each.length_mm >= squat.length_mm for each in order.repairs)
+                assert squat.section in [each.section for each in order.restrictions]
