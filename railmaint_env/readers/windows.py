@@ -14,7 +14,13 @@ from railmaint_env.readers.tables.dates import Moment, read_dates, time_of_day
 from railmaint_env.readers.tables.finding import Table, table_if_any
 from railmaint_env.readers.tables.quantities import POSITION
 from railmaint_env.readers.tables.selection import Selection, select
-from railmaint_env.readers.tables.vocabulary import LINE, TRACK, columns_like, several_values
+from railmaint_env.readers.tables.vocabulary import (
+    LINE,
+    TRACK,
+    columns_like,
+    several_values,
+    status_columns,
+)
 
 _CLOSURE = "(?:window|closure|possession|slot|block|buitendienststelling|sperrpause|plage)?"
 _DAY = "date|day|night|datum|dag|tag|jour"
@@ -51,7 +57,7 @@ def read_windows(path: StrPath) -> WindowsFile:
         raise InputError(f"{table.at_header}: found no start and end; use the header start,end")
     starts, ends = _columns(table.header)
     mixed = [*columns_like(table.header, LINE), *columns_like(table.header, TRACK)]
-    rows = select(table, [*starts, *ends], mixed)
+    rows = select(table, [*starts, *ends], [*mixed, *status_columns(table.header)])
     texts = [
         _joined([rows.cells[column][index] for column in columns])
         for columns in (starts, ends)
@@ -130,6 +136,9 @@ def _warnings(
         yield "Times in UTC are taken as they stand. If the line's clocks differ, write its times."
     if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
         yield f"Every window is taken to be for this track, though {several}."
+    statuses = {index: rows.cells[index] for index in status_columns(table.header)}
+    if several := several_values(table.header, statuses):
+        yield f"Every window is taken to be on offer, though {several}. Remove those that are not."
     for heading in table.header:
         stem, unit = split_heading(split_end(heading)[1])
         if stem in POSITION.names or (not stem and unit in POSITION.factors):

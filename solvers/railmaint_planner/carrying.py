@@ -11,6 +11,7 @@ from railmaint_env.readers import PastWork
 from railmaint_planner.growing import Growth
 from railmaint_planner.months import days_in, months_on
 from railmaint_planner.wear import BOTH_RAILS
+from railmaint_solvers.work.access import Spans
 
 # A history gives positions to the metre.
 _ROUNDING_KM = 0.00051
@@ -30,15 +31,21 @@ def work_since(surveyed: date, jobs: Sequence[PastWork]) -> list[PastWork]:
 
 
 def carried_forward(
-    scenario: Scenario, survey: Survey, surveyed: date, month: date, jobs: Sequence[PastWork]
+    scenario: Scenario,
+    survey: Survey,
+    surveyed: date,
+    month: date,
+    jobs: Sequence[PastWork],
+    zones_km: Spans,
 ) -> Survey:
     """The squats on the first of ``month``, after average growth and ``jobs``.
 
     As in the simulator, a squat that is treated in a month does not also grow in it. Jobs within
-    ``month`` itself have been done already, and so are applied too.
+    ``month`` itself have been done already, and so are applied too. A grinding that is logged
+    straight through one of the no-grind ``zones_km`` has not touched the squats there.
     """
     growth, length_mm = Growth(scenario, survey.position_km), survey.length_mm
-    start = min(surveyed, month)
+    start, in_zone = min(surveyed, month), survey.inside(zones_km)
     while start <= month:
         end = months_on(start, 1)
         after_mm = length_mm
@@ -49,6 +56,7 @@ def carried_forward(
             if start <= job.date < end:
                 treated = ground if job.work == "grind" else gone
                 treated |= squats_under(scenario, survey, job)
+        ground &= ~in_zone
         length_mm = np.where(gone, 0.0, np.where(ground, growth.ground_mm(length_mm), after_mm))
         start = end
     return with_lengths(survey, length_mm)

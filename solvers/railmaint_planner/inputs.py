@@ -19,7 +19,7 @@ from railmaint_env.readers import (
     read_windows,
     survey_notes,
 )
-from railmaint_env.simulation import cover, lay_out, named_extent_km
+from railmaint_env.simulation import SECTION_KM, cover, lay_out, named_extent_km
 from railmaint_planner.access import Access
 from railmaint_planner.past import Notes
 
@@ -67,9 +67,9 @@ class Reader:
         """``access`` outside the no-grind zones."""
         read, (start_km, end_km) = read_no_grind_zones(path, like), named_extent_km(line)
         self._warn(path, read.warnings)
-        if read.zones and not any(
-            z.start_km <= end_km and start_km <= z.end_km for z in read.zones
-        ):
+        if not read.zones:
+            self._warn(path, ["It lists no zone, so the grinder may work anywhere."])
+        elif not any(z.start_km <= end_km and start_km <= z.end_km for z in read.zones):
             self._warn(path, [f"No zone lies on km {start_km:g}–{end_km:g}; check their unit."])
         return replace(access, zones=read.zones)
 
@@ -90,6 +90,11 @@ def covering(given: Scenario, read: SurveyFile, section_km: float, notes: Notes)
     for key, found in names.items():
         if found and (named := getattr(given.line, key)) and folded(named) != folded(found):
             notes.warnings.append(f"line.{key} is {named!r}, but the survey has {found!r}.")
+    if section_km != SECTION_KM and given.line.names("sections"):
+        notes.warnings.append(
+            f"--section-km {section_km:g} is not used, since the scenario or --sections already "
+            "gives the sections."
+        )
     printable = {key: _printable(name) for key, name in names.items() if name}
     try:
         covered = cover(given, read.survey, section_km).with_defaults({"line": printable})

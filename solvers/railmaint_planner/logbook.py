@@ -25,10 +25,11 @@ from railmaint_env.readers import (
 )
 from railmaint_planner.months import as_month, last_day
 from railmaint_planner.order import FORMAT_VERSION, WorkOrder
-from railmaint_planner.wear import ROUNDING_KM
+from railmaint_planner.wear import BOTH_RAILS, ROUNDING_KM
 
 _MAX_ORDER_BYTES = 500_000_000
 _LOCK_SECONDS = 30
+_SAME_REPAIR_KM = 0.001
 
 
 class _Stretch(BaseModel):
@@ -93,7 +94,7 @@ def is_of_month(job: PastWork, month: date) -> bool:
 
 
 def _name(month: date, digest: str) -> str:
-    """It starts with a word, since a spreadsheet would turn 2027-03 into a date."""
+    """The form that ``read_history`` knows. A spreadsheet would turn a bare 2027-03 into a date."""
     return f"order {month:%Y-%m} {digest}"
 
 
@@ -138,9 +139,10 @@ def _new_jobs(order: _Order, logged: Sequence[PastWork], history: StrPath) -> li
 
 
 def _is_same(job: PastWork, typed: PastWork) -> bool:
-    """Whether somebody has entered this job by hand, on any day of its month."""
-    apart_km = max(abs(job.start_km - typed.start_km), abs(job.end_km - typed.end_km))
-    return job.work == typed.work and typed.rail in ("", job.rail) and apart_km <= 0.001
+    """Whether somebody has entered this job by hand in its month, or a longer one over it."""
+    slack_km = _SAME_REPAIR_KM if job.work == "repair" else ROUNDING_KM
+    is_within = typed.start_km - slack_km <= job.start_km and job.end_km <= typed.end_km + slack_km
+    return job.work == typed.work and typed.rail in (*BOTH_RAILS, job.rail) and is_within
 
 
 def _jobs(order: _Order, month: date) -> Iterator[PastWork]:

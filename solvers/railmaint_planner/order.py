@@ -148,7 +148,7 @@ class Budget:
     extra_restriction_cost: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class WorkOrder:
     """What to do on a line in one month. docs/orders.md describes each field.
 

@@ -12,6 +12,7 @@ from railmaint_planner.carrying import carried_forward, squats_under, work_since
 from railmaint_planner.logbook import is_of_month
 from railmaint_planner.months import last_day, months_between
 from railmaint_planner.wear import wear_of
+from railmaint_solvers.work.access import Spans
 
 # A squat that is due again so soon after its repair is more likely the old one, in an old survey.
 _RECENT_MONTHS = 12
@@ -88,6 +89,7 @@ def at_start_of_month(
     surveyed: date | None,
     month: date,
     jobs: Sequence[PastWork],
+    zones_km: Spans,
     notes: Notes,
 ) -> Survey:
     """The squats on the first of ``month``. A survey without a date is taken to show them."""
@@ -111,6 +113,11 @@ def at_start_of_month(
         notes.warnings.append(
             f"The survey of {surveyed} is later than {month:%Y-%m}; check --month and its date."
         )
+    elif surveyed > month:
+        notes.warnings.append(
+            f"The order runs from {month}, before the survey of {surveyed}, so its first nights "
+            "and due dates may have passed. Plan the next month, or give the --windows left."
+        )
     # An order's repairs are dated late, so those of the survey's month may have come before it.
     repairs = [job for job in since if job.work == "repair" and not is_of_month(job, surveyed)]
     if lost := [job for job in repairs if not squats_under(scenario, survey, job).any()]:
@@ -118,7 +125,7 @@ def at_start_of_month(
             f"No squat of the survey lies at {counted(len(lost), 'repair')} made since, such as "
             f"that at km {lost[0].start_km:.3f}. A repaired squat may be ordered again."
         )
-    return carried_forward(scenario, survey, surveyed, month, since)
+    return carried_forward(scenario, survey, surveyed, month, since, zones_km)
 
 
 def _repaired_before(

@@ -86,7 +86,7 @@ def plan(
     if history is not None:
         jobs = relevant_jobs(line, reader.history(history, read.notation), first, notes)
         line = with_wear(line, jobs, notes)
-    squats = at_start_of_month(line, squats, day, first, jobs, notes)
+    squats = at_start_of_month(line, squats, day, first, jobs, access.zones_km, notes)
 
     task = Task(line, squats, first, access, options.agent, find_agent(options.agent))
     notes.warnings += price_warnings(given, line)

@@ -71,6 +71,19 @@ def test_part_of_a_month_grows_a_squat_in_proportion(march):
     assert order.survey.length_mm == pytest.approx([20 + 1.0299 / 2])
 
 
+def test_a_grinding_logged_straight_through_a_zone_leaves_its_squats(march, file):
+    history = file("h.csv", HEADER, "2027-02-20,grind,10,15,")
+    zones = file("z.csv", "start_km,end_km,reason", "11.9,12.1,switch")
+    order = march([(11, 55), (12, 55)], history=history, no_grind=zones, surveyed="2027-02-01")
+    assert [each.position_km for each in order.urgent] == [12]
+
+
+def test_the_users_own_order_numbers_do_not_make_several_grindings_one(march, file):
+    rows = [f"{year}-05-01,grind,10,15,,PO-4711" for year in (2022, 2024, 2026)]
+    order = march([(12, 9)], history=file("h.csv", f"{HEADER},Order", *rows))
+    assert [each.grindings_used for each in order.sections] == [3, 0]
+
+
 def test_a_repair_takes_out_its_own_rail_only(march, file):
     survey = Survey([12, 12], [60, 55], rails=("left", "right"))
     for rail, left_over in ("right", "left"), ("", "right"):
@@ -84,6 +97,7 @@ def test_a_repair_takes_out_its_own_rail_only(march, file):
     [
         ("2026-01-01,grind,10,15,", "2026-08-01", "is stale: it is 7 months old"),
         ("2026-01-01,grind,10,15,", "2027-05-01", "is later than 2027-03"),
+        ("2026-01-01,grind,10,15,", "2027-03-15", "due dates may have passed"),
         ("2027-02-10,repair,12,12,", None, "taken out on 2027-02-10. If the survey is older"),
         ("2027-02-10,repair,13,13,", "2027-02-01", "No squat of the survey lies at 1 repair"),
         ("2028-02-10,grind,10,15,", None, "1 job dated after 2027-03"),
@@ -134,6 +148,12 @@ def test_done_keeps_the_users_layout_and_skips_what_was_typed(march, file):
         "15-03-2027;lassen;12,000;12,000",
         f"01-03-2027;repair;13,000;13,000;{job.order}",
     ]
+
+
+def test_a_grinding_typed_in_round_kilometres_is_not_added_again(march, crowd, file):
+    history = file("h.csv", HEADER, "2027-03-02,grind,10,15,both")
+    order = march(crowd(11, 13))
+    assert (order.sections[0].action, done(order, history)) == ("grind", ())
 
 
 def test_a_write_that_fails_leaves_the_history_as_it_was(march, file, monkeypatch):

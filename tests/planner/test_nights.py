@@ -130,3 +130,8 @@ def test_a_released_plugin_plans_and_is_refused_a_zone(march, crowd, file, monke
     assert clusters(march(crowd(11, 13), post_processor="exact+own")) == [(11, 13)]
     with pytest.raises(InputError, match="cannot honour no-grind zones"):
         march(crowd(11, 13), post_processor="exact+own", no_grind=file("z.csv", "from,to", "14,15"))
+
+
+def test_a_file_of_zones_that_lists_none_is_warned_of(march, file):
+    (warning,) = march([(12, 9)], no_grind=file("z.csv", "start_km,end_km,reason")).warnings
+    assert "lists no zone" in warning

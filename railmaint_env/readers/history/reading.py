@@ -13,7 +13,7 @@ from railmaint_env.readers.positions.layout import has_position
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.stretches import Stretches, read_stretches
 from railmaint_env.readers.tables.cells import counted, quoted, words_of
-from railmaint_env.readers.tables.columns import columns_named, first_named
+from railmaint_env.readers.tables.columns import first_named
 from railmaint_env.readers.tables.dates import Dates, read_dates
 from railmaint_env.readers.tables.finding import Table, check_title_version, table_if_any
 from railmaint_env.readers.tables.vocabulary import (
@@ -22,10 +22,12 @@ from railmaint_env.readers.tables.vocabulary import (
     rail_columns,
     rails_in,
     several_values,
+    status_columns,
 )
 
 HISTORY_FORMAT_VERSION = 1
 HISTORY_HEADER = "date,work,start_km,end_km"
+_LONGEST_REPAIR_KM = 0.03
 
 Work = Literal["grind", "repair", "replace"]
 
@@ -52,12 +54,16 @@ _WORKS = (
     *("werkzaamheden", "maatregel", "activiteit", "arbeit", "massnahme", "tatigkeit", "travaux"),
     *("travail", "operation", "intervention", "type", "soort", "art"),
 )
-_STATUSES = ("status", "state", "statut", "etat", "zustand", "toestand")
+# A user's log may have its own order numbers in that column, and one of them may cover years.
+_OUR_ORDER = re.compile(r"order \d{4}-\d\d \w+")
 
 
 @dataclass(frozen=True, order=True)
 class PastWork:
-    """One job. A repair is a point, so its ends are equal. ``order`` names what ordered it."""
+    """One job. A repair is a point, so its ends are equal.
+
+    ``order`` is the name under which ``railmaint done`` added it, and empty for any other job.
+    """
 
     date: datetime.date
     work: Work
@@ -110,7 +116,7 @@ def read_log(table: Table, like: Notation | None) -> Log:
         "rail": rail_columns(header)[:1],
         "order": first_named(header, ["order"]),
     }
-    statuses = columns_named(header, _STATUSES)
+    statuses = status_columns(header)
     rows = read_stretches(table, [*statuses, *(i for each in columns.values() for i in each)], like)
     (date_at,), cells = columns["date"], rows.rows.cells
     dates = read_dates(cells[date_at], heading=header[date_at])
@@ -145,7 +151,7 @@ def _jobs(
             day = quoted(rows.text(columns["date"], index))
             raise InputError(f"{rows.at(index)}: {day} is not a date, such as 2027-03-06")
         if work == "repair":
-            if end_km is not None and end_km - start_km > 0.03:
+            if end_km is not None and end_km - start_km > _LONGEST_REPAIR_KM:
                 long_repairs.append(rows.rows.numbers[index])
             start_km = end_km = start_km if end_km is None else round((start_km + end_km) / 2, 9)
         elif end_km is None or end_km == start_km:
@@ -154,6 +160,7 @@ def _jobs(
                 "give both, or call work at one point a repair"
             )
         order = rows.text(columns["order"], index)
+        order = order if _OUR_ORDER.fullmatch(order) else ""
         jobs.append(PastWork(moment.at.date(), work, start_km, end_km, rails[index], order))
     warnings = []
     if unknown:

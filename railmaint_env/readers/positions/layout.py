@@ -115,7 +115,7 @@ def split_end(heading: str) -> tuple[str, str]:
     >>> split_end("Von km"), split_end("kmtot"), split_end("Start (m)")
     (('start', 'km'), ('end', 'km'), ('start', '(m)'))
     """
-    text = " ".join(word for word in words_of(BRACKETS.sub(" ", heading)))
+    text = " ".join(words_of(BRACKETS.sub(" ", heading)))
     text = " ".join(
         word for word in _SHORT_NAMES.get(text, text).split() if word not in _PLAIN_WORDS
     )

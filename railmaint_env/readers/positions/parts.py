@@ -12,9 +12,7 @@ from railmaint_env.readers.positions.notation import Notation, joined, steps_in_
 from railmaint_env.readers.tables.cells import quoted
 from railmaint_env.readers.tables.columns import Column
 from railmaint_env.readers.tables.quantities import POSITION
-from railmaint_env.readers.tables.values import (
-    DECIMALS,
-)
+from railmaint_env.readers.tables.values import DECIMALS
 
 
 @dataclass

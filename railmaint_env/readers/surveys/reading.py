@@ -18,7 +18,7 @@ from railmaint_env.readers.surveys.doubts import mixture_warnings, only_value, v
 from railmaint_env.readers.surveys.format import SurveyFormat
 from railmaint_env.readers.surveys.loading import load_rows
 from railmaint_env.readers.surveys.repaired import repaired_rows
-from railmaint_env.readers.surveys.repeats import latest_rows, repeat_warnings
+from railmaint_env.readers.surveys.repeats import age_warnings, latest_rows, repeat_warnings
 from railmaint_env.readers.surveys.rows import Rows
 from railmaint_env.readers.tables.cells import counted
 
@@ -84,6 +84,7 @@ def read_survey_file(
         *mixture_warnings(rows, used),
         *rows.positions.warnings,
         *latest.warnings,
+        *age_warnings(rows, latest.days, used),
         *repair_warnings,
         *skip_warnings,
         *repeat_warnings(rows, used),
@@ -93,7 +94,7 @@ def read_survey_file(
         _survey(rows, used),
         skipped=int((wanted & ~used).sum()),
         filtered=rows.selection.filtered,
-        assumptions=(*rows.assumptions, *latest.assumptions),
+        assumptions=tuple(rows.assumptions),
         warnings=tuple(dict.fromkeys(found)),
         notation=rows.positions.notation,
         surveyed=max(filter(None, compress(latest.days, used)), default=None),

@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
+from itertools import compress
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _SAME_NAME_WITHIN_KM = 0.025
 _NEAR_KM, _VERY_NEAR_KM = 0.005, 0.002
 _SHARE_SEEN_TWICE = 0.25
 _UNDATED = 0
+# One inspection of a long line may take some weeks.
+_ONE_SURVEY_WITHIN = timedelta(days=92)
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,6 @@ class Latest:
 
     current: Bools
     days: list[date | None] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -39,7 +41,7 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
     squat, day = _squats(rows), _day_numbers(dates.moments)
     current = _latest(squat, day)
     days = [moment.at.date() if moment else None for moment in dates.moments]
-    assumptions, warnings = [], []
+    warnings = []
     if dates.month_first is not None:
         doubt = (
             f"{quoted(rows.cells(column)[dates.doubtful])} in {rows.heading(column)} could have "
@@ -48,7 +50,7 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
         if (current != _latest(squat, _day_numbers(dates.month_first))).any():
             number = rows.selection.numbers[dates.doubtful]
             raise InputError(f"{rows.table.sheet.source}, row {number}: {doubt}")
-        days, assumptions = [], [f"The survey's date is not known: {doubt}."]
+        days, warnings = [], [f"The survey's age is not known: {doubt}."]
     if not current.all():
         warnings.append(
             f"Some squats are listed on several dates in {rows.heading(column)}. Only the latest "
@@ -56,7 +58,21 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
         )
         if older := int((current & (day < day.max())).sum()):
             warnings[-1] += f" Still counted: {counted(older, 'row')} from before the last date."
-    return Latest(current, days, assumptions, warnings)
+    return Latest(current, days, warnings)
+
+
+def age_warnings(rows: Rows, days: Sequence[date | None], used: Bools) -> list[str]:
+    """A survey has one date, its latest, so a squat measured long before that is too short."""
+    known = list(filter(None, compress(days, used)))
+    if not known or max(known) - min(known) <= _ONE_SURVEY_WITHIN:
+        return []
+    since = max(known) - _ONE_SURVEY_WITHIN
+    old = used & np.array([day is not None and day < since for day in days])
+    return [
+        f"All lengths are taken as equally recent, but {rows.heading(rows.columns.date[0])} runs "
+        f"from {min(known)} to {max(known)}. It is over three months before that in "
+        f"{rows.some(old)}; a squat last measured then will be longer than listed."
+    ]
 
 
 def repeat_warnings(rows: Rows, used: Bools) -> list[str]:

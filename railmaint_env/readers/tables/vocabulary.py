@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from railmaint_env.readers.tables.cells import Cell, folded, quoted, text_of, words_of
-from railmaint_env.readers.tables.columns import bare_name
+from railmaint_env.readers.tables.columns import bare_name, columns_named
 
 _TAG = "(?:no|nr|n|num|number|nummer|numero|id|code|name|naam|nom|libelle|lib|ref|bezeichnung)*"
 LINE = re.compile(
@@ -34,6 +34,7 @@ _RAILS = {
     for spelling in spellings.split()
 }
 _RAIL_WORDS = re.compile("rails?|hand|side|been|spoorstaaf|schiene|strang|file|cote|^les")
+_STATUSES = ("status", "state", "statut", "etat", "zustand", "toestand")
 _VALUES_SHOWN = 5
 
 
@@ -45,6 +46,11 @@ def columns_like(header: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
 def rail_columns(header: Sequence[str]) -> list[int]:
     """The columns that may say which rail a row is about."""
     return columns_like(header, _RAIL)
+
+
+def status_columns(header: Sequence[str]) -> list[int]:
+    """The columns that may say that a job or a closure is only planned, or is cancelled."""
+    return columns_named(header, _STATUSES)
 
 
 def rails_in(columns: Iterable[Sequence[Cell]]) -> list[str]:

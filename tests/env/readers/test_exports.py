@@ -92,8 +92,8 @@ def test_neighbours_that_share_a_label_are_not_merged(read):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        ("date,km,size\n2026-01-01,12.300,20\n2026-06-01,12.301,25", "within 5 m"),
-        ("id,date,km,size\n1,2026-01-01,12.3,20\n2,2026-06-01,12.3,25", "within 5 m"),
+        ("date,km,size\n2026-01-01,12.300,20\n2026-03-01,12.301,25", "within 5 m"),
+        ("id,date,km,size\n1,2026-01-01,12.3,20\n2,2026-03-01,12.3,25", "within 5 m"),
         ("id,km,size\nS1,12.3,20\nS1,12.301,25", "listed again in row 3"),
         ("km,size\n12.3,20\n12.3,20", "listed again in row 3"),
         ("km,size,status\n12.3,20,open\n12.4,25,temporarily repaired", "'temporarily repaired'"),
@@ -117,7 +117,14 @@ def test_dates_in_doubt_are_refused_only_where_they_decide_the_latest_row(read):
         read(content)
     assert [lengths(read(content, date_order=each)) for each in ("dmy", "mdy")] == [[20], [44]]
     apart = read(content.replace("12.3,44", "14.3,44"))
-    assert (lengths(apart), apart.surveyed, apart.warnings) == ([20, 44], None, ())
+    assert (lengths(apart), apart.surveyed) == ([20, 44], None)
+    assert ["age is not known" in each for each in apart.warnings] == [True]
+
+
+def test_lengths_measured_long_before_the_others_get_a_warning(read):
+    content = "date,km,size\n2025-06-01,12.3,40\n2027-01-05,13.3,20\n2027-02-01,14.3,20\n"
+    (warning,) = read(content).warnings
+    assert ("from 2025-06-01 to 2027-02-01" in warning, "in row 2;" in warning) == (True, True)
 
 
 @pytest.mark.parametrize(

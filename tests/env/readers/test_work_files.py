@@ -126,23 +126,24 @@ def test_a_history_with_synonyms_rails_and_other_work(saved):
     found = read_history(
         saved(
             "Datum;Maßnahme;km von;km bis;Schiene;Firma;order\n"
-            "01.03.2026;Schienenschleifen;15;10;;X;2026-03\n"
+            "01.03.2026;Schienenschleifen;15;10;;X;order 2026-03 ab12\n"
             "01.02.2026;spot repair;12,345;;links;X;\n"
-            "01.04.2026;Rail renewal;15;20;;X;\n"
+            "01.04.2026;Rail renewal;15;20;;X;4711\n"
             "01.05.2026;Sleeper replacement;15;20;;X;\n"
         )
     )
     assert found.jobs == (
         PastWork(date(2026, 2, 1), "repair", 12.345, 12.345, "left"),
-        PastWork(date(2026, 3, 1), "grind", 10, 15, "", "2026-03"),
+        PastWork(date(2026, 3, 1), "grind", 10, 15, "", "order 2026-03 ab12"),
         PastWork(date(2026, 4, 1), "replace", 15, 20),
     )
     assert ["'Sleeper replacement'" in each for each in found.warnings] == [True]
 
 
+NAME = "order 2027-03 98c918"
 JOBS = (
-    PastWork(date(2027, 3, 6), "grind", 20.1168, 21.022, "", "2027-03"),
-    PastWork(date(2027, 3, 7), "repair", 20.821, 20.821, "left", "2027-03"),
+    PastWork(date(2027, 3, 6), "grind", 20.1168, 21.022, "", NAME),
+    PastWork(date(2027, 3, 7), "repair", 20.821, 20.821, "left", NAME),
 )
 
 
@@ -150,18 +151,18 @@ JOBS = (
 @pytest.mark.parametrize(
     ("old", "added"),
     [
-        ("", "2027-03-06,grind,20.117,21.022,,2027-03\n"),
+        ("", f"2027-03-06,grind,20.117,21.022,,{NAME}\n"),
         (
             "Datum;Firma;Arbeit;Von km;Bis km\r\n01.03.2026;Müller;Schleifen;10,5;15",
-            "\r\n06.03.2027;;grind;20,117;21,022;;2027-03\r\n",
+            f"\r\n06.03.2027;;grind;20,117;21,022;;{NAME}\r\n",
         ),
         (
             "work,date,start miles,start yards,end miles,end yards,order\n",
-            "grind,2027-03-06,12,0880,13,0110,2027-03,\n",
+            f"grind,2027-03-06,12,0880,13,0110,{NAME},\n",
         ),
         (
             "date,work,mileage\n1/13/2026,grind,1m 0000y to 2m 0000y\n",
-            "03/06/2027,grind,12m 0880y - 13m 0110y,,2027-03\n",
+            f"03/06/2027,grind,12m 0880y - 13m 0110y,,{NAME}\n",
         ),
     ],
 )
@@ -171,10 +172,16 @@ def test_jobs_are_added_in_the_files_own_layout_and_encoding(saved, old, added, 
     path.write_bytes(history_with(path, JOBS))
     assert added in path.read_bytes().decode(encoding if old else "utf-8")
     *kept, ground, repair = read_history(path).jobs
-    assert (tuple(kept), ground.order, repair.rail) == (before, "2027-03", "left")
+    assert (tuple(kept), ground.order, repair.rail) == (before, NAME, "left")
     assert repair.start_km == pytest.approx(20.821, abs=0.001)
 
 
 def test_a_history_that_cannot_hold_a_job_is_refused(saved):
     with pytest.raises(InputError, match="would not read back"):
         history_with(saved("date,work,km\n2026-01-01,repair,1.5\n"), JOBS)
+
+
+def test_windows_of_several_statuses_are_warned_of(saved):
+    rows = "2027-03-03,01:00,04:00,granted\n2027-03-04,01:00,04:00,cancelled\n"
+    (warning,) = read_windows(saved(f"date,start,end,status\n{rows}")).warnings
+    assert "'cancelled'" in warning
