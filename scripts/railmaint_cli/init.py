@@ -1,5 +1,7 @@
 """``railmaint init``: files to start from."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -57,6 +59,23 @@ def init(
     if as_json:
         print_json({name: str(path) for name, path in paths.items()})
     else:
-        flags = [f"--{name} {path}" for name, path in paths.items() if name != "survey"]
+        flags = [each for name in paths if name != "survey" for each in (f"--{name}", paths[name])]
+        command = ["railmaint", "plan", paths["survey"], *flags, *_as_typed(reading)]
         print_text(f"Wrote {' and '.join(map(str, reversed(files)))}.")
-        print_text(f"Next: railmaint plan {paths['survey']} {' '.join(flags)}")
+        print_text(f"Next: {' '.join(_quoted(str(word)) for word in command)}")
+
+
+def _as_typed(reading: SurveyFlags) -> Iterator[str]:
+    """A scenario does not say how to read the survey, so ``plan`` needs these flags again."""
+    for name, value in vars(reading).items():
+        flag = f"--{name.replace('_', '-')}"
+        if value is True:
+            yield flag
+        elif value:
+            for each in value if isinstance(value, list) else [value]:
+                yield from (flag, each)
+
+
+def _quoted(word: str) -> str:
+    """Double quotes, unlike ``shlex.quote``'s single ones, also work on Windows."""
+    return word if re.fullmatch(r"[\w./\\:=+-]+", word) else f'"{word}"'

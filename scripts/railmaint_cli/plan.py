@@ -23,6 +23,8 @@ from railmaint_cli.output import (
 )
 from railmaint_cli.scenario_flags import ScenarioFlags, note_slow_solver
 from railmaint_cli.survey_flags import SurveyFlags
+from railmaint_env import InputError, read_survey_file
+from railmaint_env.readers import read_history
 
 if TYPE_CHECKING:
     from railmaint_planner import WorkOrder
@@ -37,7 +39,9 @@ def plan(
     month: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="Of the work.", show_default="next month")
     ] = None,
-    agent: Annotated[str, typer.Option(help="An agent's name, or a model's path.")] = "lifecycle",
+    agent: Annotated[
+        str, typer.Option(help="A name, file.py:Name, module:Name, or a model's path.")
+    ] = "lifecycle",
     post_processor: Annotated[
         str | None,
         typer.Option(help="Slots and clusters: joint, exact or scip.", show_default="joint"),
@@ -60,6 +64,9 @@ def plan(
     from railmaint_planner import PlanOptions, plan
     from railmaint_reports.order_files import write_order
 
+    given = line.applied_to(scenario.chosen())
+    if post_processor and post_processor.endswith("scip"):
+        note_slow_solver(post_processor, read_survey_file(survey, reading.format).survey)
     with _progress() as progress:
         options = PlanOptions(
             agent=agent,
@@ -68,11 +75,8 @@ def plan(
             survey_format=reading.format,
             progress=progress,
         )
-        given = line.applied_to(scenario.chosen())
         order = plan(survey, given, month=month, options=options, **vars(files))
-    if scenario.scenario is None:
-        order = replace(order, warnings=(*_unused_scenario(survey), *order.warnings))
-    note_slow_solver(post_processor or "", order.survey)
+    order = replace(order, warnings=(*_unused_files(survey, scenario, files), *order.warnings))
     out = out or Path("results", f"{survey.stem}-{order.month}")
     write_order(order, survey.name, out)
     if as_json:
@@ -103,10 +107,23 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         yield report
 
 
-def _unused_scenario(survey: Path) -> list[str]:
-    nearby = Path("scenario.toml"), survey.with_name("scenario.toml")
-    found = [path for path in nearby if path.is_file()]
-    return [f"{path} is not used; give --scenario {path} to plan with it." for path in found[:1]]
+def _unused_files(survey: Path, scenario: ScenarioFlags, files: FileFlags) -> Iterator[str]:
+    """What ``init`` wrote counts only with its flag, which is easily forgotten."""
+    if scenario.scenario is None and (path := _nearby(survey, "scenario.toml")):
+        yield f"{path} is not used; give --scenario {path} to plan with it."
+    if files.history is None and (path := _nearby(survey, "history.csv")) and _lists_work(path):
+        yield f"{path} is not used; give --history {path} to count the work in it."
+
+
+def _nearby(survey: Path, name: str) -> Path | None:
+    return next((path for path in (Path(name), survey.with_name(name)) if path.is_file()), None)
+
+
+def _lists_work(path: Path) -> bool:
+    try:
+        return bool(read_history(path).jobs)
+    except InputError:  # some other file of that name
+        return False
 
 
 def _print_order(order: "WorkOrder", survey_name: str) -> None:

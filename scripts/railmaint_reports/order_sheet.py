@@ -13,7 +13,7 @@ _MOST_URGENT = 30
 _REMEDIES = {
     "repair": "repair at once",
     "replace": "its section is replaced",
-    "grind": "only ground",
+    "grind": "ground, not repaired",
     "none": "NOT TREATED",
 }
 
@@ -36,7 +36,9 @@ def order_sheet(order: WorkOrder, survey_name: str) -> Sheet:
     line, notation = order.scenario.line, order.notation
     survey = survey_name
     if order.surveyed:
-        survey += f" of {order.surveyed}, with lengths carried forward"
+        survey += f" of {order.surveyed}"
+        if order.surveyed < first_day(order):
+            survey += ", with lengths carried forward"
     facts = [
         ("Line", order.line or "not named"),
         ("Track", order.track or "not named"),
@@ -161,6 +163,8 @@ def _trains(closure: Closure) -> str:
 def _nights_note(order: WorkOrder) -> str:
     ground = {each.section for each in order.sections if each.action == "grind"}
     left = f"In all, {counted(len(order.untreated), 'squat')} on the line will stay untreated."
+    if not order.untreated:
+        left = "No squat on the line will stay untreated."
     if not ground:
         return f"Nothing is to be ground this month. {left}"
     missed = sum(each.section in ground for each in order.untreated)
@@ -173,11 +177,11 @@ def _nights_note(order: WorkOrder) -> str:
 
 def _method(order: WorkOrder) -> str:
     text = f"Planned by {order.agent}."
-    if order.gap is None:
-        text += " The choice of nights is not proved optimal."
-    elif order.gap:
+    # The gap is a loose bound on an objective that no planner has seen, so it stays in the JSON.
+    if order.slots and order.gap != 0:
         text += (
-            f" The choice of nights is not proved optimal; its gap is {max(order.gap, 0.001):.1%}."
+            " The nights keep all the rules given, but the search has not ruled out a better "
+            "choice, such as one with fewer closures."
         )
     return f"{text} This is decision support, not a safety case."
 

@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -67,6 +68,37 @@ def test_init_fixes_the_line_of_a_survey_so_that_the_next_cannot_move_it(railmai
     counts = [(each["end_km"], each["grindings_used"]) for each in order["sections"]]
     assert counts == [(15, 0), (20, 10), (26.5, 2)]
     assert order["warnings"] == ["line.track is '1', but the survey has '2'."]
+
+
+def test_the_command_that_init_advises_reads_the_survey_as_init_did(railmaint):
+    Path("my line.csv").write_text("track,chainage,size\nUp Main,1250,60\nDown,1300,70\n")
+    flags = ("--where", "track=Up Main", "--position-unit", "m", "--skip-bad-rows")
+    advice = railmaint("init", "--survey", "my line.csv", *flags).out.partition("Next: railmaint")
+    order = railmaint(*shlex.split(advice[2]), *MARCH, "--json").json
+    assert ([each["position_km"] for each in order["urgent"]], order["warnings"]) == ([1.25], [])
+
+
+def test_a_history_or_a_flag_that_is_not_used_is_warned_of(railmaint):
+    Path("s.csv").write_text("position_km,length_mm\n1,20\n")
+    Path("history.csv").write_text("date,work,start_km,end_km\n2026-01-01,grind,0,5\n")
+    order = railmaint("plan", "s.csv", *MARCH, "--sections", 1, "--section-km", 2, "--json").json
+    assert [each.partition(" is not used")[0] for each in order["warnings"]] == [
+        "history.csv",
+        "--section-km 2",
+    ]
+
+
+def test_a_gap_is_told_in_words_and_given_in_the_json(railmaint):
+    out = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH, "--out", "o").out
+    assert json.loads(Path("o/order.json").read_text())["gap"] > 0
+    assert ("has not ruled out a better choice" in out, "gap" in out) == (True, False)
+
+
+def test_slow_scip_is_noted_before_the_planning_starts(railmaint):
+    rows = "".join(f"{metres / 1000},9\n" for metres in range(1001))
+    Path("s.csv").write_text(f"position_km,length_mm\n{rows}")
+    done = railmaint("plan", "s.csv", "--post-processor", "scip", "--agent", "nobody")
+    assert (done.status, done.err.startswith("SCIP is slow on 1,001 squats")) == (2, True)
 
 
 def test_a_price_flag_wins_over_a_scenarios_price_by_the_km(railmaint):
