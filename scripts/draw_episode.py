@@ -1,4 +1,4 @@
-"""Draw the README's picture: one month of the line, over a whole episode of two agents."""
+"""Draw the picture of docs/model.md: one month of the line, over a whole episode of two agents."""
 
 from pathlib import Path
 

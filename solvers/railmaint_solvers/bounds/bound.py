@@ -25,9 +25,7 @@ from railmaint_solvers.bounds.search.relaxation import relaxation_of
 from railmaint_solvers.bounds.search.renewal import fill_renewals, first_life, require_searchable
 from railmaint_solvers.bounds.tolls import plain_tolls, timing_tolls
 from railmaint_solvers.futures import MonthsOfBirths, growth_chances, imagine_births
-
-# What the benchmark's score adds for a section that ends a month over a hard limit.
-PENALTY_REPLACEMENTS = 4.0
+from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 
 # All of these trade time for tightness. None has a bearing on whether the bound holds.
 _FIRST_LIFE_NODES, _LATER_LIFE_NODES = 2_000_000, 100_000

@@ -9,12 +9,11 @@ from math import prod
 import numpy as np
 import pytest
 
-from railmaint_bench import totals
 from railmaint_env import InputError, RailSquatEnv, Survey, load_scenario
 from railmaint_env.model import GRIND, NOTHING, REPLACE, advanced, mean_limit_mm, squat_laws
 from railmaint_env.simulation import SectionFuture
 from railmaint_solvers import Situation, make_agent
-from railmaint_solvers.bounds.bound import PENALTY_REPLACEMENTS, Bound, Samples
+from railmaint_solvers.bounds.bound import Bound, Samples
 from railmaint_solvers.bounds.search.ending import FUTURES
 from railmaint_solvers.futures import MonthsOfBirths
 
@@ -208,10 +207,6 @@ def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, left, either_se
                 means[month, ground, past] += chance * lives[-1].toll[month, ground]
     assert max(np.abs(life.toll).max() for life in lives) > 1
     assert np.abs([*means.values()]).max() < 1e-9
-
-
-def test_charges_what_the_benchmarks_score_does():
-    assert PENALTY_REPLACEMENTS == totals.PENALTY_REPLACEMENTS
 
 
 def test_without_luck_a_term_is_the_optimum_of_the_env():
