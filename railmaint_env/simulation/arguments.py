@@ -24,6 +24,8 @@ def read_orders(action: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
             f"an action must have shape {shape}, a value for each section, not {orders.shape}"
         )
     kind = orders.dtype.kind
+    if kind == "b":
+        raise InputError("an action holds numbers, not True and False; multiply it by 1 to grind")
     if kind not in "iuf":
         valid = False
     elif len(shape) == 1:

@@ -71,7 +71,7 @@ class Batch:
         self.start_room = self.sections * drawn.max_squats if drawn.enabled else len(squats)
         self.allocate(self.start_room)
         self._start = _start_of(self.scenario, squats)
-        self._grindings_used = np.array(self.scenario.line.grindings_used)
+        self._grindings_used = np.resize(self.scenario.line.grindings_used, self.sections)
         if threads is None:
             usual = self.sections * drawn.median_squats if drawn.enabled else len(squats)
             threads = min(usable_cores(), int(copies * usual) // _SQUATS_PER_THREAD)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from railmaint_env.model.errors import InputError
+from railmaint_env.model.limits import has_route_costs
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.settings.work import Slots
 from railmaint_env.model.settings.world import Line, NewSquats
@@ -29,6 +30,14 @@ def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, 
     drawn = scenario.drawn_lines.enabled
     if survey is None or (drawn and isinstance(survey, Survey) and not len(survey)):
         survey = Survey([], []) if drawn else _builtin_survey(scenario.line.builtin_survey)
+        if drawn:  # and so it stays, if this scenario is later given a survey
+            scenario = scenario.with_defaults({"new_squats": {"placement": "density"}})
+        elif has_route_costs(scenario) and survey.position_km[-1] < scenario.line.end_km / 2:
+            warnings.warn(
+                f"the built-in squats end at km {survey.position_km[-1]:.0f} of "
+                f"{scenario.line.end_km:g}; give a survey, or turn drawn_lines on",
+                stacklevel=2,
+            )
         scenario = scenario.with_defaults(_paper_line(scenario.line.sections))
     else:
         if drawn:
@@ -139,8 +148,9 @@ def _check(scenario: Scenario, survey: Survey) -> None:
             f"a squat at km {survey.position_km[off][0]:g} lies off {extent}; "
             "change line.start_km and line.end_km, or give a survey of that line"
         )
-    placed = new.placement == "normal" and not scenario.drawn_lines.enabled
-    if placed and not line.start_km <= new.position_km <= line.end_km:
+    if scenario.drawn_lines.enabled:
+        return  # it draws all that is checked below
+    if new.placement == "normal" and not line.start_km <= new.position_km <= line.end_km:
         raise InputError(f"new_squats.position_km = {new.position_km:g} lies off {extent}")
     for key in ("grindings_used", "growth_factor"):
         if (count := len(getattr(line, key))) not in (1, line.sections):
@@ -148,8 +158,7 @@ def _check(scenario: Scenario, survey: Survey) -> None:
                 f"line.{key} has {count} values for {line.sections} sections; "
                 "give one for each, or one for all"
             )
-    too_worn = max(line.grindings_used) > scenario.grinding.max_grindings
-    if too_worn and not scenario.drawn_lines.enabled:
+    if max(line.grindings_used) > scenario.grinding.max_grindings:
         raise InputError(
             f"line.grindings_used reaches {max(line.grindings_used)}, but "
             f"grinding.max_grindings is {scenario.grinding.max_grindings}"

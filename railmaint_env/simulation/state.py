@@ -152,7 +152,7 @@ def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
     months, line = scenario.horizon_months, scenario.line
     sections = np.zeros((copies, line.sections), SECTION)
     sections["grinding_cost"], sections["replacement_cost"] = section_prices(scenario)
-    sections["growth_factor"] = line.growth_factor
+    sections["growth_factor"] = np.resize(line.growth_factor, line.sections)
     return State(
         length_mm=np.zeros((copies, room)),
         position_km=np.zeros((copies, room)),

@@ -118,7 +118,7 @@ class NewSquats(Table):
     """The squats that appear each month (Appendix A), from truncated normal distributions."""
 
     per_month: NonNegative = setting(3.0, "Mean number on the whole line.")
-    per_month_sd: NonNegative = setting(1.0, "Its standard deviation.")
+    per_month_sd: NonNegative = setting(1.0, "Its standard deviation. For none, make both 0.")
     placement: Literal["normal", "uniform", "density"] = setting(
         "normal", "How they spread: around one place, evenly, or where the line's squats are."
     )

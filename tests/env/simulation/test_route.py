@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from railmaint_env import RailSquatEnv, Survey, decode_observation
+from railmaint_env import RailSquatEnv, Survey, decode_observation, load_scenario
 
 MECHANISMS = ("drawn_lines", "spot_repair", "speed_restrictions", "campaigns", "rail_value")
 GROWTH = {
@@ -223,3 +223,25 @@ def test_a_survey_takes_the_place_of_the_drawn_line():
     env.reset(seed=0)
     assert env.survey() == survey
     assert (env.scenario.spot_repair.enabled, env.observation_space.shape) == (True, (282,))
+
+
+def test_a_settled_route_that_is_given_a_survey_puts_new_squats_where_its_squats_are():
+    settled = gym.make("RailSquatRoute-v0").unwrapped.scenario
+    env = RailSquatEnv(scenario=settled, survey=Survey([92], [5]))
+    env.reset(seed=0)
+    env.step([0] * 20)
+    assert len(env.survey()) > 1
+    assert env.survey().position_km == pytest.approx(92, abs=0.1)
+
+
+def test_the_route_with_every_value_named_is_the_route():
+    dumped = load_scenario("route").model_dump()
+    ours, usual = (
+        gym.make("RailSquatRoute-v0", scenario=s).reset(seed=0)[0] for s in (dumped, None)
+    )
+    assert np.array_equal(ours, usual)
+
+
+def test_a_route_that_the_built_in_squats_hardly_cover_gets_a_warning():
+    with pytest.warns(UserWarning, match=r"end at km 2. of 100"):
+        gym.make("RailSquatRoute-v0", scenario={"drawn_lines": {"enabled": False}})

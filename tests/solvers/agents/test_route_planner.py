@@ -153,3 +153,9 @@ def test_on_the_route_it_beats_the_campaign_rule_which_beats_the_threshold_rule(
         for agent in ("lifecycle", "campaign", "threshold")
     ]
     assert costs[0] < costs[1] < 0.8 * costs[2]
+
+
+def test_a_campaign_that_costs_nothing_changes_nothing_under_the_papers_rules():
+    free = {"campaigns": {"enabled": True, "cost": 0}}
+    ours, usual = (run_episode("lifecycle", s, seed=TUNING_SEEDS).totals() for s in (free, None))
+    assert ours["objective"] == pytest.approx(usual["objective"])

@@ -46,6 +46,8 @@ class MonthlyWear(VecEnvWrapper):
 @compiled()
 def _lives_left(used: Ints, mean_mm: Floats, max_grindings: int, depth_mm: float) -> Floats:
     left = np.empty(used.shape)
-    for at in np.ndindex(used.shape):
-        left[at] = life_left(used[at], mean_mm[at], max_grindings, depth_mm)
+    for copy, section in np.ndindex(used.shape):
+        left[copy, section] = life_left(
+            used[copy, section], mean_mm[copy, section], max_grindings, depth_mm
+        )
     return left

@@ -76,7 +76,8 @@ class Pricing:
         mean_margin_mm, squat_margin_mm = self._margins_mm(situation, section, factor)
         over_squat_limit = penalty
         if scenario.speed_restrictions.enabled:
-            over_squat_limit = _QUEUE_RESTRICTIONS * scenario.speed_restrictions.cost_per_month
+            sections = _QUEUE_RESTRICTIONS if scenario.spot_repair.enabled else 1.0
+            over_squat_limit = sections * scenario.speed_restrictions.cost_per_month
             squat_margin_mm = 0.0
         prices = Prices(
             float(self._grinding[section]) + self._barred[0],
