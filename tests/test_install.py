@@ -15,7 +15,8 @@ import sys, gymnasium
 env = gymnasium.make("railmaint_env:RailSquat-v0")
 env.reset(seed=0)
 print(env.step([0, 1, 0, 0, 2])[-1]["month"])
-print(*sorted({"torch", "nevergrad", "pyscipopt", "pandas", "matplotlib"} & set(sys.modules)))
+heavy = {"torch", "nevergrad", "pyscipopt", "pandas", "matplotlib", "pettingzoo"}
+print(*sorted(heavy & set(sys.modules)))
 """
 
 
@@ -57,8 +58,9 @@ def test_the_wheel_runs_beside_a_users_own_solvers_and_benchmarks(tmp_path):
     (package / "__pycache__").unlink()
 
     assert railmaint("run")["violation"] == 0
-    agents = railmaint("bench", "random", "--episodes", 2)["agents"]
+    agents = railmaint("bench", "random", "--episodes", 2, "--jobs", 1)["agents"]
     assert {each["agent"] for each in agents if each["episodes"] == 2} >= {"maskable-ppo", "dqn"}
+    assert railmaint("bench", "route", "--episodes", 2, "--jobs", 1)["agents"][0]["episodes"] == 2
     assert railmaint("plan", railmaint("init")["survey"])["slots"]
     no_torch = subprocess.run(
         [scripts / "railmaint", "train", "ppo"], capture_output=True, text=True

@@ -9,7 +9,13 @@ import pytest
 import railmaint_env  # noqa: F401
 
 STORED = Path(__file__).parent / "stored" / "episodes-1"
-IDS = ["RailSquat-v0", "RailSquatSafe-v0", "RailSquatNetwork-v0", "RailSquatInspect-v0"]
+IDS = [
+    "RailSquat-v0",
+    "RailSquatSafe-v0",
+    "RailSquatNetwork-v0",
+    "RailSquatInspect-v0",
+    "RailSquatRoute-v0",
+]
 INFO_KEYS = [
     "month",
     "objective",

@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+import shlex
 import tomllib
 from pathlib import Path
 

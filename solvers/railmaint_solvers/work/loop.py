@@ -3,14 +3,12 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from typing import Literal, NamedTuple, overload
+from typing import NamedTuple
 
 import numpy as np
 
 from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import Bools
-from railmaint_env.simulation import find_plugin
 from railmaint_solvers.milp import Status, worst_status
 from railmaint_solvers.work.access import Span, Spans, require_honoured
 from railmaint_solvers.work.clusters.padding import padded_inwards
@@ -18,7 +16,6 @@ from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem,
 from railmaint_solvers.work.clusters.sites import within_reach
 from railmaint_solvers.work.plan import (
     Outcome,
-    Planner,
     Slot,
     WorkPlan as WorkPlan,
     closures_of,
@@ -106,30 +103,6 @@ def require_room_for_a_cluster(scenario: Scenario) -> None:
     min_km = scenario.machine.min_cluster_km
     if scenario.line.end_km - scenario.line.start_km < min_km:
         raise InputError(f"the line is shorter than machine.min_cluster_km, {min_km:g} km")
-
-
-@overload
-def make_post_processor(name: Literal["exact", "scip"]) -> WorkPlanner: ...
-@overload
-def make_post_processor(name: str) -> Planner: ...
-def make_post_processor(name: str) -> Planner:
-    """``"joint"``; the loop of the solvers called ``name``; or, for ``"a+b"``, of a and b.
-
-    Of the two, a is the slot solver and b the cluster solver.
-    """
-    if name == "joint":
-        from railmaint_solvers.work.joint.planner import JointPlanner  # it starts from the loop
-
-        return JointPlanner()
-    slots, _, clusters = name.partition("+")
-    try:
-        return WorkPlanner(
-            find_plugin("slot_solvers", slots).load(),
-            find_plugin("cluster_solvers", clusters or slots).load(),
-        )
-    except InputError as error:
-        reason = "Did you mean 'joint'?" if get_close_matches(name, ["joint"]) else error
-        raise InputError(f"post-processor {name!r}: {reason}") from None
 
 
 class _Month:

@@ -46,8 +46,8 @@ class MonthlyWear(VecEnvWrapper):
 @compiled()
 def _lives_left(used: Ints, mean_mm: Floats, max_grindings: int, depth_mm: float) -> Floats:
     left = np.empty(used.shape)
-    for copy, section in np.ndindex(used.shape):
-        left[copy, section] = life_left(
-            used[copy, section], mean_mm[copy, section], max_grindings, depth_mm
-        )
+    for copy in range(used.shape[0]):
+        for section in range(used.shape[1]):
+            grindings, mean = used[copy, section], mean_mm[copy, section]
+            left[copy, section] = life_left(grindings, mean, max_grindings, depth_mm)
     return left
