@@ -64,6 +64,7 @@ def test_a_walk_through_runs_and_prints_what_it_shows(railmaint, monkeypatch, na
     assert [line for line in shown if line not in printed] == []
 
 
+@pytest.mark.slow
 def test_the_controller_keeps_ballast_in_its_limit_with_three_kinds_of_work(example):
     names, out = example("ballast_tamping.py")
     assert names["roughest_mm"] <= names["LIMIT_MM"]

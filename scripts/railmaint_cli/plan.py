@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from railmaint_bench.interrupts import raise_if_interrupted
 from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.line_flags import FileFlags, LineFlags
 from railmaint_cli.output import (
@@ -98,6 +99,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
         def report(done: int, total: int) -> None:
             nonlocal advance
+            raise_if_interrupted()  # an agent may have caught Ctrl-C by mistake
             if advance is None and monotonic() - started > _SECONDS_WITHOUT_BAR:
                 shown.close()
                 advance = shown.enter_context(progress_bar("Futures of the programme", total))

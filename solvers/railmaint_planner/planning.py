@@ -109,13 +109,14 @@ def _order(
     progress: Callable[[int, int], None] | None,
 ) -> WorkOrder:
     scenario, amount, futures = task.scenario, task.scenario.order.budget, programme_futures(task)
-    money, steps = math.inf if amount is None else amount, count(1)
+    money, steps = math.inf if amount is None else amount, count()
 
     def advance() -> None:
         if progress:
             progress(next(steps), futures if amount is None else 2 * futures)
 
     decided = decide(task, money)
+    advance()
     months, year = programme(task, decided, money, advance)
     lists, work = Listing(task, decided, read.notation), decided.work
     sections = lists.sections(outlook(task, decided))

@@ -168,7 +168,7 @@ def test_an_agent_that_raises_or_dies_fails_its_own_rows_and_the_status(railmain
     done = railmaint("bench", "random", "--jobs", 2, "--out", "out", *agents)
     assert done.status == 1
     assert [each["failed"] for each in json.loads(done.out)["agents"]] == [0, 2, 2]
-    errors = ["RuntimeError: out of sand", "the worker process died", ""]
+    errors = ["RuntimeError: out of sand (odd_agents.py, line 8)", "the worker process died", ""]
     assert [row["error"] for row in results("out")] == errors * 2
 
 

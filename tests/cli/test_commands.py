@@ -44,6 +44,7 @@ def test_run_and_bench_take_a_survey_with_its_flags(railmaint):
     assert summary.json["agents"][0]["grindings"] == ran["grindings"] == 2
 
 
+@pytest.mark.slow
 def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
     short = ("--set", "horizon_months=10", "--json")
     done = railmaint("train", "a2c", "--steps", 4000, *short)

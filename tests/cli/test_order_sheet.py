@@ -38,6 +38,7 @@ def test_urgent_squats_come_first_then_the_jobs_and_idle_sections_are_only_count
     assert (len(rows_of("programme.csv")), len(rows_of("urgent.csv"))) == (12, 1)
 
 
+@pytest.mark.slow
 def test_covered_is_not_said_above_untreated_squats(railmaint):
     out = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH).out
     assert ("covered" in out, "90 squats on the line will stay untreated" in out) == (False, True)

@@ -171,6 +171,7 @@ def test_init_writes_files_that_plan_takes_and_overwrites_no_edit(railmaint):
     assert Path(files["scenario"]).read_text() == "horizon_months = 3"
 
 
+@pytest.mark.slow
 def test_the_order_warns_of_a_limit_at_risk_and_of_clusters_that_miss_or_overshoot(railmaint):
     def warnings(positions, lengths, *flags):
         return railmaint(

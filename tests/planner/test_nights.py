@@ -82,6 +82,7 @@ def test_a_late_night_is_warned_of(march, crowd, file):
     assert warning.endswith("before the grinder comes: the first at km 12.010, on 2027-03-19.")
 
 
+@pytest.mark.slow
 def test_short_nights_are_used_and_hit_no_train(march, crowd, file):
     order = march(crowd(10.2, 14.8), timetable=file("week.csv", *SHORT_NIGHTS))
     assert [(slot.start.hour, slot.hours <= 3, slot.trains) for slot in order.slots] == [

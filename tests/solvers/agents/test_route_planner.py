@@ -125,6 +125,7 @@ def test_a_crew_that_cannot_keep_up_makes_grinding_worthwhile():
     assert (ground >= 10, restricted < 10) == (True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", ["paper", "safe", "inspect"])
 @pytest.mark.parametrize("table", ["spot_repair", "campaigns", "rail_value"])
 def test_hard_limits_are_kept_beside_a_mechanism_even_if_every_month_is_fast(base, table):

@@ -140,6 +140,7 @@ OTHERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*GAMBLES, *OTHERS])
 def test_is_at_most_the_optimum_without_foresight_and_close_to_it(name, either_search):
     tiny = (GAMBLES | OTHERS)[name]

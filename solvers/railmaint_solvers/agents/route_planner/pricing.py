@@ -87,7 +87,7 @@ class Pricing:
             over_squat_limit if math.isfinite(self._squat_mm) else 0.0,
             penalty,
         )
-        crew = self._crew(factor, others_repairs, self._squat_mm - squat_margin_mm)
+        crew = self._crew(situation, section, others_repairs)
         return Terms(
             rail, crew, prices, self._squat_mm - squat_margin_mm, self._mean_mm - mean_margin_mm
         )
@@ -100,10 +100,18 @@ class Pricing:
         error_mm = _ERRORS * survey.noise_mm
         return fast_mm + error_mm / math.sqrt(squats), fast_mm + error_mm
 
-    def _crew(self, factor: float, others_repairs: float, limit_mm: float) -> Crew:
+    def _crew(self, situation: Situation, section: int, others_repairs: float) -> Crew:
         crew = self._scenario.spot_repair
         if not (crew.enabled and crew.per_month):
             return Crew(math.inf, 0.0, 0.0)
         per_month = max(crew.per_month - others_repairs, _LEAST_CREW_SHARE * crew.per_month)
-        months = (limit_mm - crew.from_mm) / max(factor * self._late_growth_mm, 1e-9)
+        if math.isfinite(squat_limit_mm(self._scenario)):
+            # Under a hard limit no squat can wait, so count what the others have due right now.
+            due = (situation.survey.length_mm >= crew.from_mm).sum()
+            others_due = due - (situation.lengths_mm[section] >= crew.from_mm).sum()
+            return Crew(
+                crew.from_mm, float(max(min(per_month, crew.per_month - others_due), 0)), 0.0
+            )
+        growth_mm = float(situation.growth_factor[section]) * self._late_growth_mm
+        months = (self._squat_mm - crew.from_mm) / max(growth_mm, 1e-9)
         return Crew(crew.from_mm, per_month, per_month * max(months - 1, 0.0))
