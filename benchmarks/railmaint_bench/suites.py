@@ -34,7 +34,7 @@ _RUNS = range(1, len(SEQUENCES) + 1)
 SUITES = {
     "paper": Suite("paper", _RUNS, APPROACHES, "scip", SEQUENCES),
     "supplementary": Suite("supplementary", _RUNS, ("tio-mpc",), "scip", SEQUENCES),
-    "random": Suite("paper", range(1000), tuple(dict.fromkeys((*_BOUNDS, *_RIVALS, *_OTHERS)))),
+    "random": Suite("paper", range(1400), tuple(dict.fromkeys((*_BOUNDS, *_RIVALS, *_OTHERS)))),
     "lifetime": Suite("lifetime", range(20), _RIVALS),
     "safe": Suite("safe", range(300), (*_BOUNDS, *_RIVALS)),
     "network": Suite("network", range(50), (HINDSIGHT, *_RIVALS)),
