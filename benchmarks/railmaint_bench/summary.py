@@ -13,9 +13,9 @@ from railmaint_bench.origins import survey_sha256
 from railmaint_bench.paper import comparison
 from railmaint_bench.suites import BOUND, HINDSIGHT, SUITES
 from railmaint_bench.tasks import Row
-from railmaint_bench.totals import ROUTE_FIGURES, SPENDING, has_hard_limit
+from railmaint_bench.totals import ROUTE_FIGURES, SPENDING
 from railmaint_env import Scenario, load_scenario
-from railmaint_env.model import Floats, has_monthly_limits, has_route_costs
+from railmaint_env.model import Floats, has_hard_limit, has_monthly_limits, has_route_costs
 from railmaint_env.simulation import lay_out
 from railmaint_solvers.tuning import TUNING_SEEDS
 

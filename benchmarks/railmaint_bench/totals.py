@@ -11,9 +11,7 @@ from railmaint_env.model import (
     GRIND,
     REPLACE,
     has_route_costs,
-    mean_limit_mm,
     section_prices,
-    squat_limit_mm,
 )
 from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 
@@ -22,11 +20,6 @@ Figures = dict[str, NDArray[Any]]
 SPENDING = ("grinding_spend", "repair_spend", "replacement_spend", "restriction_spend")
 ROUTE_FIGURES = ("repairs", "restricted_section_months", "campaigns", *SPENDING)
 _LARGEST = ("violation", "longest_mm")
-
-
-def has_hard_limit(scenario: Scenario) -> bool:
-    """Whether there is a limit to pass, without which the score is the cost."""
-    return bool(np.isfinite(min(mean_limit_mm(scenario), squat_limit_mm(scenario))))
 
 
 def month_figures(info: Mapping[str, Any], scenario: Scenario) -> Figures:

@@ -15,7 +15,6 @@ from .laws import (
     GRIND as GRIND,
     NOTHING as NOTHING,
     OFFSET as OFFSET,
-    REPAIRED as REPAIRED,
     REPLACE as REPLACE,
     SLOPE as SLOPE,
     Effect as Effect,
@@ -30,6 +29,7 @@ from .laws import (
     summarise as summarise,
 )
 from .limits import (
+    has_hard_limit as has_hard_limit,
     has_monthly_limits as has_monthly_limits,
     has_route_costs as has_route_costs,
     has_route_rules as has_route_rules,
@@ -37,6 +37,7 @@ from .limits import (
     monthly_capacity as monthly_capacity,
     restriction_mm as restriction_mm,
     section_prices as section_prices,
+    squat_ceiling_mm as squat_ceiling_mm,
     squat_limit_mm as squat_limit_mm,
 )
 from .settings.work import Machine as Machine, Slots as Slots

@@ -47,6 +47,16 @@ def restriction_mm(scenario: Scenario) -> float:
     return scenario.limits.squat_mm or scenario.limits.severe_mm
 
 
+def squat_ceiling_mm(scenario: Scenario) -> float:
+    """The length that no squat should pass, be that forbidden or paid for. It may be infinite."""
+    return min(squat_limit_mm(scenario), restriction_mm(scenario))
+
+
+def has_hard_limit(scenario: Scenario) -> bool:
+    """Whether there is a limit to pass, without which the score is the cost."""
+    return math.isfinite(min(mean_limit_mm(scenario), squat_limit_mm(scenario)))
+
+
 def section_prices(scenario: Scenario) -> tuple[Floats, Floats]:
     """The price of grinding each section, and of replacing it."""
     costs, length_km = scenario.costs, np.diff(scenario.line.edges_km)

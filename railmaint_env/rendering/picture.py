@@ -10,7 +10,10 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from railmaint_env.model.laws import GRIND, REPLACE
-from railmaint_env.model.limits import mean_limit_mm, restriction_mm, squat_limit_mm
+from railmaint_env.model.limits import (
+    mean_limit_mm,
+    squat_ceiling_mm,
+)
 from railmaint_env.rendering import palette
 from railmaint_env.rendering.frame import Frame
 
@@ -41,7 +44,7 @@ def draw_line(axes: Axes, frame: Frame) -> None:
     axes.hlines(frame.mean_mm, edges_km[:-1], edges_km[1:], palette.BLUE, label="mean", zorder=3)
     if math.isfinite(mean_limit_mm(frame.scenario)):
         axes.axhline(limits.mean_mm, color=palette.BLACK, ls="--", lw=1, label="limit on mean")
-    squat_mm = min(squat_limit_mm(frame.scenario), restriction_mm(frame.scenario))
+    squat_mm = squat_ceiling_mm(frame.scenario)
     if math.isfinite(squat_mm):
         axes.axhline(squat_mm, color=palette.VERMILION, ls=":", label="limit on squat")
     _draw_route_work(axes, frame)

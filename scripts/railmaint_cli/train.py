@@ -11,7 +11,7 @@ from railmaint_bench.suites import SUITES
 from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_text, progress_bar
 from railmaint_cli.scenario_flags import POST_PROCESSOR_HELP, ScenarioFlags
-from railmaint_env.model import require_extra
+from railmaint_env.model import has_hard_limit, require_extra
 from railmaint_env.readers import csv_text, require_writable, write_atomically
 
 
@@ -34,7 +34,6 @@ def train(
 
     Example: railmaint train maskable-ppo --seed 1
     """
-    from railmaint_bench.totals import has_hard_limit
     from railmaint_solvers.agents.rl.recipes import recipe_for
 
     chosen = scenario.chosen()

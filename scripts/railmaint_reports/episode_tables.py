@@ -7,9 +7,8 @@ import numpy as np
 
 from railmaint_bench.episode import Episode
 from railmaint_bench.interventions import closures, interventions
-from railmaint_bench.totals import has_hard_limit
 from railmaint_env import Scenario
-from railmaint_env.model import GRIND, REPLACE, has_route_costs
+from railmaint_env.model import GRIND, REPLACE, has_hard_limit, has_route_costs
 from railmaint_reports.tables import TextTable
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -5,9 +5,18 @@ import math
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Floats, Ints, section_prices
+from railmaint_env.model import (
+    GRIND,
+    NOTHING,
+    REPLACE,
+    Bools,
+    Floats,
+    Ints,
+    section_prices,
+    squat_ceiling_mm,
+)
 from railmaint_planner.crew import most_repairs
-from railmaint_planner.growing import Growth, limit_mm
+from railmaint_planner.growing import Growth
 
 
 def costs_of(scenario: Scenario, actions: Ints, repairs: int) -> dict[str, float]:
@@ -37,7 +46,7 @@ def within_budget(
     if math.isinf(money) or not actions.any():
         return actions
     crew, most = scenario.spot_repair, most_repairs(scenario, math.inf)
-    urgent = min(int((survey.length_mm > limit_mm(scenario)).sum()), most)
+    urgent = min(int((survey.length_mm > squat_ceiling_mm(scenario)).sum()), most)
     money -= urgent * crew.cost
     waiting, treated = _repairs_to_come(scenario, survey, reachable, actions, months)
     saved, to_come = waiting - treated, waiting.sum()
@@ -73,6 +82,6 @@ def _repairs_to_come(
     for length_mm in (now_mm, treated_mm):
         for _ in range(months - 1):
             length_mm = growth.grown_mm(length_mm)
-        due = (length_mm >= scenario.spot_repair.from_mm) & (now_mm <= limit_mm(scenario))
+        due = (length_mm >= scenario.spot_repair.from_mm) & (now_mm <= squat_ceiling_mm(scenario))
         counts.append(np.bincount(section, due, line.sections).astype(np.float64))
     return counts[0], counts[1]

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.model import GRIND, mean_limit_mm
+from railmaint_env.model import GRIND, mean_limit_mm, squat_ceiling_mm
 from railmaint_env.readers import counted
 from railmaint_planner.closures import traffic_warnings
 from railmaint_planner.crew import most_repairs
 from railmaint_planner.deciding import Decisions, Task
-from railmaint_planner.growing import due_dates, limit_mm
+from railmaint_planner.growing import due_dates
 from railmaint_planner.order import Closure, Section
 
 _TABLES = ("growth", "line", "grinding", "new_squats", "limits", "costs", "inspection")
@@ -63,7 +63,7 @@ def _crew_warnings(task: Task, decided: Decisions) -> Iterator[str]:
 
 def _late_nights(task: Task, decided: Decisions, closures: Sequence[Closure]) -> Iterator[str]:
     """The model knows only months, but a squat can pass the limit while it waits for its night."""
-    scenario, most_mm = task.scenario, limit_mm(task.scenario)
+    scenario, most_mm = task.scenario, squat_ceiling_mm(task.scenario)
     squats = task.survey.where(
         decided.ground & ~decided.repaired & (task.survey.length_mm <= most_mm)
     )

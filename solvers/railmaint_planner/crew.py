@@ -18,8 +18,9 @@ from railmaint_env.model import (
     Ints,
     mean_limit_mm,
     monthly_capacity,
+    squat_ceiling_mm,
 )
-from railmaint_planner.growing import Growth, limit_mm
+from railmaint_planner.growing import Growth
 
 # Positions are stored to a micrometre.
 _SLACK_KM = 2e-9
@@ -43,7 +44,7 @@ def crews_queue(scenario: Scenario, survey: Survey, ground: Bools, replaced: Boo
     """The squats that need a repair this month, the most pressing first."""
     if not scenario.spot_repair.enabled:
         return np.empty(0, np.int64)
-    now_mm, urgent = survey.length_mm, survey.length_mm > limit_mm(scenario)
+    now_mm, urgent = survey.length_mm, survey.length_mm > squat_ceiling_mm(scenario)
     ground_mm = Growth(scenario, survey.position_km).ground_mm(now_mm)
     length_mm = np.where(ground & ~urgent, ground_mm, now_mm)
     due = np.flatnonzero(~replaced & (urgent | (length_mm >= scenario.spot_repair.from_mm)))
@@ -69,7 +70,7 @@ def plugs_for(
 
 def urgent_repaired(scenario: Scenario, survey: Survey, replaced: Bools, most: int) -> Bools:
     """The squats over the limit that up to ``most`` repairs take out."""
-    urgent = survey.length_mm > limit_mm(scenario)
+    urgent = survey.length_mm > squat_ceiling_mm(scenario)
     queue = crews_queue(scenario, survey, np.zeros_like(urgent), replaced)
     plugs = plugs_for(scenario, survey, queue[urgent[queue]], replaced, most)
     return in_plugs(survey, plugs) & urgent
@@ -82,7 +83,7 @@ def with_urgent_grinding(
 
     An agent weighs a whole section, so a few light squats could otherwise make it wait.
     """
-    most_mm, most = limit_mm(scenario), scenario.spot_repair.per_month
+    most_mm, most = squat_ceiling_mm(scenario), scenario.spot_repair.per_month
     urgent = survey.length_mm > most_mm
     if not scenario.spot_repair.enabled or urgent.sum() <= most:
         return actions
@@ -116,7 +117,7 @@ def _best_plug(scenario: Scenario, survey: Survey, squat: int, free: Bools, queu
     near = near[free[near]]
     if survey.rails:
         near = near[[survey.rails[each] == survey.rails[squat] for each in near]]
-    most_mm = limit_mm(scenario)
+    most_mm = squat_ceiling_mm(scenario)
 
     def worth(plug: Ints) -> tuple[float, ...]:
         # The urgent squats alone settle which of them it takes, so no lighter one can push one out.

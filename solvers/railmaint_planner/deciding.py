@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from railmaint_env import RailSquatEnv, Scenario, Survey
-from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Inspection, Ints
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Inspection, Ints, squat_ceiling_mm
 from railmaint_planner.access import Access
 from railmaint_planner.booking import Booking
 from railmaint_planner.budget import spending_on, within_budget
@@ -22,7 +22,7 @@ from railmaint_planner.crew import (
     urgent_repaired,
     with_urgent_grinding,
 )
-from railmaint_planner.growing import due_dates, limit_mm
+from railmaint_planner.growing import due_dates
 from railmaint_planner.months import last_day
 from railmaint_solvers.agent import Agent, AgentFactory, Situation
 from railmaint_solvers.agents.finding import with_act
@@ -166,8 +166,8 @@ def _why_unbooked(work: WorkPlan) -> str:
 def _unprotected(task: Task, stays: Bools, ground: Bools) -> dict[int, date]:
     """Of the squats that stay, those over the limit, and those that a fast month takes over it."""
     scenario, survey = task.scenario, task.survey
-    if math.isinf(limit_mm(scenario)):
+    if math.isinf(squat_ceiling_mm(scenario)):
         return {}
-    at_risk = stays & (~ground | (survey.length_mm > limit_mm(scenario)))
+    at_risk = stays & (~ground | (survey.length_mm > squat_ceiling_mm(scenario)))
     days, end = due_dates(scenario, survey, task.month), last_day(task.month)
     return {squat: days[squat] for squat in np.flatnonzero(at_risk).tolist() if days[squat] <= end}

@@ -15,12 +15,12 @@ from railmaint_env.model import (
     Ints,
     has_route_costs,
     mean_limit_mm,
+    squat_ceiling_mm,
 )
 from railmaint_env.simulation import Batch
 from railmaint_planner.budget import spending_on, within_budget
 from railmaint_planner.crew import most_repairs, with_urgent_grinding
 from railmaint_planner.deciding import PROGRAMME_MONTHS, Decisions, Task
-from railmaint_planner.growing import limit_mm
 from railmaint_planner.months import months_on
 from railmaint_planner.order import OUTLOOK_MONTHS, QUANTILES, Period, Range, SectionOutlook
 from railmaint_solvers.agent import Situation
@@ -56,7 +56,7 @@ def outlook(task: Task, first: Decisions) -> list[SectionOutlook]:
     for month in range(OUTLOOK_MONTHS):
         batch.step(NOTHING if month else first.actions)
         mean_mm[..., month], longest_mm[..., month] = batch.report.mean_mm, batch.report.longest_mm
-    over = (mean_mm > mean_limit_mm(task.scenario)) | (longest_mm > limit_mm(task.scenario))
+    over = (mean_mm > mean_limit_mm(task.scenario)) | (longest_mm > squat_ceiling_mm(task.scenario))
     first_over = np.where(over.any(axis=2), over.argmax(axis=2) + 1, np.inf)
     months, means, longests = (_quantiles(each) for each in (first_over, mean_mm, longest_mm))
     return [
@@ -128,7 +128,7 @@ class _Future:
             most = most_repairs(scenario, money - spending_on(scenario, actions))
             self._step(actions, task.access.open_km(scenario), most)
             applied, repairs = batch.report.applied[0], int(batch.report.totals["repairs"][0])
-            restricted = int((batch.report.longest_mm[0] > limit_mm(scenario)).sum())
+            restricted = int((batch.report.longest_mm[0] > squat_ceiling_mm(scenario)).sum())
             figures.append(_figures(scenario, applied, repairs, restricted))
             money -= spending_on(scenario, applied, repairs)
         return figures

@@ -13,17 +13,11 @@ from railmaint_env.model import (
     NOTHING,
     Floats,
     advanced,
-    restriction_mm,
+    squat_ceiling_mm,
     squat_laws,
-    squat_limit_mm,
 )
 from railmaint_planner.months import days_in, months_on
 from railmaint_planner.order import OUTLOOK_MONTHS
-
-
-def limit_mm(scenario: Scenario) -> float:
-    """The length that no squat should pass, be that forbidden or paid for. It may be infinite."""
-    return min(squat_limit_mm(scenario), restriction_mm(scenario))
 
 
 class Growth:
@@ -54,7 +48,11 @@ def due_dates(scenario: Scenario, survey: Survey, month: date) -> list[date]:
     One that is over it already is due on the first of ``month``. Where there is no limit, a
     squat is due when it becomes severe.
     """
-    most_mm = limit_mm(scenario) if math.isfinite(limit_mm(scenario)) else scenario.limits.severe_mm
+    most_mm = (
+        squat_ceiling_mm(scenario)
+        if math.isfinite(squat_ceiling_mm(scenario))
+        else scenario.limits.severe_mm
+    )
     growth, length_mm = Growth(scenario, survey.position_km, FAST), survey.length_mm
     days = np.where(length_mm > most_mm, 0, -1)
     for start in (months_on(month, ahead) for ahead in range(OUTLOOK_MONTHS)):

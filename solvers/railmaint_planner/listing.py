@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from railmaint_env.model import ACTION_NAMES, GRIND, Bools
+from railmaint_env.model import ACTION_NAMES, GRIND, Bools, squat_ceiling_mm
 from railmaint_env.readers import Notation
 from railmaint_planner.deciding import Decisions, Task
-from railmaint_planner.growing import due_dates, limit_mm
+from railmaint_planner.growing import due_dates
 from railmaint_planner.order import (
     Repair,
     Restriction,
@@ -31,7 +31,7 @@ class Listing:
 
     def urgent(self) -> tuple[UrgentSquat, ...]:
         """The squats that are over the limit now."""
-        over = self.task.survey.length_mm > limit_mm(self.task.scenario)
+        over = self.task.survey.length_mm > squat_ceiling_mm(self.task.scenario)
         return tuple(
             UrgentSquat(**self._facts(squat), action=self._action(squat))
             for squat in self._longest_first(over)

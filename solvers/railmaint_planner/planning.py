@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import count
 
 from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
+from railmaint_env.model import squat_ceiling_mm
 from railmaint_env.readers import ScenarioSource, StrPath, SurveyFile
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.access import Access
@@ -16,7 +17,6 @@ from railmaint_planner.closures import closure_of
 from railmaint_planner.deciding import Task, decide
 from railmaint_planner.defaults import with_planners_defaults
 from railmaint_planner.futures import outlook, programme, programme_futures
-from railmaint_planner.growing import limit_mm
 from railmaint_planner.inputs import Reader, covering, with_timetable
 from railmaint_planner.listing import Listing
 from railmaint_planner.months import as_day, as_month, days_in, months_on
@@ -129,7 +129,7 @@ def _order(
         surveyed=surveyed,
         agent=task.agent_name,
         warnings=(*notes.warnings, *work_warnings(task, decided, sections, slots)),
-        limit_mm=limit_mm(scenario) if math.isfinite(limit_mm(scenario)) else None,
+        limit_mm=squat_ceiling_mm(scenario) if math.isfinite(squat_ceiling_mm(scenario)) else None,
         urgent=lists.urgent(),
         repairs=lists.repairs(),
         restrictions=lists.restrictions(),

@@ -1,9 +1,7 @@
 """``lifecycle``: the planner that suits the scenario."""
 
-import math
-
 from railmaint_env import Scenario
-from railmaint_env.model import has_route_costs, mean_limit_mm, squat_limit_mm
+from railmaint_env.model import has_hard_limit, has_route_costs
 from railmaint_solvers.agent import Agent
 from railmaint_solvers.agents.lifecycle.agent import Lifecycle
 from railmaint_solvers.agents.route_planner.agent import RoutePlanner
@@ -18,7 +16,6 @@ def lifecycle(scenario: Scenario, seed: int) -> Agent:
 
 def _luck_decides(scenario: Scenario) -> bool:
     """Whether a millimetre at the horizon can be worth a replacement, with no crew to help."""
-    has_hard_limit = min(mean_limit_mm(scenario), squat_limit_mm(scenario)) < math.inf
     rail_is_valued = scenario.rail_value.enabled or scenario.planner.value_remaining_life
     crew = scenario.spot_repair
-    return has_hard_limit and not rail_is_valued and not (crew.enabled and crew.per_month)
+    return has_hard_limit(scenario) and not rail_is_valued and not (crew.enabled and crew.per_month)

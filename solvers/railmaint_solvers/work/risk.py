@@ -11,9 +11,8 @@ from railmaint_env.model import (
     Floats,
     advanced,
     mean_limit_mm,
-    restriction_mm,
+    squat_ceiling_mm,
     squat_laws,
-    squat_limit_mm,
 )
 
 
@@ -37,7 +36,7 @@ class Risk:
             alike = factors == factor
             self._grown_mm[alike] = advanced(self._grown_mm[alike], NOTHING, law, factor)
         self._mean_limit_mm = mean_limit_mm(scenario)
-        self._squat_limit_mm = min(squat_limit_mm(scenario), restriction_mm(scenario))
+        self._squat_limit_mm = squat_ceiling_mm(scenario)
 
     def sections_at_risk(self, treated: Bools, out_of_reach: Bools) -> int:
         """The sections that pass a limit, and have squats that more grinding could treat."""

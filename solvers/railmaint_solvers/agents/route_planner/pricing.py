@@ -13,8 +13,8 @@ from railmaint_env.model import (
     advanced,
     mean_limit_mm,
     monthly_capacity,
-    restriction_mm,
     section_prices,
+    squat_ceiling_mm,
     squat_laws,
     squat_limit_mm,
 )
@@ -44,7 +44,7 @@ class Pricing:
         self.campaign_cost = scenario.campaigns.cost if scenario.campaigns.enabled else 0.0
         self._campaign_share = self.campaign_cost / max(_FILLED * grindings, 1)
         self._barred = _FORBIDDEN * (not grindings), _FORBIDDEN * (not replacements)
-        self._squat_mm = min(squat_limit_mm(scenario), restriction_mm(scenario))
+        self._squat_mm = squat_ceiling_mm(scenario)
         self._mean_mm = mean_limit_mm(scenario)
 
         length_mm = np.linspace(0, min(self._squat_mm, 2 * scenario.limits.mean_mm), 200)
