@@ -4,6 +4,7 @@ numba's own cache looks at a function's file alone, so it misses a change to a l
 takes from another file. Here the cached files are named after all that the kernel uses.
 """
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
@@ -20,6 +21,10 @@ from numba.core.types import unliteral
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# For kernels. numba tests a signed index for being negative, and compiles ``int`` for each type.
+as_index = cast(Callable[[Any], int], np.uint32)
+as_int = cast(Callable[[Any], int], np.int64)
+
 
 def compiled(allocates: bool = True, **options: Any) -> Callable[[_Function], _Function]:
     """``numba.njit``, cached on disk wherever some folder can be written to.
@@ -35,6 +40,7 @@ def compiled(allocates: bool = True, **options: Any) -> Callable[[_Function], _F
         _source(__file__)
         kernel._cache = _Cache(function)
         kernel.get_call_template = partial(_without_literals, kernel.get_call_template)
+        kernel.compile = partial(_without_collecting, kernel.compile)
         return cast(_Function, kernel)
 
     return decorate
@@ -63,6 +69,17 @@ def _refuse_python(*arguments: Any) -> None:
 def _without_literals(find_template: Any, arguments: Any, keywords: Any) -> Any:
     """numba would compile a function once more for each constant that a kernel passes to it."""
     return find_template(tuple(map(unliteral, arguments)), keywords)
+
+
+def _without_collecting(compile_for: Any, signature: Any) -> Any:
+    """Python's garbage collector would take a fifth of the time of compiling, and free little."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        return compile_for(signature)
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def bound_to(kernel: Any, inputs: tuple[Any, ...], others: tuple[Any, ...]) -> Callable[..., Any]:
@@ -114,7 +131,7 @@ class _Cache(NullCache):  # type: ignore[misc]
 
 def _ingredients(value: Any, seen: set[int]) -> Iterator[bytes]:
     """The source of a function and of those that it calls, and the constants that they read."""
-    value = getattr(value, "py_func", value)
+    value = getattr(value, "__wrapped__", value)
     if isinstance(value, int | float | str | tuple | np.generic | np.dtype):
         yield repr(value).encode()
     elif isinstance(value, np.ndarray):
