@@ -26,7 +26,6 @@ from .laws import (
     length_after as length_after,
     life_left as life_left,
     squat_laws as squat_laws,
-    summarise as summarise,
 )
 from .limits import (
     has_hard_limit as has_hard_limit,
@@ -42,3 +41,4 @@ from .limits import (
 )
 from .settings.work import Machine as Machine, Slots as Slots
 from .settings.world import Inspection as Inspection, Line as Line
+from .summary import summarise as summarise

@@ -1,11 +1,13 @@
 """How a squat grows and how grinding shortens it. Every model of the project calls these."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from railmaint_env.model.arrays import Floats
 from railmaint_env.model.compiling import compiled, inner
+from railmaint_env.model.lanes import Lanes, larger, where
 from railmaint_env.model.scenario import Scenario
 
 NOTHING, GRIND, REPLACE = 0, 1, 2
@@ -38,11 +40,9 @@ def squat_laws(scenario: Scenario) -> Floats:
 
 # One month of one action on a squat: three slopes, three offsets, and the breaks between them.
 Effect = tuple[float, float, float, float, float, float, float, float]
-_NO_EFFECT = (1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-# The mean, the longest, the standard deviation, and the number of severe squats.
-Summary = tuple[float, float, float, int]
 # Marks a squat that is repaired this month, until the month's effect has made it a site of 0 mm.
 REPAIRED = -np.inf
+_Length = TypeVar("_Length", float, Lanes)
 
 
 @compiled(allocates=False, forceinline=True)
@@ -79,9 +79,9 @@ def scaled(effect: Effect | Floats, growth_factor: float) -> Effect:
     light, medium = 1 + growth_factor * (effect[0] - 1), 1 + growth_factor * (effect[1] - 1)
     severe = 1 + growth_factor * (effect[2] - 1)
     return (
-        light if light > 0 else 0.0,
-        medium if medium > 0 else 0.0,
-        severe if severe > 0 else 0.0,
+        larger(light, 0.0),
+        larger(medium, 0.0),
+        larger(severe, 0.0),
         growth_factor * effect[3],
         growth_factor * effect[4],
         growth_factor * effect[5],
@@ -91,16 +91,20 @@ def scaled(effect: Effect | Floats, growth_factor: float) -> Effect:
 
 
 @compiled(allocates=False, forceinline=True)
-def length_after(length_mm: float, effect: Effect) -> float:
+def length_after(length_mm: _Length, effect: Effect) -> _Length:
     """A squat's length a month later. A length of ``REPAIRED`` comes out as 0."""
     light, medium, severe, light_mm, medium_mm, severe_mm, low_mm, high_mm = effect
-    # Selects, not branches, so that loops over this are vectorised.
-    slope = medium if length_mm <= high_mm else severe
-    offset_mm = medium_mm if length_mm <= high_mm else severe_mm
-    slope = light if length_mm < low_mm else slope
-    offset_mm = light_mm if length_mm < low_mm else offset_mm
-    after_mm = slope * length_mm + offset_mm
-    return after_mm if after_mm > 0 else 0.0
+    is_light, not_severe = length_mm < low_mm, length_mm <= high_mm
+    slope = where(is_light, light, where(not_severe, medium, severe))
+    offset_mm = where(is_light, light_mm, where(not_severe, medium_mm, severe_mm))
+    after_mm: _Length = larger(slope * length_mm + offset_mm, 0.0)
+    return after_mm
+
+
+@inner(inlined=True)
+def light_length_after(length_mm: Lanes, effect: Effect) -> Lanes:
+    """``length_after`` for light squats, and for any squats that are ground or replaced."""
+    return larger(effect[SLOPE] * length_mm + effect[OFFSET], 0.0)
 
 
 @compiled(allocates=False, forceinline=True)
@@ -126,33 +130,6 @@ def life_left(grindings_used: int, mean_mm: float, max_grindings: int, depth_mm:
     """
     used = grindings_used + (mean_mm / depth_mm if depth_mm > 0 else 0.0)
     return max(1 - used / (max_grindings + 1), 0.0)
-
-
-@inner(inlined=True, fastmath={"reassoc"})
-def advance_and_summarise(length_mm: Floats, old: int, effect: Effect, severe_mm: float) -> Summary:
-    """A month of ``effect`` on the first ``old`` lengths, and the summary of all, in one pass."""
-    total = squares = 0.0
-    severe = 0
-    # Lengths order like their bit patterns, and only a maximum of integers is vectorised.
-    longest_bits = np.int64(0)
-    for i in range(len(length_mm)):
-        length = length_mm[i]
-        after = length_after(length, effect)
-        length = length_mm[i] = after if i < old else length
-        total += length
-        squares += length * length
-        longest_bits = max(longest_bits, np.float64(length).view(np.int64))
-        severe += length > severe_mm
-    count = max(len(length_mm), 1)
-    mean = total / count
-    longest = float(np.int64(longest_bits).view(np.float64))
-    return mean, longest, np.sqrt(max(squares / count - mean * mean, 0.0)), severe
-
-
-@compiled(allocates=False)
-def summarise(length_mm: Floats, severe_mm: float) -> Summary:
-    """The summary of the lengths as they are."""
-    return advance_and_summarise(length_mm, 0, _NO_EFFECT, severe_mm)
 
 
 @compiled()

@@ -18,7 +18,7 @@ from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
 from railmaint_env.simulation import kernel
 from railmaint_env.simulation.arguments import ACTIONS
-from railmaint_env.simulation.future import empty_births
+from railmaint_env.simulation.future import empty_scratch
 from railmaint_env.simulation.line import SurveySource, lay_out
 from railmaint_env.simulation.observation import observation_space
 from railmaint_env.simulation.post_processing import PostProcessor, Work, find_post_processor
@@ -168,8 +168,8 @@ class Batch:
         start = self._start
         if self.scenario.drawn_lines.enabled:
             start = Start(start.edges_km, start.first.copy(), *np.empty((2, self.start_room)))
-        births = empty_births(self.scenario)
-        kernel.reset(self.state, self.extras, self.report, self.rules, start, births, low, high)
+        scratch = empty_scratch(self.scenario)
+        kernel.reset(self.state, self.extras, self.report, self.rules, start, scratch, low, high)
 
     def _post_process(self, post_processor: PostProcessor) -> None:
         work: list[Work | None] = [None] * self.copies

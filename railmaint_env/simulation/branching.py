@@ -7,7 +7,7 @@ import numpy as np
 from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.laws import AVERAGE, NOTHING, advanced
 from railmaint_env.simulation.batch import Batch
-from railmaint_env.simulation.future import draw_future, empty_births
+from railmaint_env.simulation.future import draw_future, empty_scratch
 from railmaint_env.simulation.state import Start
 
 
@@ -29,7 +29,7 @@ def branch_of(batch: Batch, generator: np.random.Generator) -> Batch:
     if not scenario.inspection.is_perfect:
         twin.state.sections["start_squats"] = counts
     start = Start(scenario.line.edges_km, np.append(0, np.cumsum(counts)), position_km, length_mm)
-    draw_future(twin.state, twin.rules[0], start, empty_births(scenario), 0, batch.month - age)
+    draw_future(twin.state, twin.rules[0], start, empty_scratch(scenario), 0, batch.month - age)
 
     if twin.extras is not None and batch.extras is not None:
         accounts, known_value = twin.extras.accounts, batch.extras.accounts["known_start_value"]

@@ -7,6 +7,7 @@ from railmaint_env.model.compiling import inner
 from railmaint_env.simulation.draws import (
     DRAWN_LINE,
     between,
+    draw_ahead,
     normal,
     start_stream,
     truncated_normal,
@@ -19,7 +20,7 @@ EDGE_KM = 1e-9
 
 
 @inner()
-def draw_line(line: Record, sections: Records, rule: Rule, start: Start) -> None:
+def draw_line(line: Record, ahead: Record, sections: Records, rule: Rule, start: Start) -> None:
     """Fill ``start`` and ``sections`` from the line's key, as ``[drawn_lines]`` says."""
     start_stream(line, DRAWN_LINE)
     for index, section in enumerate(sections):
@@ -37,12 +38,13 @@ def draw_line(line: Record, sections: Records, rule: Rule, start: Start) -> None
         spots = _whole_between(line, rule.drawn_hot_spots)
         for spot in range(spots):
             centre_km = between(line, low_km, high_km)
+            draw_ahead(line, ahead, 2 * count / spots)
             for i in range(first + count * spot // spots, first + count * (spot + 1) // spots):
                 start.position_km[i] = truncated_normal(
-                    line, centre_km, rule.drawn_hot_spot_sd_km, low_km, high_km
+                    line, ahead, centre_km, rule.drawn_hot_spot_sd_km, low_km, high_km
                 )
                 start.length_mm[i] = truncated_normal(
-                    line, typical_mm, rule.drawn_length_sd_mm, 0.0, rule.drawn_max_length_mm
+                    line, ahead, typical_mm, rule.drawn_length_sd_mm, 0.0, rule.drawn_max_length_mm
                 )
 
 

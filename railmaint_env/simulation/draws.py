@@ -6,13 +6,33 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014). Its whole state is on
 
 import numpy as np
 
-from railmaint_env.model.compiling import inner
-from railmaint_env.simulation.state import Record
+from railmaint_env.model.compiling import as_int, inner
+from railmaint_env.model.lanes import smaller
+from railmaint_env.simulation.state import Record, Records
 
 # What a stream is for. The survey of month m has the purpose SURVEY + m.
 DRAWN_LINE, GROWTH, BIRTHS, SURVEY = -1, 0, 1, 2
 
 _MAX_TRIES = 200
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+# Normal draws that are made ahead of their use, since many at once take half the time each.
+# Draw i is what ``normal`` would give from ``streams[i]``, and leaves ``streams[i + 1]``.
+_MOST_AHEAD = 1024
+_AHEAD = np.dtype(
+    [
+        ("used", np.uint32),
+        ("ready", np.uint32),
+        ("streams", np.uint64, _MOST_AHEAD + 1),
+        ("draws", np.float64, _MOST_AHEAD),
+        ("radii", np.float64, _MOST_AHEAD),
+    ]
+)
+
+
+def empty_ahead() -> Records:
+    """One record with room for ``draw_ahead``. Each thread needs its own."""
+    return np.zeros(1, _AHEAD)
 
 
 @inner(inlined=True)
@@ -29,10 +49,15 @@ def start_stream(line: Record, purpose: int) -> None:
 
 
 @inner(inlined=True)
+def _fraction(stream: np.uint64) -> float:
+    return (np.int64(_mix(stream) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@inner(inlined=True)
 def uniform(line: Record) -> float:
     """A draw from the open interval (0, 1)."""
-    line.stream += np.uint64(0x9E3779B97F4A7C15)
-    return (float(np.int64(_mix(line.stream) >> np.uint64(12))) + 0.5) * 2.0**-52
+    line.stream += _STEP
+    return _fraction(line.stream)
 
 
 @inner(inlined=True)
@@ -48,14 +73,53 @@ def normal(line: Record) -> float:
         x, y = 2 * uniform(line) - 1, 2 * uniform(line) - 1
         radius = x * x + y * y
         if radius < 1:
-            return float(x * np.sqrt(-2 * np.log(radius) / radius))
+            return x * _stretch(radius)
+
+
+@inner(inlined=True)
+def _stretch(radius: float) -> float:
+    return float(np.sqrt(-2 * np.log(radius) / radius))
 
 
 @inner()
-def truncated_normal(line: Record, mean: float, sd: float, low: float, high: float) -> float:
+def draw_ahead(line: Record, ahead: Record, expected: float) -> None:
+    """Prepare about so many normal draws in a row, for ``next_normal``. It changes no result."""
+    streams, draws, radii = ahead.streams, ahead.draws, ahead.radii
+    stream = streams[0] = line.stream
+    tries = as_int(smaller(expected * 4 / np.pi, _MOST_AHEAD))
+    for i in range(tries):
+        at = stream + np.uint64(2 * i + 1) * _STEP
+        x, y = 2 * _fraction(at) - 1, 2 * _fraction(at + _STEP) - 1
+        draws[i], radii[i] = x, x * x + y * y
+    ready = np.uint64(0)
+    for i in range(tries):
+        stream += _STEP + _STEP
+        radius = radii[i]
+        draws[ready], radii[ready], streams[ready + np.uint64(1)] = draws[i], radius, stream
+        ready += np.uint64(radius < 1)  # a branch here would be mispredicted
+    for i in range(ready):
+        draws[i] *= _stretch(radii[i])
+    ahead.used, ahead.ready = 0, ready
+
+
+@inner(inlined=True)
+def next_normal(line: Record, ahead: Record) -> float:
+    """The same as ``normal(line)``, and quicker if ``ahead`` has it."""
+    used = ahead.used
+    if used == ahead.ready or ahead.streams[used] != line.stream:
+        return normal(line)
+    ahead.used = used + 1
+    line.stream = ahead.streams[ahead.used]
+    return float(ahead.draws[used])
+
+
+@inner(inlined=True)
+def truncated_normal(
+    line: Record, ahead: Record, mean: float, sd: float, low: float, high: float
+) -> float:
     """A normal draw between ``low`` and ``high``, which must enclose the mean."""
     for _ in range(_MAX_TRIES):
-        draw = mean + sd * normal(line)
+        draw = mean + sd * next_normal(line, ahead)
         if low <= draw <= high:
             return draw
     return between(line, low, high)  # so wide a distribution is flat between the bounds

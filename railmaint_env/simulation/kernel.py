@@ -3,27 +3,25 @@
 Where ``extras`` is None, numba leaves out each branch that needs it, with all that it calls.
 """
 
-import numpy as np
-
 from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.compiling import compiled, inner
+from railmaint_env.model.compiling import as_index, as_int, compiled, inner
+from railmaint_env.model.lanes import larger
 from railmaint_env.model.laws import (
     AVERAGE,
+    BREAK,
     GRIND,
     NOTHING,
     REPLACE,
-    Summary,
-    advance_and_summarise,
     grindings_after,
     length_after,
     life_left,
     scaled,
-    summarise,
 )
+from railmaint_env.model.prefetch import prefetch
+from railmaint_env.model.summary import Summary, advance_and_summarise, summarise
 from railmaint_env.simulation.drawn_lines import draw_line
-from railmaint_env.simulation.future import Births, draw_future
-from railmaint_env.simulation.observation import write_details, write_line, write_section
-from railmaint_env.simulation.prefetch import FLOATS_PER_CACHE_LINE, prefetch
+from railmaint_env.simulation.future import Scratch, draw_future
+from railmaint_env.simulation.observation import line_values, write_details, write_section
 from railmaint_env.simulation.rules import Rule, Rules
 from railmaint_env.simulation.state import Extras, Record, Report, Start, State
 from railmaint_env.simulation.surveying import known_lengths, take_survey
@@ -37,23 +35,24 @@ def reset(
     report: Report,
     rules: Rules,
     start: Start,
-    births: Births,
+    scratch: Scratch,
     low: int,
     high: int,
 ) -> None:
     """Draw the whole future of copies ``low`` to ``high`` from their keys, and observe them.
 
-    A drawn line is written into ``start``, so that and ``births`` cannot be shared by threads.
+    A drawn line is written into ``start``, so that and ``scratch`` cannot be shared by threads.
     """
     rule, month = rules[0], 0
-    for copy in range(low, high):
+    for each in range(low, high):
+        copy = as_index(each)
         sections, observation = state.sections[copy], report.observation[copy]
         if extras is not None:  # noqa: SIM102
             if rule.drawn_enabled:
-                draw_line(state.lines[copy], sections, rule, start)
+                draw_line(state.lines[copy], scratch.ahead[0], sections, rule, start)
         for index in range(len(sections)):
             sections[index].start_squats = start.first[index + 1] - start.first[index]
-        draw_future(state, rule, start, births, copy, month)
+        draw_future(state, rule, start, scratch, copy, month)
 
         for index in range(len(sections)):
             section = sections[index]
@@ -73,7 +72,7 @@ def reset(
                 write_details(observation, index, section.growth_factor, known_mm, rule)
             section.known_mean_mm, section.known_longest_mm = known[0], known[1]
             write_section(observation, index, known, len(known_mm), section.grindings_used, rule)
-        write_line(observation, month, rule)
+        observation[-2], observation[-1] = line_values(month, rule)
 
 
 @compiled(allocates=False)
@@ -90,9 +89,11 @@ def step(
 ) -> None:
     """Take copies ``low`` to ``high`` through ``month``."""
     rule = rules[0]
-    for copy in range(low, high):
+    of_the_line = line_values(month + 1, rule)
+    for each in range(low, high):
+        copy = as_index(each)
         sections, applied = state.sections[copy], report.applied[copy]
-        observation = report.observation[copy]
+        observation, line_mm = report.observation[copy], state.length_mm[copy]
         if copy + 2 < high:
             prefetch(state.born[copy + 2, month], 0)
             prefetch(state.born[copy + 2, month + 1], len(sections) - 1)
@@ -107,22 +108,20 @@ def step(
 
         for index in range(len(sections)):
             section, action = sections[index], applied[index]
-            if copy + 1 < high:  # a large batch does not fit in the cache
-                first, next_mm = state.sections[copy + 1, index].first, state.length_mm[copy + 1]
-                for i in range(0, state.born[copy + 1, month + 1, index], FLOATS_PER_CACHE_LINE):
-                    prefetch(next_mm, first + i)
-            effect = effects[state.growth[month, copy, index]]
-            old = int(np.int64(state.born[copy, month, index]))
-            end = section.first + state.born[copy, month + 1, index]
-            known_mm = state.length_mm[copy, section.first : end]
+            by_action = effects[as_index(state.growth[month, copy, index])]
+            effect = by_action[as_index(action)]
+            old = as_int(state.born[copy, month, index])
+            squats = as_int(state.born[copy, month + 1, index])
+            light = (action != NOTHING) | (section.known_longest_mm < effect[BREAK])
             factor = 1.0
             if extras is not None:
+                light &= rule.perfect_surveys | (action != NOTHING)
                 factor = section.growth_factor if action == NOTHING else 1.0
                 if action == GRIND and extras.stretches_km.shape[1]:
-                    _grind_stretches(state, extras, effect, copy, section, old)
+                    _grind_stretches(state, extras, by_action, copy, section, old)
                     old = 0
             truth = known = advance_and_summarise(
-                known_mm, old, scaled(effect[action], factor), rule.severe_mm
+                line_mm, section.first, old, squats, scaled(effect, factor), light, rule.severe_mm
             )
             section.grindings_used = grindings_after(section.grindings_used, action)
 
@@ -132,12 +131,13 @@ def step(
             cost, restricted = spent + truth[0], False
             loss = cost + rule.penalty * (over_mm > 0)
             if extras is not None:
+                known_mm = line_mm[section.first : section.first + squats]
                 if not rule.perfect_surveys:
                     _advance_estimate(
                         state, extras, rule, effects[AVERAGE], action, copy, index, month
                     )
                     known_mm = known_lengths(state, extras, rule, copy, index, month + 1)
-                    known = summarise(known_mm, rule.severe_mm)
+                    known, squats = summarise(known_mm, rule.severe_mm), len(known_mm)
                 spent += rule.repair_cost * extras.section_repairs[copy, index]
                 account = extras.accounts[copy, index]
                 cost, loss = _settle(section, account, rule, month, spent, truth, known)
@@ -145,19 +145,19 @@ def step(
                 write_details(observation, index, section.growth_factor, known_mm, rule)
 
             section.known_mean_mm, section.known_longest_mm = known[0], known[1]
-            write_section(observation, index, known, len(known_mm), section.grindings_used, rule)
+            write_section(observation, index, known, squats, section.grindings_used, rule)
             report.mean_mm[copy, index], report.longest_mm[copy, index] = truth[0], truth[1]
             report.grindings_used[copy, index] = section.grindings_used
             report.refused[copy, index] = action != orders[copy, index]
             report.section_reward[copy, index] = -rule.reward_scale * loss
             reward -= rule.reward_scale * loss
             objective += cost
-            excess_mm = max(excess_mm, over_mm)
+            excess_mm = larger(excess_mm, over_mm)
             severe += truth[3]
             over_hard_limit += over_mm > 0
             over_any_limit += (over_mm > 0) | restricted
 
-        write_line(observation, month + 1, rule)
+        observation[-2], observation[-1] = of_the_line
         totals = report.totals[copy]
         totals.reward, totals.objective = reward, objective
         totals.violation = excess_mm / rule.range_mm  # equation (46)
@@ -167,7 +167,7 @@ def step(
 
 @inner(inlined=True)
 def _excess_mm(summary: Summary, rule: Rule) -> float:
-    return float(max(summary[0] - rule.mean_limit_mm, summary[1] - rule.squat_limit_mm))
+    return float(larger(summary[0] - rule.mean_limit_mm, summary[1] - rule.squat_limit_mm))
 
 
 @inner(inlined=True)
@@ -235,4 +235,4 @@ def _advance_estimate(
 @inner(inlined=True)
 def _after(length_mm: float, action: int, effects: Floats, section: Record) -> float:
     factor = section.growth_factor if action == NOTHING else 1.0
-    return length_after(length_mm, scaled(effects[action], factor))
+    return float(length_after(length_mm, scaled(effects[action], factor)))

@@ -8,11 +8,12 @@ from gymnasium.spaces import Box, Space
 from numpy.typing import ArrayLike
 
 from railmaint_env.model.arrays import Floats, Ints, Observation
-from railmaint_env.model.compiling import inner
+from railmaint_env.model.compiling import as_index, inner
 from railmaint_env.model.errors import InputError
-from railmaint_env.model.laws import Summary
+from railmaint_env.model.lanes import LANES, count_of, first_lanes, larger, load, smaller
 from railmaint_env.model.limits import has_route_rules
 from railmaint_env.model.scenario import Scenario
+from railmaint_env.model.summary import Summary
 from railmaint_env.simulation.rules import Rule
 
 # The values of a section in every observation, the further ones on a route, and the line's.
@@ -73,7 +74,7 @@ def without_details(observation: Observation, sections: int) -> Observation:
 @inner(inlined=True)
 def _scaled(count: int) -> float:
     if count < len(_SCALED_COUNTS):
-        return float(_SCALED_COUNTS[count])
+        return float(_SCALED_COUNTS[as_index(count)])
     return float(np.log(1.0 + count) / _LOG_COUNT_SCALE)
 
 
@@ -88,11 +89,12 @@ def write_section(
 ) -> None:
     """Write the values that a section always has."""
     at = section * (SECTION_FEATURES + DETAIL_FEATURES * rule.detailed_observation)
-    observation[at] = min(summary[0] / rule.observed_unit_mm, MAX_VALUE)
-    observation[at + 1] = min(summary[1] / rule.observed_unit_mm, MAX_VALUE)
-    observation[at + 2] = min(summary[2] / rule.observed_unit_mm, MAX_VALUE)
+    per_mm = 1 / rule.observed_unit_mm
+    observation[at] = smaller(summary[0] * per_mm, MAX_VALUE)
+    observation[at + 1] = smaller(summary[1] * per_mm, MAX_VALUE)
+    observation[at + 2] = smaller(summary[2] * per_mm, MAX_VALUE)
     observation[at + 3] = _scaled(squats)
-    observation[at + 4] = grindings_used / max(rule.max_grindings, 1)
+    observation[at + 4] = grindings_used / larger(rule.max_grindings, 1.0)
 
 
 @inner()
@@ -102,18 +104,18 @@ def write_details(
     """Write a section's growth factor and histogram, if the observation has them."""
     if not rule.detailed_observation:
         return
-    # A counter for each edge, rather than an array of them, so that the loop is vectorised.
+    # A counter for each edge, rather than an array of them, so that they stay in registers.
     edges_mm = rule.histogram_mm
     a = b = c = d = e = f = g = 0
-    for i in range(len(length_mm)):
-        length = length_mm[i]
-        a += length >= edges_mm[0]
-        b += length >= edges_mm[1]
-        c += length >= edges_mm[2]
-        d += length >= edges_mm[3]
-        e += length >= edges_mm[4]
-        f += length >= edges_mm[5]
-        g += length >= edges_mm[6]
+    for i in range(0, len(length_mm), LANES):
+        lengths = load(length_mm, i, first_lanes(len(length_mm) - i))
+        a += count_of(edges_mm[0] <= lengths)
+        b += count_of(edges_mm[1] <= lengths)
+        c += count_of(edges_mm[2] <= lengths)
+        d += count_of(edges_mm[3] <= lengths)
+        e += count_of(edges_mm[4] <= lengths)
+        f += count_of(edges_mm[5] <= lengths)
+        g += count_of(edges_mm[6] <= lengths)
     at = section * (SECTION_FEATURES + DETAIL_FEATURES) + SECTION_FEATURES
     observation[at] = growth_factor
     for i, count in enumerate((len(length_mm) - a, a - b, b - c, c - d, d - e, e - f, f - g, g)):
@@ -121,10 +123,12 @@ def write_details(
 
 
 @inner(inlined=True)
-def write_line(observation: Observation, month: int, rule: Rule) -> None:
-    """Write the values that belong to the whole line."""
-    observation[-2] = (rule.horizon_months - month) / rule.horizon_months
-    observation[-1] = (month % rule.survey_interval_months) / rule.survey_interval_months
+def line_values(month: int, rule: Rule) -> tuple[float, float]:
+    """The last values of an observation, which belong to the whole line."""
+    return (
+        (rule.horizon_months - month) / rule.horizon_months,
+        (month % rule.survey_interval_months) / rule.survey_interval_months,
+    )
 
 
 def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:

@@ -7,6 +7,9 @@ from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Extras, Records, State
 from railmaint_env.simulation.surveying import known_lengths
 
+# Means that are closer than this differ by rounding alone, which must not decide an order.
+_SAME_MM = 1e-10
+
 
 @compiled(allocates=False, forceinline=True)
 def admit(orders: Ints, sections: Records, rule: Rule, applied: Ints) -> int:
@@ -21,17 +24,18 @@ def admit(orders: Ints, sections: Records, rule: Rule, applied: Ints) -> int:
         action = applied[index] = NOTHING if worn else orders[index]
         grindings += action == GRIND
         replacements += action == REPLACE
-    too_many = max(grindings - rule.grindings_per_month, 0)
-    for cut in range(too_many + max(replacements - rule.replacements_per_month, 0)):
-        kind, mildest = GRIND if cut < too_many else REPLACE, -1
+    while (grindings > rule.grindings_per_month) | (replacements > rule.replacements_per_month):
+        kind, mildest = GRIND if grindings > rule.grindings_per_month else REPLACE, -1
         for index in range(len(orders)):
-            mean_mm = sections[index].known_mean_mm
+            mean_mm = sections[index].known_mean_mm - _SAME_MM
             if applied[index] == kind and (
                 mildest < 0 or mean_mm <= sections[mildest].known_mean_mm
             ):
                 mildest = index
         applied[mildest] = NOTHING
-    return int(grindings - too_many)
+        grindings -= kind == GRIND
+        replacements -= kind == REPLACE
+    return grindings
 
 
 @inner(inlined=True)

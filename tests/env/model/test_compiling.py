@@ -3,8 +3,11 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+from railmaint_env.model import compiling, lanes, laws
 
 LAW = """
 from railmaint_env.model import compiled
@@ -63,3 +66,23 @@ def test_a_damaged_cache_is_made_anew(run, tmp_path):
     for path in tmp_path.glob("__pycache__/*.nb?"):
         path.write_bytes(path.read_bytes()[:40])
     assert [run()[0], run()[0], run()] == [20, 20, (20, 1)]
+
+
+def test_a_kernel_is_cached_under_the_source_of_its_lanes_too():
+    assert Path(lanes.__file__).read_bytes() in compiling._ingredients(laws.length_after, set())
+
+
+@pytest.mark.parametrize(("switch", "is_on"), [("enable", 1), ("disable", 0)])
+def test_compiling_leaves_the_garbage_collector_as_it_was(run, switch, is_on):
+    report = "atexit.register(lambda: print(int(gc.isenabled()))); "
+    assert run(before=f"import atexit, gc; gc.{switch}(); {report}") == (20, 0, is_on)
+
+
+def test_a_processor_without_vector_instructions_plays_the_same_episode_to_the_bit(tmp_path):
+    play = (
+        "import gymnasium as gym; env = gym.make('railmaint_env:RailSquat-v0'); env.reset(seed=0); "
+        "print([env.step([month % 9 == 0] * np.ones(5))[1] for month in range(60)])"
+    )
+    command = [sys.executable, "-c", f"import numpy as np; {play}"]
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output(command, env=generic) == subprocess.check_output(command)

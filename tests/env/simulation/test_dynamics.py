@@ -149,6 +149,21 @@ def test_orders_past_a_monthly_limit_are_cut_from_the_mildest_section_on():
     assert info["refused"].tolist() == [False, False, True, True, True, False]
 
 
+@given(st.floats(1, 29), st.integers(1, 30), st.integers(1, 30))
+def test_of_two_equal_sections_the_further_is_cut_whatever_the_rounding(length, near, far):
+    limits = {"grindings_per_month": 1}
+    env = line([1] * near + [6] * far, [length] * (near + far), limits=limits)
+    assert env.step([1, 1])[-1]["applied"].tolist() == [1, 0]
+
+
+def test_a_long_squat_that_the_survey_missed_still_grows_as_a_long_one():
+    survey = {"interval_months": 6, "miss_probability": 0.9}
+    env = line([1] * 16, [40] * 16, inspection=survey)
+    seed = next(seed for seed in range(99) if not env.reset(seed=seed)[0][1])
+    env.reset(seed=seed, options={"growth": [2]})
+    assert env.step([0])[-1]["mean_mm"] == pytest.approx([TABLE_2[2][1](40)])
+
+
 def test_between_surveys_nothing_that_an_agent_gets_depends_on_the_true_growth():
     def seen(growth):
         env = gym.make("RailSquatInspect-v0", render_mode="ansi").unwrapped
