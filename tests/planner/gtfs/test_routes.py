@@ -1,0 +1,43 @@
+import pytest
+
+from .feeds import ROUTES, STOPPER, files, hours
+
+
+@pytest.mark.parametrize("others", [[], [STOPPER]])
+def test_trains_labelled_as_buses_count_and_are_pointed_out(count, others):
+    traffic = count(files("wrong all B1@9:00 C@9:10", *others))
+    assert traffic.trains == 1 + len(others)
+    assert "'Valley line' (id wrong) has route_type 3" in traffic.notes[0]
+
+
+def test_real_buses_do_not_count(count):
+    buses = "bus all B9@9:00 C9@9:30", "sev all B1@9:00 C@9:30", "extended all B1@1:00 C@1:30"
+    assert count(files(STOPPER, *buses)).trains == 1
+
+
+def test_the_user_has_the_last_word_on_routes(count):
+    feed = files(STOPPER, "wrong all B1@9:00 C@9:10", "bus all B9@10:00 C9@10:30")
+    traffic = count(feed, include_routes=["bus"], exclude_routes=["valley LINE"])
+    assert hours(traffic) == {8: 1, 10: 1}
+
+
+@pytest.mark.parametrize(
+    ("route", "own_type", "trains"),
+    [("rail", "3", 1), ("rail", "3.0", 1), ("rail", "714", 1), ("rail", "", 2), ("sev", "2", 2)],
+)
+def test_a_trips_own_type_goes_before_its_routes(count, route, own_type, trains):
+    trips = f"trip_id,route_id,service_id,trip_route_type\nt0,rail,all,\nt1,{route},all,{own_type}"
+    feed = files(STOPPER, "rail all B1@2:00 C@2:20", trips=trips)
+    assert count(feed).trains == count(feed, include_routes=["rail"]).trains == trains
+
+
+@pytest.mark.parametrize(
+    ("row", "note"),
+    [("x,110,X", "route_type 110"), ("x,2,SEV RE1", "may be buses"), ("", "has no route_type")],
+)
+def test_a_doubtful_route_counts_and_is_pointed_out(count, row, note):
+    feed = files(STOPPER, "x all B1@2:00 C@2:20", routes=ROUTES + row)
+    traffic = count(feed)
+    assert traffic.trains == 2
+    assert note in traffic.notes[0]
+    assert count(feed, exclude_routes=["x"]).trains == 1
