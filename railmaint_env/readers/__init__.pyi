@@ -9,11 +9,11 @@ from .files import (
 )
 from .history.appending import history_with as history_with
 from .history.reading import (
-    HistoryFile as HistoryFile,
     PastWork as PastWork,
     read_history as read_history,
 )
 from .positions.notation import Notation as Notation
+from .progress import Progress as Progress, no_progress as no_progress
 from .scenario_file import (
     DATA as DATA,
     ScenarioSource as ScenarioSource,
@@ -29,9 +29,8 @@ from .week import (
     hourly_cost as hourly_cost,
 )
 from .week_file import read_week as read_week, week_csv as week_csv
-from .windows import Window as Window, WindowsFile as WindowsFile, read_windows as read_windows
+from .windows import Window as Window, read_windows as read_windows
 from .zones import (
     NoGrindZone as NoGrindZone,
-    ZonesFile as ZonesFile,
     read_no_grind_zones as read_no_grind_zones,
 )

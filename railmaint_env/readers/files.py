@@ -1,6 +1,5 @@
 """Reading and writing users' files without losing anything."""
 
-import codecs
 import csv
 import io
 import os
@@ -15,6 +14,11 @@ from railmaint_env.model.errors import InputError
 
 StrPath = str | os.PathLike[str]
 
+# The mark of UTF-32 starts with that of UTF-16, and so comes first.
+_MARKED_ENCODINGS = {
+    "\ufeff".encode(encoding): encoding
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+}
 _FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,100}[=+\-@])')
 
 
@@ -109,14 +113,25 @@ def read_bytes(path: StrPath, max_bytes: int) -> bytes:
     return content
 
 
-def decode_text(content: bytes) -> str:
-    """Text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
+def encoding_of(content: bytes) -> str:
+    """The codec of a text. A byte-order mark decodes as a character, and so is written back."""
+    for mark, encoding in _MARKED_ENCODINGS.items():
+        if content.startswith(mark):
+            return encoding
+    # Databases export UTF-16 without its mark.
+    for zeros, encoding in ((content[1:16:2], "utf-16-le"), (content[0:16:2], "utf-16-be")):
+        if zeros == bytes(8):
+            return encoding
     try:
-        return content.decode("utf-8-sig")
+        content.decode()
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return "cp1252"
+    return "utf-8"
+
+
+def decode_text(content: bytes) -> str:
+    """Text as editors and spreadsheets save it, without its byte-order mark."""
+    return content.decode(encoding_of(content), errors="replace").removeprefix("\ufeff")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.files import StrPath, read_bytes
+from railmaint_env.readers.files import StrPath, decode_text, read_bytes
 from railmaint_env.readers.tables.cells import (
     Cell,
     folded,
@@ -17,7 +17,6 @@ from railmaint_env.readers.tables.cells import (
     text_of,
     words_of,
 )
-from railmaint_env.readers.tables.delimited import decode_table
 from railmaint_env.readers.tables.finding import (
     Table,
     check_title_version,
@@ -82,8 +81,8 @@ def read_week(path: StrPath) -> WeekFile:
         raise InputError(
             f"{path} is a GTFS feed; make a weekly table of it with `railmaint timetable --out`"
         )
-    if decode_table(content[:400]).lstrip(" \t\r\nï»¿").startswith("{"):
-        return _from_json(decode_table(content), str(path))
+    if decode_text(content[:400]).lstrip(" \t\r\nï»¿").startswith("{"):
+        return _from_json(decode_text(content), str(path))
     table = find_table(content, str(path), _header_score)
     check_title_version(table, WEEK_FORMAT_VERSION)
     if _header_score(table.header) < 1:

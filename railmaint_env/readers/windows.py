@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.files import StrPath
 from railmaint_env.readers.positions.layout import END, START, split_end
-from railmaint_env.readers.tables.cells import Cell, quoted, text_of
+from railmaint_env.readers.tables.cells import Cell, quoted, text_of, words_of
 from railmaint_env.readers.tables.columns import bare_name, split_heading
 from railmaint_env.readers.tables.dates import Moment, read_dates, time_of_day
 from railmaint_env.readers.tables.finding import Table, table_if_any
@@ -20,11 +20,13 @@ from railmaint_env.readers.tables.vocabulary import (
     columns_like,
     several_values,
     status_columns,
+    status_doubt,
 )
 
 _CLOSURE = "(?:window|closure|possession|slot|block|buitendienststelling|sperrpause|plage)?"
 _DAY = "date|day|night|datum|dag|tag|jour"
 _WHEN = re.compile(rf"{_CLOSURE}(?:{_DAY}|time|tijd|tijdstip|zeit|uhrzeit|heure|and|local|s)*")
+_UTC = frozenset(("z", "utc", "gmt", "+00", "+0000", "+00:00"))
 _EXAMPLE = "2027-03-06 23:30"
 _LONGEST_USUAL = timedelta(days=7)
 
@@ -103,7 +105,8 @@ def _joined(cells: Sequence[Cell]) -> str:
     days = [text for text in texts if text not in times]
     if times:  # a workbook gives each date a time of midnight
         days = [day.removesuffix(" 00:00:00") for day in days]
-    return " ".join([*days[:1], *times[:1]]) or text_of(cells[0])
+    # Of two different times one is something else, such as km 12.30. Together they are refused.
+    return " ".join([*days[:1], *dict.fromkeys(times)]) or text_of(cells[0])
 
 
 def _window(at: str, texts: Sequence[str], moments: Sequence[Moment | None]) -> Window:
@@ -132,13 +135,15 @@ def _warnings(
     moments: list[Moment | None],
     windows: list[Window],
 ) -> Iterable[str]:
-    if any(moment and moment.zone in ("z", "utc", "+00", "+0000", "+00:00") for moment in moments):
+    yield from rows.warnings
+    zones = {moment.zone for moment in moments if moment}
+    if not _UTC.isdisjoint(zones) or "utc" in words_of(" ".join(table.header)):
         yield "Times in UTC are taken as they stand. If the line's clocks differ, write its times."
     if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
         yield f"Every window is taken to be for this track, though {several}."
     statuses = {index: rows.cells[index] for index in status_columns(table.header)}
-    if several := several_values(table.header, statuses):
-        yield f"Every window is taken to be on offer, though {several}. Remove those that are not."
+    if doubt := status_doubt(table.header, statuses):
+        yield f"Every window is taken to be on offer, though {doubt}. Remove those that are not."
     for heading in table.header:
         stem, unit = split_heading(split_end(heading)[1])
         if stem in POSITION.names or (not stem and unit in POSITION.factors):

@@ -8,14 +8,15 @@ from typing import Annotated
 
 import typer
 
-from railmaint_cli.dates import parse_date
 from railmaint_cli.flag_groups import with_flag_groups
-from railmaint_cli.output import JsonFlag, print_json, print_note, print_table
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, spinner
 from railmaint_cli.survey_flags import SurveyFlags, read_survey_noting
-from railmaint_env import InputError
+from railmaint_env import InputError, Survey, SurveyFormat
 from railmaint_env.readers import scenario_toml, write_all_atomically
+from railmaint_planner.months import as_day
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
+_MOST_DAYS_OFF = 7
 
 
 @with_flag_groups
@@ -24,7 +25,7 @@ def fit(
     date: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="YYYY-MM-DD", help="Once for each survey, unless their names hold the dates."
+            metavar="YYYY-MM-DD", help="Once for each survey, unless its name or rows date it."
         ),
     ] = None,
     tolerance_m: Annotated[
@@ -48,16 +49,16 @@ def fit(
     for path in (out, plot):
         if not force and path.exists():
             raise InputError(f"{path} exists; choose another --out, or give --force")
-    dated = _dated(surveys, date or ())
-    read = {day: read_survey_noting(path, reading.format).survey for day, path in dated.items()}
+    read = _dated_surveys(surveys, date or (), reading.format)
 
     from railmaint_planner.fitting.growth import fit_growth
     from railmaint_reports.fit_picture import fit_png
     from railmaint_reports.fit_tables import fit_heading, fit_summary, fit_tables
 
-    result = fit_growth(read, tolerance_m)
-    scenario = scenario_toml(result.scenario, fit_heading(result))
-    write_all_atomically({plot: fit_png(result), out: scenario})
+    with spinner("Fitting"):
+        result = fit_growth(read, tolerance_m)
+        scenario = scenario_toml(result.scenario, fit_heading(result))
+        write_all_atomically({plot: fit_png(result), out: scenario})
     for note in (*result.notes, f"Wrote {out} and {plot}."):
         print_note(note)
     if as_json:
@@ -67,24 +68,42 @@ def fit(
             print_table(table)
 
 
-def _dated(paths: Sequence[Path], dates: Sequence[str]) -> dict[datetime.date, Path]:
+def _dated_surveys(
+    paths: Sequence[Path], dates: Sequence[str], survey_format: SurveyFormat
+) -> dict[datetime.date, Survey]:
     if dates and len(dates) != len(paths):
         raise InputError(f"give --date once for each of the {len(paths)} surveys, in their order")
-    dated: dict[datetime.date, Path] = {}
-    for index, path in enumerate(paths):
-        day = parse_date(dates[index] if dates else _date_in_name(path))
-        if day in dated:
-            raise InputError(f"{dated[day]} and {path} are both dated {day}; leave one out")
-        dated[day] = path
-    return dated
+    stated = [as_day(dates[i]) if dates else _date_in_name(path) for i, path in enumerate(paths)]
+    surveys, path_of = {}, dict[datetime.date, Path]()
+    for path, stated_day in zip(paths, stated, strict=True):
+        read = read_survey_noting(path, survey_format)
+        day = _settled_date(path, stated_day, read.surveyed)
+        if day in path_of:
+            raise InputError(f"{path_of[day]} and {path} are both dated {day}; leave one out")
+        surveys[day], path_of[day] = read.survey, path
+    return surveys
 
 
-def _date_in_name(path: Path) -> str:
+def _date_in_name(path: Path) -> datetime.date | None:
     found = _DATE_IN_NAME.findall(path.name)
     if len(found) != 1:
+        return None
+    year, _, month, day = found[0]
+    return as_day(f"{year}-{month}-{day}")
+
+
+def _settled_date(
+    path: Path, stated: datetime.date | None, in_rows: datetime.date | None
+) -> datetime.date:
+    """A file is often named for the day of its export, and the growth would be off by as much."""
+    if stated and in_rows and abs((stated - in_rows).days) > _MOST_DAYS_OFF:
+        print_note(
+            f"{path}: warning: It is taken to be of {stated}, but its latest row is of {in_rows}; "
+            "--date gives the day on which it was measured."
+        )
+    if (day := stated or in_rows) is None:
         raise InputError(
             f"cannot tell the date of {path}; put one date such as 2024-03-01 in its name, "
             "or give --date once for each survey"
         )
-    year, _, month, day = found[0]
-    return f"{year}-{month}-{day}"
+    return day

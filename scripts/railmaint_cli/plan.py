@@ -1,10 +1,8 @@
 """``railmaint plan``: this month's work order for a real line."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from time import monotonic
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,16 +11,15 @@ from railmaint_bench.interrupts import raise_if_interrupted
 from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.line_flags import FileFlags, LineFlags
 from railmaint_cli.output import (
-    Advance,
     JsonFlag,
     print_json,
     print_note,
     print_table,
     print_text,
-    progress_bar,
     spinner,
 )
 from railmaint_cli.scenario_flags import ScenarioFlags, note_slow_solver
+from railmaint_cli.stages import stages
 from railmaint_cli.survey_flags import SurveyFlags
 from railmaint_env import InputError, read_survey_file
 from railmaint_env.readers import read_history
@@ -31,7 +28,6 @@ if TYPE_CHECKING:
     from railmaint_planner import WorkOrder
 
 _SQUATS_SHOWN = 5
-_SECONDS_WITHOUT_BAR = 5
 
 
 @with_flag_groups
@@ -68,7 +64,12 @@ def plan(
     given = line.applied_to(scenario.chosen())
     if post_processor and post_processor.endswith("scip"):
         note_slow_solver(post_processor, read_survey_file(survey, reading.format).survey)
-    with _progress() as progress:
+    with stages("Reading the files") as show:
+
+        def progress(stage: str, done: int, total: int) -> None:
+            raise_if_interrupted()  # an agent may have caught Ctrl-C by mistake
+            show(stage, done, total)
+
         options = PlanOptions(
             agent=agent,
             post_processor=post_processor,
@@ -79,7 +80,8 @@ def plan(
         order = plan(survey, given, month=month, options=options, **vars(files))
     order = replace(order, warnings=(*_unused_files(survey, scenario, files), *order.warnings))
     out = out or Path("results", f"{survey.stem}-{order.month}")
-    write_order(order, survey.name, out)
+    with spinner("Writing the order"):
+        write_order(order, survey.name, out)
     if as_json:
         print_json(order.to_dict())
         for warning in order.warnings:
@@ -87,26 +89,6 @@ def plan(
     else:
         _print_order(order, survey.name)
     print_note(f"Wrote order.html, order.json and CSV files in {out}.")
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    """A spinner, which gives way to a bar with the time left if the work takes long."""
-    started = monotonic()
-    advance: Advance | None = None
-    with ExitStack() as shown:
-        shown.enter_context(spinner("Planning"))
-
-        def report(done: int, total: int) -> None:
-            nonlocal advance
-            raise_if_interrupted()  # an agent may have caught Ctrl-C by mistake
-            if advance is None and monotonic() - started > _SECONDS_WITHOUT_BAR:
-                shown.close()
-                advance = shown.enter_context(progress_bar("Futures of the programme", total))
-            if advance is not None:
-                advance(done)
-
-        yield report
 
 
 def _unused_files(survey: Path, scenario: ScenarioFlags, files: FileFlags) -> Iterator[str]:

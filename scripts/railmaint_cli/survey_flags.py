@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from railmaint_cli.output import print_note
+from railmaint_cli.stages import stages
 from railmaint_env import InputError, SurveyFormat, read_survey_file
 from railmaint_env.readers import StrPath, SurveyFile, survey_notes
 
@@ -57,7 +58,8 @@ def read_survey_noting(
     within_km: tuple[float, float] = (-math.inf, math.inf),
 ) -> SurveyFile:
     """Read a survey, and say on standard error what is in doubt, left out or assumed."""
-    read = read_survey_file(path, survey_format, within_km=within_km)
+    with stages("Reading the survey") as progress:
+        read = read_survey_file(path, survey_format, within_km=within_km, progress=progress)
     for note in survey_notes(read):
         print_note(f"{path}: {note}")
     for warning in read.warnings:

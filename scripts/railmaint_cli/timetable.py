@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from railmaint_cli.dates import parse_date
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_table
+from railmaint_cli.stages import stages
 from railmaint_env import InputError
-from railmaint_env.readers import write_atomically
+from railmaint_env.readers import week_csv, write_atomically
+from railmaint_planner.months import as_day
 
 
 def timetable(
@@ -35,21 +36,22 @@ def timetable(
 
     Example: railmaint timetable gtfs.zip --between Eindhoven Weert --date 2025-04-09 --out week.csv
     """
-    from railmaint_env.readers import week_csv
     from railmaint_planner.gtfs.traffic import read_traffic
     from railmaint_reports.traffic_tables import traffic_record, traffic_table, traffic_title
 
-    day = parse_date(date)
+    day = as_day(date)
     if out is not None and out.resolve() == feed.resolve():
         raise InputError(f"--out would overwrite the feed {feed}; choose another name")
-    traffic = read_traffic(
-        feed,
-        between,
-        day,
-        include_routes=include_route or (),
-        exclude_routes=exclude_route or (),
-        skip_unsure=skip_unsure,
-    )
+    with stages("Reading the feed") as progress:
+        traffic = read_traffic(
+            feed,
+            between,
+            day,
+            include_routes=include_route or (),
+            exclude_routes=exclude_route or (),
+            skip_unsure=skip_unsure,
+            progress=progress,
+        )
     for note in traffic.notes:
         print_note(note)
     if out is not None:

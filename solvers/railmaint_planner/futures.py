@@ -1,6 +1,6 @@
 """What follows this month's work, played by the env's own kernel: the outlook and the programme."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -80,17 +80,18 @@ def programme_futures(task: Task) -> int:
 
 
 def programme(
-    task: Task, first: Decisions, money: float, advance: Callable[[], None]
+    task: Task, first: Decisions, money: float, advance: Callable[[int, int], None]
 ) -> tuple[tuple[Period, ...], Period]:
-    """Each month from ``first`` on, and their sum. ``advance`` is called after each future."""
+    """Each month from ``first`` on, and their sum. ``advance`` hears the months played, of all."""
     horizon = {"horizon_months": max(task.scenario.horizon_months, PROGRAMME_MONTHS)}
     task = replace(task, scenario=task.scenario.updated(horizon))
-    future, figures = _Future(task, first), []
-    for generator in imagined_generators(0, programme_futures(task)):
-        figures.append(future.play(generator, money))
-        advance()
+    future, futures, figures = _Future(task, first), programme_futures(task), []
+    for generator in imagined_generators(0, futures):
+        for of_month in future.play(generator, money):
+            figures.append(of_month)
+            advance(len(figures), futures * PROGRAMME_MONTHS)
     names = [f"{months_on(task.month, month):%Y-%m}" for month in range(PROGRAMME_MONTHS)]
-    by_month = np.array(figures).swapaxes(0, 1)
+    by_month = np.reshape(figures, (futures, PROGRAMME_MONTHS, -1)).swapaxes(0, 1)
     return (
         tuple(map(_period, names, by_month)),
         _period(f"{names[0]}/{names[-1]}", by_month.sum(axis=0)),
@@ -106,7 +107,7 @@ class _Future:
         assert self._batch.extras is not None
         self._whole_queue = self._batch.extras.repaired
 
-    def play(self, generator: np.random.Generator, money: float) -> list[tuple[float, ...]]:
+    def play(self, generator: np.random.Generator, money: float) -> Iterator[tuple[float, ...]]:
         """For each month, the figures of a ``Period``. The first month's are the order's own."""
         task, first, batch = self._task, self._first, self._batch
         scenario, agent = task.scenario, task.new_agent()
@@ -114,7 +115,7 @@ class _Future:
         batch.reset([generator], None)
         self._step(first.actions, first.work.stretches_km, repairs=0)
         restricted = len({task.section[squat] for squat in first.unprotected})
-        figures = [_figures(scenario, first.actions, len(first.plugs), restricted)]
+        yield _figures(scenario, first.actions, len(first.plugs), restricted)
         money -= spending_on(scenario, first.actions, len(first.plugs))
         for month in range(1, PROGRAMME_MONTHS):
             survey, used = batch.survey(0), batch.report.grindings_used[0].copy()
@@ -129,9 +130,8 @@ class _Future:
             self._step(actions, task.access.open_km(scenario), most)
             applied, repairs = batch.report.applied[0], int(batch.report.totals["repairs"][0])
             restricted = int((batch.report.longest_mm[0] > squat_ceiling_mm(scenario)).sum())
-            figures.append(_figures(scenario, applied, repairs, restricted))
+            yield _figures(scenario, applied, repairs, restricted)
             money -= spending_on(scenario, applied, repairs)
-        return figures
 
     def _checked(self, wanted: ArrayLike) -> Ints:
         actions, sections = np.array(wanted).astype(np.int64).ravel(), len(self._first.actions)

@@ -48,11 +48,9 @@ def due_dates(scenario: Scenario, survey: Survey, month: date) -> list[date]:
     One that is over it already is due on the first of ``month``. Where there is no limit, a
     squat is due when it becomes severe.
     """
-    most_mm = (
-        squat_ceiling_mm(scenario)
-        if math.isfinite(squat_ceiling_mm(scenario))
-        else scenario.limits.severe_mm
-    )
+    most_mm = squat_ceiling_mm(scenario)
+    if math.isinf(most_mm):
+        most_mm = scenario.limits.severe_mm
     growth, length_mm = Growth(scenario, survey.position_km, FAST), survey.length_mm
     days = np.where(length_mm > most_mm, 0, -1)
     for start in (months_on(month, ahead) for ahead in range(OUTLOOK_MONTHS)):

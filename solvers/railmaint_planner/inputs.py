@@ -9,6 +9,7 @@ from railmaint_env import InputError, Scenario, Survey, SurveyFormat, read_surve
 from railmaint_env.readers import (
     Notation,
     PastWork,
+    Progress,
     StrPath,
     SurveyFile,
     counted,
@@ -31,6 +32,7 @@ class Reader:
     """Reads the user's files, and keeps what is in doubt or assumed in ``notes``."""
 
     notes: Notes
+    progress: Progress
 
     def survey(
         self,
@@ -43,7 +45,9 @@ class Reader:
         if isinstance(source, Survey):
             return SurveyFile(source)
         within_km = named_extent_km(given)
-        read = read_survey_file(source, survey_format, within_km=within_km, as_of=as_of)
+        read = read_survey_file(
+            source, survey_format, within_km=within_km, as_of=as_of, progress=self.progress
+        )
         self._warn(source, read.warnings)
         self.notes.assumptions += [f"{Path(source).name}: {note}" for note in survey_notes(read)]
         return read

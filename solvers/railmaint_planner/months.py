@@ -50,9 +50,14 @@ def last_day(month: date) -> date:
     return month.replace(day=days_in(month))
 
 
-def months_between(earlier: date, later: date) -> float:
-    """The time between two days, in months of mean length."""
-    return (later - earlier).days / _MEAN_MONTH_DAYS
+def months_between(first: date, second: date) -> float:
+    """Calendar months, so that the same day of the next month is exactly one on.
+
+    >>> months_between(date(2024, 2, 1), date(2024, 5, 1))
+    3.0
+    """
+    whole = 12 * (second.year - first.year) + second.month - first.month
+    return whole + (second.day - first.day) / _MEAN_MONTH_DAYS
 
 
 def hour_of(moment: datetime, month: date) -> float:

@@ -11,7 +11,7 @@ from railmaint_env.readers import PastWork, counted
 from railmaint_planner.carrying import carried_forward, squats_under, work_since
 from railmaint_planner.logbook import is_of_month
 from railmaint_planner.months import last_day, months_between
-from railmaint_planner.wear import wear_of
+from railmaint_planner.wear import BOTH_RAILS, wear_of
 from railmaint_solvers.work.access import Spans
 
 # A squat that is due again so soon after its repair is more likely the old one, in an old survey.
@@ -104,7 +104,7 @@ def at_start_of_month(
         f"The survey of {surveyed} is carried forward through average growth and "
         f"{counted(len(since), 'job')} of the history."
     )
-    if age_months > scenario.order.stale_months + 0.05:  # calendar months differ by a day or two
+    if age_months > scenario.order.stale_months + 0.05:  # a day more is no cause for alarm
         notes.warnings.append(
             f"The survey of {surveyed} is stale: it is {age_months:.0f} months old when the work "
             "starts. Its lengths are estimates, and squats that have appeared since are missing."
@@ -118,14 +118,28 @@ def at_start_of_month(
             f"The order runs from {month}, before the survey of {surveyed}, so its first nights "
             "and due dates may have passed. Plan the next month, or give the --windows left."
         )
+    notes.warnings.extend(_unsure_jobs(scenario, survey, surveyed, since))
+    return carried_forward(scenario, survey, surveyed, month, since, zones_km)
+
+
+def _unsure_jobs(
+    scenario: Scenario, survey: Survey, surveyed: date, since: Sequence[PastWork]
+) -> Iterator[str]:
+    """Work since the survey of which it is not clear which squats it treated."""
     # An order's repairs are dated late, so those of the survey's month may have come before it.
     repairs = [job for job in since if job.work == "repair" and not is_of_month(job, surveyed)]
     if lost := [job for job in repairs if not squats_under(scenario, survey, job).any()]:
-        notes.warnings.append(
+        yield (
             f"No squat of the survey lies at {counted(len(lost), 'repair')} made since, such as "
             f"that at km {lost[0].start_km:.3f}. A repaired squat may be ordered again."
         )
-    return carried_forward(scenario, survey, surveyed, month, since, zones_km)
+    one_sided = [job for job in since if job.rail not in BOTH_RAILS and not survey.rails]
+    if unsure := [job for job in one_sided if squats_under(scenario, survey, job).any()]:
+        yield (
+            f"The history has {counted(len(unsure), 'job')} on one rail since the survey, such as "
+            f"that at km {unsure[0].start_km:.3f}, but the survey names no rails. All squats there "
+            "are taken as treated, though some may be on the other rail."
+        )
 
 
 def _repaired_before(

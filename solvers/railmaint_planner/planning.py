@@ -1,14 +1,13 @@
 """From a planner's files to a work order: what ``railmaint plan`` does."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import count
+from functools import partial
 
 from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
 from railmaint_env.model import squat_ceiling_mm
-from railmaint_env.readers import ScenarioSource, StrPath, SurveyFile
+from railmaint_env.readers import Progress, ScenarioSource, StrPath, SurveyFile, no_progress
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.access import Access
 from railmaint_planner.budget import costs_of
@@ -33,14 +32,14 @@ class PlanOptions:
 
     ``post_processor`` is by default "joint", or "exact" where ``order.repairs_first`` is false.
     ``section_km`` holds where the scenario does not give the sections. ``progress`` is called with
-    the steps done and their total.
+    the stage of the work, its steps done, and their total, or 0 if that is not known.
     """
 
     agent: str = "lifecycle"
     post_processor: str | None = None
     section_km: float = SECTION_KM
     survey_format: SurveyFormat | None = None
-    progress: Callable[[int, int], None] | None = None
+    progress: Progress = no_progress
 
 
 def plan(
@@ -67,7 +66,7 @@ def plan(
     day = None if surveyed is None else as_day(surveyed)
     if month is None:
         notes.assumptions.append("The work is in the next calendar month; --month gives another.")
-    reader = Reader(notes)
+    reader = Reader(notes, options.progress)
     as_of = day or (None if month is None else first - timedelta(days=1))
     read = reader.survey(survey, given, options.survey_format, as_of)
     day = day or (read.surveyed if given.order.repairs_first else None)
@@ -106,18 +105,15 @@ def _order(
     read: SurveyFile,
     surveyed: date | None,
     notes: Notes,
-    progress: Callable[[int, int], None] | None,
+    progress: Progress,
 ) -> WorkOrder:
     scenario, amount, futures = task.scenario, task.scenario.order.budget, programme_futures(task)
-    money, steps = math.inf if amount is None else amount, count()
-
-    def advance() -> None:
-        if progress:
-            progress(next(steps), futures if amount is None else 2 * futures)
-
+    money = math.inf if amount is None else amount
+    progress("Deciding the month's work", 0, 0)
     decided = decide(task, money)
-    advance()
-    months, year = programme(task, decided, money, advance)
+    months, year = programme(task, decided, money, partial(progress, "Months of the programme"))
+    budget = None if amount is None else _budget(task, amount, year, progress)
+    progress("Listing the work", 0, 0)
     lists, work = Listing(task, decided, read.notation), decided.work
     sections = lists.sections(outlook(task, decided))
     slots = tuple(closure_of(task, slot, read.notation) for slot in work.slots)
@@ -144,7 +140,7 @@ def _order(
         programme=months,
         year=year,
         futures=futures,
-        budget=None if amount is None else _budget(task, amount, year, advance),
+        budget=budget,
         sections=sections,
         untreated=lists.untreated(),
         assumptions=tuple(notes.assumptions),
@@ -155,8 +151,10 @@ def _order(
     )
 
 
-def _budget(task: Task, amount: float, year: Period, advance: Callable[[], None]) -> Budget:
+def _budget(task: Task, amount: float, year: Period, progress: Progress) -> Budget:
     """What the budget costs: the same futures are played again without it."""
-    _, without = programme(task, decide(task, math.inf), math.inf, advance)
+    progress("Deciding without the budget", 0, 0)
+    decided = decide(task, math.inf)
+    _, without = programme(task, decided, math.inf, partial(progress, "Months without the budget"))
     extra = round(year.restrictions.mean - without.restrictions.mean, 6)
     return Budget(amount, without, extra, extra * task.scenario.speed_restrictions.cost_per_month)

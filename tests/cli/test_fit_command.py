@@ -37,6 +37,17 @@ def test_dates_given_as_flags_go_before_those_in_the_names(railmaint):
     assert "1.00 ± 0.00" in done.out
 
 
+def test_a_surveys_own_dates_stand_in_for_its_name_and_are_held_against_it(railmaint):
+    undated = Path(SURVEYS[0]).rename("summer.csv")
+    assert "cannot tell the date of summer.csv" in railmaint("fit", undated, SURVEYS[1], *READ).err
+    dated = undated.read_text().replace("track", "track,date").replace(",A", ",A,2024-07-01")
+    for name in ("summer.csv", "export-2024-11-01.csv"):
+        Path(name).write_text(dated)
+    assert "2.00 ± 0.00" in railmaint("fit", "summer.csv", SURVEYS[1], *READ).out
+    done = railmaint("fit", "export-2024-11-01.csv", SURVEYS[1], *READ, "--force")
+    assert "taken to be of 2024-11-01, but its latest row is of 2024-07-01" in done.err
+
+
 def test_an_existing_scenario_is_overwritten_only_with_force(railmaint):
     Path("fitted.toml").write_text("mine")
     assert "--force" in railmaint("fit", *SURVEYS, *READ).err
@@ -49,8 +60,7 @@ def test_an_existing_scenario_is_overwritten_only_with_force(railmaint):
     ("arguments", "message"),
     [
         ([SURVEYS[0], *READ], "at least two surveys"),
-        ([SURVEYS[0], "spring.csv"], "cannot tell the date of spring.csv"),
-        ([SURVEYS[0], SURVEYS[0]], "both dated 2024-07-01"),
+        ([SURVEYS[0], SURVEYS[0], *READ], "both dated 2024-07-01"),
         ([*SURVEYS, "--date", "2024-01-01"], "once for each of the 2 surveys"),
         ([*SURVEYS, *FLAGS], "row 63: the length '?' is not a number"),
         ([*SURVEYS, "--where", "A"], "--where takes COLUMN=VALUE"),

@@ -125,3 +125,31 @@ def test_a_line_ground_from_end_to_end_supports_nothing():
 def test_too_few_squats_support_nothing(later):
     with pytest.raises(InputError, match="cannot support any piece"):
         fit_growth({date(2024, 1, 1): Survey([1, 9], [10, 20]), date(2024, 2, 1): later}, 5)
+
+
+def test_surveys_that_list_nothing_under_15_mm_do_not_slow_the_light_squats():
+    rng, position_km = np.random.default_rng(0), np.arange(30_000) / 50
+    true_mm, surveys = rng.uniform(3, 60, len(position_km)), {}
+    for month in range(1, 5):
+        measured_mm = true_mm + rng.normal(0, 3, len(true_mm))
+        if month in (1, 4):
+            listed = measured_mm >= 15
+            surveys[date(2024, month, 1)] = Survey(position_km[listed], measured_mm[listed])
+        true_mm = true_mm + 1.5
+    assert fit_growth(surveys, 5).pieces[0].growth_mm == pytest.approx(1.5, rel=0.05)
+
+
+def test_a_squat_matches_only_on_its_own_rail():
+    rails = ("left", "right", "left", "")
+    before = Survey([1.0, 1.0, 2.0, 3.0], [10, 20, 30, 40], rails=rails)
+    after = Survey([1.0, 1.0, 2.0, 3.0], [25, 21, 31, 41], rails=("left", "right", "right", ""))
+    pairs = match(before, after, months=1, tolerance_m=5)
+    assert (list(pairs.before_mm), list(pairs.after_mm)) == ([10, 20, 40], [25, 21, 41])
+
+
+def test_squats_that_match_by_chance_after_a_shift_in_chainage_support_nothing():
+    surveys, _ = simulate([0, 6], speed=1.5)
+    later = surveys[date(2020, 7, 1)]
+    surveys[date(2020, 7, 1)] = Survey(later.position_km + 0.03, later.length_mm)
+    with pytest.raises(InputError, match="share one chainage"):
+        fit_growth(surveys, 5)

@@ -231,3 +231,10 @@ def test_a_year_of_survey_plan_and_done_keeps_the_simulators_counts(railmaint):
     assert work == {"none", "grind", "replace"}
     assert sum(job.work == "repair" for job in jobs) == repairs > 0
     assert wear_of(env.scenario.line, jobs).highest.tolist() == list(info["grindings_used"])
+
+
+@pytest.mark.parametrize(("rail", "warned"), [("left", True), ("both", False)])
+def test_work_on_one_rail_is_pointed_out_where_the_survey_names_no_rail(march, file, rail, warned):
+    history = file("log.csv", "date,work,start_km,end_km,rail", f"2027-02-20,replace,11,12,{rail}")
+    order = march([(11.5, 48)], agent="do-nothing", surveyed="2027-02-01", history=history)
+    assert any("on one rail" in warning for warning in order.warnings) == warned

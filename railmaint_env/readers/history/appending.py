@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.files import StrPath, inert, read_bytes
+from railmaint_env.readers.files import StrPath, encoding_of, inert, read_bytes
 from railmaint_env.readers.history.reading import (
     HISTORY_FORMAT_VERSION,
     HISTORY_HEADER,
@@ -20,7 +20,6 @@ from railmaint_env.readers.positions.layout import Place
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.tables.dates import ISO_PATTERN
-from railmaint_env.readers.tables.delimited import encoding_of
 from railmaint_env.readers.tables.finding import EmptyFileError, find_table
 from railmaint_env.readers.tables.sheet import MAX_FILE_BYTES
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,8 +21,8 @@ from railmaint_env.readers.tables.vocabulary import (
     listed,
     rail_columns,
     rails_in,
-    several_values,
     status_columns,
+    status_doubt,
 )
 
 HISTORY_FORMAT_VERSION = 1
@@ -43,6 +43,12 @@ _SYNONYMS: dict[Work, str] = {
 _OTHER_WORK = re.compile(
     r"not|no|niet|nicht|non|planned|cancel\w*|gepland|geplant|prevue?|annulee?|sleepers?|ties?"
     r"|ballast\w*|fasten\w*|pads?|dwarsligger\w*|schwellen?\w*|schotter\w*|traverses?"
+)
+# A replacement wipes out the squats and the wear, so any other word beside it is a doubt.
+_RAIL_REPLACED = re.compile(
+    r"(?:rails?|track|full|both|left|right|of|the|spoor(?:staaf|staven)?|schienen?|gleis|voie|des?|du"
+    r"|(?:replac|renew|rerail|relay|vervang|vernieuw|wechsel|erneuer|ersetz|remplac|renouvel)"
+    r"(?:e|ed|e?ment|al|ing|en|n|ung|t|er|lement)?|relaid|(?:aus)?tausch|ersatz)+"
 )
 # Of each, the first that is present is taken.
 _DATES = (
@@ -126,8 +132,8 @@ def read_log(table: Table, like: Notation | None) -> Log:
             f"{quoted(cells[date_at][dates.doubtful])} is read with the day first; add (dmy) or "
             f"(mdy) to the heading {quoted(header[date_at])} to say which comes first."
         )
-    if several := several_values(header, {index: cells[index] for index in statuses}):
-        warnings.append(f"All work is taken as done, though {several}.")
+    if doubt := status_doubt(header, {index: cells[index] for index in statuses}):
+        warnings.append(f"All work is taken as done, though {doubt}.")
     if repeated := [job for job, count in Counter(jobs).items() if count > 1]:
         warnings.append(
             f"The job {repeated[0].work!r} on {repeated[0].date} at km {repeated[0].start_km:.3f} "
@@ -140,7 +146,7 @@ def _jobs(
     rows: Stretches, columns: dict[str, list[int]], dates: Dates
 ) -> tuple[list[PastWork], list[str]]:
     rails = rails_in(rows.rows.cells[index] for index in columns["rail"]) or [""] * len(rows)
-    jobs, unknown, long_repairs = [], [], []
+    jobs, unknown, long_repairs, other_renewals = [], [], [], []
     for index, moment in enumerate(dates.moments):
         text = rows.text(columns["work"], index)
         if (work := _work_in(text)) is None and index not in rows.rows.faults:
@@ -159,21 +165,32 @@ def _jobs(
                 f"{rows.at(index)}: {quoted(text)} needs a start and an end; "
                 "give both, or call work at one point a repair"
             )
+        if work == "replace" and not _RAIL_REPLACED.fullmatch("".join(words_of(text))):
+            other_renewals.append(text)
         order = rows.text(columns["order"], index)
         order = order if _OUR_ORDER.fullmatch(order) else ""
         jobs.append(PastWork(moment.at.date(), work, start_km, end_km, rails[index], order))
-    warnings = []
+    return jobs, list(_work_warnings(unknown, other_renewals, long_repairs))
+
+
+def _work_warnings(
+    unknown: Sequence[str], other_renewals: Sequence[str], long_repairs: Sequence[int]
+) -> Iterator[str]:
     if unknown:
-        warnings.append(
+        yield (
             f"Left out {counted(len(unknown), 'row')} whose work is not grind, repair or replace: "
             f"{listed(distinct_values(unknown))}."
         )
+    if other_renewals:
+        yield (
+            f"{listed(distinct_values(other_renewals))} is taken as new rail, without squats or "
+            "wear; remove the rows in which something else was renewed."
+        )
     if long_repairs:
-        warnings.append(
+        yield (
             f"The repair in row {long_repairs[0]} is over 30 m long, but is taken as one point in "
             "its middle; if the rail was renewed, call it replace."
         )
-    return jobs, warnings
 
 
 def _work_in(text: str) -> Work | None:

@@ -72,7 +72,7 @@ def read_stretches(table: Table, described: Collection[int], like: Notation | No
         starts, ends, _ = PositionReader(table, rows.numbers, rows.cells, format).read(places)
     except DoubtfulMarkError as error:
         raise InputError(f"{error}; write no thousands mark, and add a 0 to decimals") from None
-    warnings = [*starts.warnings, *(ends.warnings if ends else ())]
+    warnings = [*rows.warnings, *starts.warnings, *(ends.warnings if ends else ())]
     if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
         warnings.append(
             f"All rows are applied to one track, though {several}. Keep a file for each track."

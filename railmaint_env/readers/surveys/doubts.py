@@ -13,7 +13,7 @@ from railmaint_env.readers.tables.quantities import LENGTH
 from railmaint_env.readers.tables.vocabulary import distinct_values, several_values
 
 _LONGEST_USUAL_MM = 500.0
-_MOST_INCHES = 12.0
+_SUSPICIOUSLY_SHORT_MM, _ENOUGH_ROWS = 12.0, 5
 _FAR_FROM_THE_REST_KM = 10.0
 
 
@@ -66,8 +66,10 @@ def value_warnings(rows: Rows, used: Bools) -> Iterator[str]:
             "its section's mean; if it means not measured, fill in the length."
         )
     in_miles = rows.positions.notation.form in ("mi", "mi ft", "ft")
-    if lengths.bare and in_miles and used.any() and np.nanmax(mm) <= _MOST_INCHES:
-        yield f"{name} states no unit and is read as mm, but may be inches; {LENGTH.unit_remedy}."
+    telling = used.sum() >= (1 if in_miles else _ENOUGH_ROWS)
+    if lengths.bare and telling and np.nanmax(mm) <= _SUSPICIOUSLY_SHORT_MM:
+        other = "inches" if in_miles else "centimetres or classes"
+        yield f"{name} states no unit and is read as mm, but may be {other}; {LENGTH.unit_remedy}."
     yield from _position_warnings(rows, used)
 
 

@@ -9,6 +9,7 @@ from railmaint_env.readers.files import StrPath, read_bytes
 from railmaint_env.readers.positions.layout import Place, PositionFormat, find_places, has_position
 from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.positions.reading import PositionReader
+from railmaint_env.readers.progress import Progress
 from railmaint_env.readers.surveys.columns import describing_columns, label_column
 from railmaint_env.readers.surveys.format import SurveyFormat, filters_of
 from railmaint_env.readers.surveys.lengths import Lengths, read_lengths
@@ -40,7 +41,7 @@ _LEAST_UNSTATED_MM = 1.0
 _LONGEST_POINT_KM = 0.0105
 
 
-def load_rows(path: StrPath, given: SurveyFormat) -> Rows:
+def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> Rows:
     """The rows that pass ``given.where``, with what could be read of each."""
     content = read_bytes(path, MAX_FILE_BYTES)
     table = find_table(content, str(path), lambda header: _score(header, given), given.sheet)
@@ -54,7 +55,8 @@ def load_rows(path: StrPath, given: SurveyFormat) -> Rows:
     columns = describing_columns(table.header, label)
     measured = [length.index, *(column.index for place in places for column in place.columns)]
     described = [*columns.all, *places[0].suspects, *([] if label is None else [label])]
-    selection = select(table, measured, described, filters_of(given))
+    selection = select(table, measured, described, filters_of(given), progress)
+    progress("Checking the rows", 0, 0)
     try:
         positions, lengths, read = _convert(table, selection, places, length, format)
     except DoubtfulMarkError as error:

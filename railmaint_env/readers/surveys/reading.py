@@ -14,6 +14,7 @@ from railmaint_env.model.errors import InputError
 from railmaint_env.model.survey import Survey
 from railmaint_env.readers.files import StrPath
 from railmaint_env.readers.positions.notation import Notation
+from railmaint_env.readers.progress import Progress, no_progress
 from railmaint_env.readers.surveys.doubts import mixture_warnings, only_value, value_warnings
 from railmaint_env.readers.surveys.format import SurveyFormat
 from railmaint_env.readers.surveys.loading import load_rows
@@ -65,13 +66,15 @@ def read_survey_file(
     *,
     within_km: tuple[float, float] = _ANYWHERE,
     as_of: date | None = None,
+    progress: Progress = no_progress,
 ) -> SurveyFile:
     """``read_survey``, with its warnings and what was skipped, filtered out and assumed.
 
     A repair dated after ``as_of``, by default today, is only planned, so its squat stays.
+    ``progress`` is called with a stage, its steps done, and their total or 0.
     """
     given = format or SurveyFormat()
-    rows = load_rows(path, given)
+    rows = load_rows(path, given, progress)
     latest = latest_rows(rows, given.date_order)
     repaired, repair_warnings = repaired_rows(
         rows, latest.current, latest.days, as_of or date.today()
@@ -82,6 +85,7 @@ def read_survey_file(
     used, skip_warnings = _sound_rows(rows, wanted, within_km, given.skip_bad_rows)
     found = (
         *mixture_warnings(rows, used),
+        *rows.selection.warnings,
         *rows.positions.warnings,
         *latest.warnings,
         *age_warnings(rows, latest.days, used),

@@ -13,7 +13,7 @@ from railmaint_env.readers.surveys.columns import REPAIRED_WORDS
 from railmaint_env.readers.surveys.rows import Rows
 from railmaint_env.readers.tables.cells import words_of
 from railmaint_env.readers.tables.columns import bare_name
-from railmaint_env.readers.tables.dates import read_dates
+from railmaint_env.readers.tables.dates import NO_DATE, read_dates
 from railmaint_env.readers.tables.vocabulary import distinct_values, listed
 
 _GONE = re.compile(rf"(?:(?:defect|rail|permanently|and|out|{REPAIRED_WORDS}) ?)+")
@@ -25,7 +25,6 @@ _STILL_THERE = re.compile(
 )
 _YES = re.compile("y|yes|true|1|x|j|ja|waar|wahr|o|oui|vrai")
 _NO = re.compile("|n|no|false|0|nee|nein|onwaar|falsch|non|faux|n a|na|null|none")
-_NO_DATE = re.compile(r"\b(?:0000|1899|1900|1970|2099|9999)\b")
 
 
 def repaired_rows(
@@ -97,6 +96,6 @@ def _by_mark(rows: Rows, column: int, days: list[date | None], as_of: date) -> t
             dated[index] = True
             done[index] = all(measured <= day <= planned_after for day in readings)
     gone = done | _matching(rows, column, _YES.fullmatch) | _by_status(rows, column, days)[0]
-    no_date = _matching(rows, column, _NO_DATE.search)
+    no_date = _matching(rows, column, NO_DATE.search)
     absent = _matching(rows, column, _NO.fullmatch) | (no_date & ~dated)
     return gone, ~gone & ~absent

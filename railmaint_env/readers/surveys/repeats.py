@@ -10,8 +10,8 @@ import numpy as np
 from railmaint_env.model.arrays import Bools, Floats, Ints
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.surveys.rows import Rows
-from railmaint_env.readers.tables.cells import Cell, counted, folded, quoted
-from railmaint_env.readers.tables.dates import Moment, read_dates
+from railmaint_env.readers.tables.cells import Cell, counted, folded, quoted, text_of
+from railmaint_env.readers.tables.dates import NO_DATE, Dates, Moment, read_dates
 
 # One name further apart than this is two squats: some lists start their numbers anew each time.
 _SAME_NAME_WITHIN_KM = 0.025
@@ -41,7 +41,7 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
     squat, day = _squats(rows), _day_numbers(dates.moments)
     current = _latest(squat, day)
     days = [moment.at.date() if moment else None for moment in dates.moments]
-    warnings = []
+    warnings = _unread_date_warnings(rows, column, dates)
     if dates.month_first is not None:
         doubt = (
             f"{quoted(rows.cells(column)[dates.doubtful])} in {rows.heading(column)} could have "
@@ -50,7 +50,8 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
         if (current != _latest(squat, _day_numbers(dates.month_first))).any():
             number = rows.selection.numbers[dates.doubtful]
             raise InputError(f"{rows.table.sheet.source}, row {number}: {doubt}")
-        days, warnings = [], [f"The survey's age is not known: {doubt}."]
+        days = []
+        warnings.append(f"The survey's age is not known: {doubt}.")
     if not current.all():
         warnings.append(
             f"Some squats are listed on several dates in {rows.heading(column)}. Only the latest "
@@ -59,6 +60,26 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
         if older := int((current & (day < day.max())).sum()):
             warnings[-1] += f" Still counted: {counted(older, 'row')} from before the last date."
     return Latest(current, days, warnings)
+
+
+def _unread_date_warnings(rows: Rows, column: int, dates: Dates) -> list[str]:
+    cells = rows.cells(column)
+    readings = zip(cells, dates.moments, dates.month_first or dates.moments, strict=True)
+    undated = {cell for cell, moment, other in readings if not (moment or other)}
+    unread = {
+        cell
+        for cell in undated
+        if any(digit in text_of(cell) for digit in "123456789")
+        and not NO_DATE.search(text_of(cell))
+    }
+    if not unread:
+        return []
+    marked = np.array([cell in unread for cell in cells])
+    return [
+        f"{rows.heading(column)} cannot be read as a day in {rows.some(marked)}, such as "
+        f"{quoted(cells[int(marked.argmax())])}, so those lengths may be older than they are taken "
+        "to be; write dates as in 2027-03-01."
+    ]
 
 
 def age_warnings(rows: Rows, days: Sequence[date | None], used: Bools) -> list[str]:

@@ -44,6 +44,7 @@ _WEEKDAY = re.compile(r"^[a-z]{2,10}\.?,? (?=\d+[-/.]\d|\d+\.? [a-z]|[a-z])")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
 # Databases write dates such as 1900-01-01, 1970-01-01 and 9999-12-31 for "none".
+NO_DATE = re.compile(r"\b(?:0000|1899|1900|1970|2099|9999)\b")
 _REAL_YEARS = range(1901, 2099)
 _UNIX_DAY_ZERO = (1970, 1, 1)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from railmaint_env.model.errors import InputError
+from railmaint_env.readers.files import decode_text, encoding_of
 from railmaint_env.readers.tables.cells import Row
 from railmaint_env.readers.tables.sheet import HEADER_WITHIN_ROWS, MAX_ROWS, Sheet, too_many_rows
 
@@ -13,38 +14,18 @@ from railmaint_env.readers.tables.sheet import HEADER_WITHIN_ROWS, MAX_ROWS, She
 _DELIMITERS = "\t;|,"
 
 
-def encoding_of(content: bytes) -> str:
-    """The codec of a table. A byte-order mark decodes as a character, and so is written back."""
-    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"):
-        if content.startswith("\ufeff".encode(encoding)):
-            return encoding
-    # Databases export UTF-16 without its mark.
-    for zeros, encoding in ((content[1:16:2], "utf-16-le"), (content[0:16:2], "utf-16-be")):
-        if zeros == bytes(8):
-            return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
-
-
-def decode_table(content: bytes) -> str:
-    """The text of a table, without its byte-order mark."""
-    return content.decode(encoding_of(content), errors="replace").removeprefix("\ufeff")
-
-
 def text_sheets(content: bytes, source: str) -> list[Sheet]:
     """The text as it reads with each delimiter, the most telling one first."""
-    text = decode_table(content).rstrip("\x1a\x00")
+    text = decode_text(content).rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{source} is neither text nor an xlsx workbook; save it as CSV or xlsx")
-    if (text.count("\n") or text.count("\r")) > MAX_ROWS + HEADER_WITHIN_ROWS:
+    most_rows = (text.count("\n") or text.count("\r")) + 1
+    if most_rows > MAX_ROWS + HEADER_WITHIN_ROWS:
         raise too_many_rows(source)
     utf8 = text.replace("\r\r\n", "\r\n").encode()
     sheet = partial(Sheet, source, code_page_guessed=encoding_of(content) == "cp1252")
     return [
-        sheet(partial(_rows, utf8, source, delimiter), delimiter=delimiter)
+        sheet(partial(_rows, utf8, source, delimiter), most_rows, delimiter=delimiter)
         for delimiter in _DELIMITERS
     ]
 

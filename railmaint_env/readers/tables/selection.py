@@ -2,15 +2,19 @@
 
 import re
 from array import array
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from railmaint_env.model.errors import InputError, suggest
-from railmaint_env.readers.tables.cells import Cell, folded, plain, quoted, text_of
+from railmaint_env.readers.progress import Progress, no_progress
+from railmaint_env.readers.tables.cells import Cell, Row, counted, folded, plain, quoted, text_of
 from railmaint_env.readers.tables.columns import named_column
 from railmaint_env.readers.tables.finding import Table
 
 _VALUES_REMEMBERED = 20
+_ROWS_PER_REPORT = 5_000
+# These may as well grade a defect, between light and severe.
+_GRADES = ("average", "gemiddeld")
 _TOTALS = re.compile(
     r"((grand|sub) ?)?(totaa?l|totals|sum|summe|gesamt|average|mean|gemiddelde?)[:.]?",
     re.IGNORECASE,
@@ -29,6 +33,7 @@ class Selection:
     faults: dict[int, str] = field(default_factory=dict)
     filtered: int = 0
     assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def select(
@@ -36,32 +41,23 @@ def select(
     measured: Collection[int],
     described: Collection[int],
     filters: Iterable[tuple[str, str]] = (),
+    progress: Progress = no_progress,
 ) -> Selection:
     """The cells of the rows that pass, in the columns of numbers and in those of text."""
-    wanted: dict[int, set[str]] = {}
-    for name, value in filters:
-        wanted.setdefault(named_column(table, name), set()).add(folded(value))
-    offered: dict[int, dict[str, str]] = {index: {} for index in wanted}
-
-    kept, first_total = Selection({index: [] for index in (*measured, *described)}), 0
+    kept, where = (
+        Selection({index: [] for index in (*measured, *described)}),
+        _Filter(table, filters),
+    )
     numeric = [(index, kept.cells[index]) for index in set(measured)]
     wordy = [(index, kept.cells[index]) for index in set(described) - set(measured)]
-    header, probe = table.header, min(measured)
     shared: dict[Cell, Cell] = {}  # a million rows need not each hold their own "Up Main"
-    for number, cells in table.rows():
-        if cells[probe] == header[probe] and all(cells[i] == header[i] for i in measured):
-            continue  # the header again, as at the top of each printed page
-        first = cells[0] or next(filter(None, cells), "")
-        if isinstance(first, str) and _TOTALS.fullmatch(first):
-            first_total = first_total or number
-            continue
+    for number, cells in _data_rows(table, measured, kept, progress):
         if table.overflows(cells):
             kept.faults[len(kept.numbers)] = (
                 "it has more cells than the header; put quotation marks around any value with "
                 f"{table.sheet.delimiter!r} in it"
             )
-        elif wanted and any(folded(cells[i]) not in values for i, values in wanted.items()):
-            _remember(offered, cells)
+        elif where.wanted and not where.passes(number, cells):
             kept.filtered += 1
             continue
         kept.numbers.append(number)
@@ -69,23 +65,73 @@ def select(
             column.append(plain(cells[index]))
         for index, column in wordy:
             column.append(shared.setdefault(cells[index], cells[index]))
-
     if kept.filtered and not kept.numbers:
-        raise InputError(f"{table.sheet.source}: no row {_missed(table, wanted, offered)}")
-    if first_total:
-        kept.assumptions.append(f"Rows of totals, such as row {first_total}, are left out.")
+        raise InputError(f"{table.sheet.source}: no row {where.missed()}")
+    kept.warnings += where.warnings()
     return kept
 
 
-def _remember(seen: dict[int, dict[str, str]], cells: list[Cell]) -> None:
-    for index, values in seen.items():
-        if len(values) < _VALUES_REMEMBERED and cells[index] != "":
-            values.setdefault(folded(cells[index]), text_of(cells[index]))
+def _data_rows(
+    table: Table, measured: Collection[int], notes: Selection, progress: Progress
+) -> Iterator[Row]:
+    """The rows that are neither totals nor the header again, as at the top of a printed page."""
+    header, probe, first_total, first_grade = table.header, min(measured), 0, 0
+    for count, (number, cells) in enumerate(table.rows(), 1):
+        if count % _ROWS_PER_REPORT == 0:
+            progress("Rows", count, max(table.sheet.most_rows, count))
+        if cells[probe] == header[probe] and all(cells[i] == header[i] for i in measured):
+            continue
+        first = cells[0] or next(filter(None, cells), "")
+        if isinstance(first, str) and _TOTALS.fullmatch(first):
+            if folded(first) not in _GRADES or any(cells[i] in ("", first) for i in measured):
+                first_total = first_total or number
+                continue
+            first_grade = first_grade or number
+        yield number, cells
+    if first_total:
+        notes.assumptions.append(f"Rows of totals, such as row {first_total}, are left out.")
+    if first_grade:
+        notes.warnings.append(
+            f"'Average' in row {first_grade} is taken for a grade, and such rows are read; "
+            "remove any that only sums up the others."
+        )
 
 
-def _missed(table: Table, wanted: dict[int, set[str]], offered: dict[int, dict[str, str]]) -> str:
-    for index, values in wanted.items():
-        if not values & offered[index].keys():
-            hint = suggest(min(values), offered[index].values()) if offered[index] else ""
-            return f"has {min(values)!r} in the column {quoted(table.header[index])}. {hint}"
-    return "has all the values that --where asks for"
+class _Filter:
+    """The values that ``--where`` asks for, and what the rows that fail have instead."""
+
+    def __init__(self, table: Table, filters: Iterable[tuple[str, str]]) -> None:
+        self._header = table.header
+        self.wanted: dict[int, set[str]] = {}
+        for name, value in filters:
+            self.wanted.setdefault(named_column(table, name), set()).add(folded(value))
+        self._offered: dict[int, dict[str, str]] = {index: {} for index in self.wanted}
+        self._only_empty: dict[int, list[int]] = {}
+
+    def passes(self, number: int, cells: list[Cell]) -> bool:
+        failed = [i for i, values in self.wanted.items() if folded(cells[i]) not in values]
+        if not failed:
+            return True
+        if all(cells[index] == "" for index in failed):
+            self._only_empty.setdefault(failed[0], []).append(number)
+        for index, values in self._offered.items():
+            if len(values) < _VALUES_REMEMBERED and cells[index] != "":
+                values.setdefault(folded(cells[index]), text_of(cells[index]))
+        return False
+
+    def warnings(self) -> Iterator[str]:
+        """A value in merged cells, or typed only once for a group, stands in one row alone."""
+        for index, numbers in self._only_empty.items():
+            yield (
+                f"{quoted(self._header[index])} is empty in {counted(len(numbers), 'row')}, from "
+                f"row {numbers[0]}, which --where leaves out; fill it in if they belong."
+            )
+
+    def missed(self) -> str:
+        """Why no row passes."""
+        for index, values in self.wanted.items():
+            offered = self._offered[index]
+            if not values & offered.keys():
+                hint = suggest(min(values), offered.values()) if offered else ""
+                return f"has {min(values)!r} in the column {quoted(self._header[index])}. {hint}"
+        return "has all the values that --where asks for"

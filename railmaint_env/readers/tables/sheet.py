@@ -18,10 +18,12 @@ class Sheet:
     """A worksheet, or a text split at one delimiter.
 
     ``rows(width)`` gives the rows that are not empty. It need not read past ``width`` columns.
+    There are no more of them than ``most_rows``.
     """
 
     source: str
     rows: Callable[[int], Iterator[Row]]
+    most_rows: int
     name: str = ""
     delimiter: str = ""
     hidden: bool = False

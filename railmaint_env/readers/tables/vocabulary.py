@@ -35,6 +35,11 @@ _RAILS = {
 }
 _RAIL_WORDS = re.compile("rails?|hand|side|been|spoorstaaf|schiene|strang|file|cote|^les")
 _STATUSES = ("status", "state", "statut", "etat", "zustand", "toestand")
+_NOT_CERTAIN = re.compile(
+    r"\b(?:cancel|plan|request|reject|refus|propos|provision|postpon|defer|withdr|pending|not\b"
+    r"|gepland|geplant|(?:ge)?annul|aangevraagd|afgewezen|vervallen|niet\b|beantragt|abge(?:sagt|lehnt)"
+    r"|storniert|nicht\b|prevu|demande|non\b)"
+)
 _VALUES_SHOWN = 5
 
 
@@ -51,6 +56,17 @@ def rail_columns(header: Sequence[str]) -> list[int]:
 def status_columns(header: Sequence[str]) -> list[int]:
     """The columns that may say that a job or a closure is only planned, or is cancelled."""
     return columns_named(header, _STATUSES)
+
+
+def status_doubt(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -> str:
+    """Why the statuses in ``cells`` suggest that not every row is certain, or "" if they do not."""
+    lone = (
+        f"{quoted(header[index])} has {quoted(value)}"
+        for index, column in cells.items()
+        for value in distinct_values(column)
+        if _NOT_CERTAIN.search(folded(value))
+    )
+    return several_values(header, cells) or next(lone, "")
 
 
 def rails_in(columns: Iterable[Sequence[Cell]]) -> list[str]:

@@ -42,7 +42,7 @@ def workbook_sheets(content: bytes, source: str) -> list[Sheet]:
     from openpyxl import load_workbook
 
     with _as_input_error(source):
-        no_results = _inspect(content, source)
+        no_results, most_rows = _inspect(content, source)
         load = partial(load_workbook, read_only=True, keep_links=False)
         values = load(io.BytesIO(content), data_only=True).worksheets
         formulas = load(io.BytesIO(content)).worksheets if no_results else [None] * len(values)
@@ -50,7 +50,9 @@ def workbook_sheets(content: bytes, source: str) -> list[Sheet]:
     for sheet, twin in zip(values, formulas, strict=True):
         where = f"{source}, sheet {sheet.title!r}"
         rows = partial(_rows, sheet, twin, no_results, where)
-        sheets.append(Sheet(where, rows, sheet.title, hidden=sheet.sheet_state != "visible"))
+        sheets.append(
+            Sheet(where, rows, most_rows, sheet.title, hidden=sheet.sheet_state != "visible")
+        )
     return sheets
 
 
@@ -68,13 +70,16 @@ def _as_input_error(source: str) -> Iterator[None]:
         ) from error
 
 
-def _inspect(content: bytes, source: str) -> _NoResults:
-    """Refuse what is too large before any of it is parsed, and look for uncalculated formulas."""
+def _inspect(content: bytes, source: str) -> tuple[_NoResults, int]:
+    """What uncalculated formulas hold, and the rows of the longest sheet.
+
+    What is too large is refused before any of it is parsed.
+    """
     too_large = InputError(
         f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB; "
         "save only the sheet that is needed, or save it as CSV"
     )
-    unpacked_bytes, zeros, results = 0, 0, 0
+    unpacked_bytes = zeros = results = most_rows = 0
     uncalculated = on_load = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -98,10 +103,11 @@ def _inspect(content: bytes, source: str) -> _NoResults:
                         uncalculated |= _UNCALCULATED.search(chunk) is not None
                         stored = _RESULT.findall(chunk)
                         zeros, results = zeros + stored.count(b"0"), results + len(stored)
+            most_rows = max(most_rows, rows)
     # A program that saves such a file without calculating drops the request, but keeps the zeros.
     if (zeros and on_load) or zeros == results > 1:
-        return (None, 0)
-    return (None,) if uncalculated else ()
+        return (None, 0), most_rows
+    return (None,) if uncalculated else (), most_rows
 
 
 def _rows(

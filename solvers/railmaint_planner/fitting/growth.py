@@ -10,12 +10,18 @@ import numpy as np
 
 from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import OFFSET, SLOPE, Bools, Floats, squat_laws
-from railmaint_planner.fitting.matching import Pairs, match, months_between
+from railmaint_planner.fitting.matching import Pairs, match
 from railmaint_planner.fitting.model import LONGEST_MM, PIECES, Model, growth_mm
 from railmaint_planner.fitting.regression import LEAST_PAIRS, Estimate, estimate
-from railmaint_planner.fitting.screening import screen
+from railmaint_planner.fitting.screening import Screened, screen
+from railmaint_planner.months import months_between
 
 _LEAST_MONTHS, _MOST_MONTHS = 0.25, 60
+# No survey measures this badly: such pairs are different squats that happen to lie close.
+_MOST_NOISE_MM = 12.0
+# So few squats below a survey's threshold are exceptions, and do not hide it.
+_SHARE_BELOW_THRESHOLD = 0.005
+_MARGIN_IN_NOISES, _PRECISION_MM = 1.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -110,13 +116,24 @@ def _interval(
     pairs = match(surveys[start], surveys[end], months, tolerance_m)
     pairs = pairs.only(np.maximum(pairs.before_mm, pairs.after_mm) <= LONGEST_MM)
     screened = screen(pairs, default)
-    used = screened.kept
+    used = screened.kept & (screened.noise_mm <= _MOST_NOISE_MM)
     if used.any():
-        # No length is measured below 0, so the errors of the shortest squats are one-sided.
-        typical_mm = max(float(np.median(pairs.change_mm[used])), 0)
-        used = used & (pairs.middle_mm >= 2 * screened.noise_mm + typical_mm / 2)
+        used &= _clear_of_threshold(pairs, screened)
     squats = len(surveys[start])
     return Interval(start, end, squats, pairs, screened.treated, used, screened.noise_mm)
+
+
+def _clear_of_threshold(pairs: Pairs, screened: Screened) -> Bools:
+    """The pairs that would have been listed twice, whatever their errors.
+
+    A survey lists nothing under some length. Near it, the pairs that are left are those whose
+    first measurement was too long, and they seem to grow too little.
+    """
+    shorter_mm = np.minimum(pairs.before_mm, pairs.after_mm)[screened.kept]
+    threshold_mm = np.quantile(shorter_mm, _SHARE_BELOW_THRESHOLD, method="lower")
+    typical_mm = max(float(np.median(pairs.change_mm[screened.kept])), 0)
+    least_mm = float(threshold_mm) + _MARGIN_IN_NOISES * screened.noise_mm + typical_mm / 2
+    return pairs.middle_mm >= least_mm - _PRECISION_MM
 
 
 def _scenario(paper: Scenario, found: Estimate, ratios: Floats) -> Scenario:
@@ -137,8 +154,9 @@ def _why_not(intervals: Sequence[Interval], tolerance_m: float) -> str:
     return (
         f"the surveys cannot support any piece of the growth law: {matched} squats match within "
         f"{tolerance_m:g} m, of which {treated} look treated. A piece needs {LEAST_PAIRS} "
-        "untreated ones whose growth stands out from the noise; check the dates and units, "
-        "change --tolerance-m, or give surveys further apart"
+        "untreated ones whose growth stands out from the noise; check the dates, the units "
+        "and that the surveys share one chainage, change --tolerance-m, "
+        "or give surveys further apart"
     )
 
 
@@ -150,6 +168,8 @@ def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[s
                 f"{span} only {len(each.pairs)} of {each.squats} squats match; check that the "
                 "surveys share one chainage, and the tolerance."
             )
+        if each.noise_mm > _MOST_NOISE_MM:
+            yield f"{span} the matched lengths are too unlike to be used; check the chainage."
         if 2 * each.treated.sum() > len(each.pairs):
             yield f"{span} most squats look treated. If they were not, the growth is overstated."
     for piece in pieces:

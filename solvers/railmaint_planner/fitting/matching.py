@@ -1,14 +1,11 @@
 """Recognising the same squat in two surveys."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 
 from railmaint_env import Survey
 from railmaint_env.model import Bools, Floats, Ints
-
-_MONTH_DAYS = 365.25 / 12
 
 
 @dataclass(frozen=True)
@@ -37,24 +34,35 @@ class Pairs:
         return (self.after_mm + self.before_mm) / 2
 
 
-def months_between(first: date, second: date) -> float:
-    """Calendar months, so that the same day of the next month is exactly one on.
-
-    >>> months_between(date(2024, 2, 1), date(2024, 5, 1))
-    3.0
-    """
-    whole = 12 * (second.year - first.year) + second.month - first.month
-    return whole + (second.day - first.day) / _MONTH_DAYS
-
-
 def match(before: Survey, after: Survey, months: float, tolerance_m: float) -> Pairs:
-    """The squats that are clearly each other's nearest, within the tolerance."""
-    if not (len(before) and len(after)):
-        return Pairs(months, np.empty(0), np.empty(0))
-    forward, clear = _nearest(before.position_km, after.position_km, tolerance_m / 1000)
-    backward, clear_too = _nearest(after.position_km, before.position_km, tolerance_m / 1000)
-    matched = clear & clear_too[forward] & (backward[forward] == np.arange(len(before)))
-    return Pairs(months, before.length_mm[matched], after.length_mm[forward[matched]])
+    """The squats that are clearly each other's nearest, within the tolerance.
+
+    Where both surveys name the rails, a squat on the other rail is neither a match nor a rival.
+    """
+    partner = np.full(len(before), -1)
+    for earlier, later in _by_rail(before, after):
+        if len(earlier) and len(later):
+            from_km, to_km = before.position_km[earlier], after.position_km[later]
+            forward, clear = _nearest(from_km, to_km, tolerance_m / 1000)
+            backward, clear_too = _nearest(to_km, from_km, tolerance_m / 1000)
+            mutual = clear & clear_too[forward] & (backward[forward] == np.arange(len(earlier)))
+            partner[earlier[mutual]] = later[forward[mutual]]
+    matched = partner >= 0
+    return Pairs(months, before.length_mm[matched], after.length_mm[partner[matched]])
+
+
+def _by_rail(before: Survey, after: Survey) -> list[tuple[Ints, Ints]]:
+    """For each rail, its squats in both surveys. Those whose rail is not named go together."""
+    rails = set(before.rails) & set(after.rails) - {""}
+    if not rails:
+        return [(np.arange(len(before)), np.arange(len(after)))]
+    first, second = (
+        np.array([rail if rail in rails else "" for rail in survey.rails])
+        for survey in (before, after)
+    )
+    return [
+        (np.flatnonzero(first == rail), np.flatnonzero(second == rail)) for rail in ("", *rails)
+    ]
 
 
 def _nearest(from_km: Floats, to_km: Floats, tolerance_km: float) -> tuple[Ints, Bools]:

@@ -49,9 +49,11 @@ def estimate(intervals: Sequence[tuple[Pairs, float]], default: Model) -> Estima
             doubtful = free & _doubtful(model, errors, float(middle_mm.max()))
             if not doubtful.any():
                 break
-            # Slopes go first, since a level may be sound without them.
-            free &= ~doubtful | (np.arange(6) < 3) & doubtful[3:].any()
-            free[3:] &= free[:3]
+            if doubtful[3:].any():  # slopes go first, since a level may be sound without them
+                free[3:] &= ~doubtful[3:]
+            else:
+                free[:3] &= ~doubtful[:3]
+                free[3:] &= free[:3]
     rmse_mm = float(np.sqrt(np.mean((change_mm - terms @ model.weights) ** 2)))
     return Estimate(model, free, errors, counts, rmse_mm)
 

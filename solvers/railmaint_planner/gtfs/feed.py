@@ -4,17 +4,17 @@ import csv
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, TypeVar
 
 from railmaint_env import InputError
-from railmaint_env.readers import StrPath, decode_text
+from railmaint_env.readers import Progress, StrPath, decode_text
 
 MAX_TABLE_BYTES = 2_000_000_000
-_MAX_LINE_BYTES = 1_000_000
+_MAX_LINE_BYTES = _MB = 1_000_000
 _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 _Record = TypeVar("_Record")
@@ -28,6 +28,7 @@ class Feed:
     source: str
     sizes: dict[str, int]
     open: Callable[[str], IO[bytes]]
+    progress: Progress
 
     def records(
         self, name: str, make: Callable[..., _Record], required: str, optional: str = ""
@@ -59,50 +60,76 @@ class Feed:
         required: Sequence[str],
         optional: Sequence[str],
     ) -> Iterator[_Record]:
-        reader = csv.reader(_lines(file), skipinitialspace=True)
+        reader = csv.reader(self._lines(file, name), skipinitialspace=True)
         try:
             header = [cell.strip().lower() for cell in next(filter(any, reader), [])]
             if header and (missing := [column for column in required if column not in header]):
                 raise ValueError(f"no column {missing[0]} in the comma-separated UTF-8 header")
             # An absent column reads the empty cell that is added to every row.
             at = [header.index(each) if each in header else -1 for each in (*required, *optional)]
-            for cells in filter(any, reader):
-                if len(cells) > 1 or cells[0].strip():
+            row = reader.line_num
+            for cells in reader:
+                if reader.line_num > row + 1 and _holds_rows(cells, len(header)):
+                    raise ValueError(f"a quotation mark in row {row + 1} is not closed there")
+                row = reader.line_num
+                if any(cells) and (len(cells) > 1 or cells[0].strip()):
                     cells += [""] * max(1, len(header) - len(cells) + 1)
                     yield make(*[cells[index].strip() for index in at])
         except (ValueError, OverflowError, csv.Error) as error:
             at_row = f"{self.source}, {name}, row {max(reader.line_num, 1)}"
             raise InputError(f"{at_row}: {error!s:.200}") from None
 
+    def _lines(self, file: IO[bytes], name: str) -> Iterator[str]:
+        read_bytes = told_mb = 0
+        while line := file.readline(_MAX_LINE_BYTES):
+            if len(line) == _MAX_LINE_BYTES:
+                raise ValueError("the next row is longer than 1 MB")
+            if b"\x00" in line or (b"\r" in line.rstrip() and b'"' not in line):
+                raise ValueError("GTFS needs UTF-8 text with Windows or Unix line ends; save it so")
+            read_bytes += len(line)
+            if read_bytes // _MB > told_mb:
+                told_mb = read_bytes // _MB
+                self.progress(f"Megabytes of {name}", told_mb, self.sizes[name] // _MB)
+            # The reference asks for UTF-8, but some feeds are in a code page.
+            yield line.decode() if line.isascii() else decode_text(line)
+
 
 @contextmanager
-def open_feed(path: StrPath) -> Iterator[Feed]:
+def open_feed(path: StrPath, progress: Progress) -> Iterator[Feed]:
     """The feed in a folder or a zip, however deep in it the files lie."""
     source = str(path)
+    with _opening(source):
+        in_folder = _in_folder(Path(path), source, progress) if Path(path).is_dir() else None
+    if in_folder:
+        yield in_folder
+        return
+    with _opening(source):
+        archive = zipfile.ZipFile(path)
+    with archive:
+        members = _one_feed({each.filename: each for each in archive.infolist()}, source)
+        sizes = {name: member.file_size for name, member in members.items()}
+        yield Feed(source, sizes, lambda name: archive.open(members[name]), progress)
+
+
+@contextmanager
+def _opening(source: str) -> Iterator[None]:
     try:
-        found = _in_folder(Path(path), source) if Path(path).is_dir() else zipfile.ZipFile(path)
+        yield
     except InputError:
         raise
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror}") from error
     except (*_UNREADABLE, ValueError) as error:
         raise InputError(f"{source} is not a GTFS feed, which is a zip or a folder") from error
-    if isinstance(found, Feed):
-        yield found
-        return
-    with found as archive:
-        members = _one_feed({each.filename: each for each in archive.infolist()}, source)
-        sizes = {name: member.file_size for name, member in members.items()}
-        yield Feed(source, sizes, lambda name: archive.open(members[name]))
 
 
-def _in_folder(folder: Path, source: str) -> Feed:
+def _in_folder(folder: Path, source: str, progress: Progress) -> Feed:
     # A folder that is itself a feed is meant, whatever older ones lie below it.
     is_feed = any(file.name.lower() == "stop_times.txt" for file in folder.iterdir())
     paths = folder.iterdir() if is_feed else folder.rglob("*.[tT][xX][tT]")
     files = _one_feed({str(p.relative_to(folder)): p for p in paths if p.is_file()}, source)
     sizes = {name: file.stat().st_size for name, file in files.items()}
-    return Feed(source, sizes, lambda name: files[name].open("rb"))
+    return Feed(source, sizes, lambda name: files[name].open("rb"), progress)
 
 
 def _one_feed(files: Mapping[str, _File], source: str) -> dict[str, _File]:
@@ -119,11 +146,6 @@ def _one_feed(files: Mapping[str, _File], source: str) -> dict[str, _File]:
     return {path.name.lower(): file for path, file in paths.items() if path.parent == folders[0]}
 
 
-def _lines(file: IO[bytes]) -> Iterator[str]:
-    while line := file.readline(_MAX_LINE_BYTES):
-        if len(line) == _MAX_LINE_BYTES:
-            raise ValueError("the next row is longer than 1 MB")
-        if b"\x00" in line or (b"\r" in line.rstrip() and b'"' not in line):
-            raise ValueError("GTFS needs UTF-8 text with Windows or Unix line ends; save it so")
-        # The reference asks for UTF-8, but some feeds are in a code page.
-        yield line.decode() if line.isascii() else decode_text(line)
+def _holds_rows(cells: Iterable[str], columns: int) -> bool:
+    """Whether a cell of several lines has swallowed a row, as an open quotation mark makes it."""
+    return any(line.count(",") >= columns - 1 for cell in cells for line in cell.split("\n")[1:])

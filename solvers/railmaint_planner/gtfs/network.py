@@ -11,7 +11,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from railmaint_planner.gtfs.stations import Stations, distance_km
+import numpy as np
+
+from railmaint_planner.gtfs.stations import Place, Stations, distance_km
 
 _DETOUR = 1.3
 # Beyond this, a train that calls at both ends of a hop is going the other way round a loop.
@@ -37,9 +39,9 @@ class Network:
 
     def __init__(self, sequences: Collection[Sequence[int]], stations: Stations) -> None:
         hops = {hop(*pair) for each in sequences for pair in pairwise(each) if pair[0] != pair[1]}
-        places = {station: stations.stops[station].place for pair in hops for station in pair}
-        if known := {k: place for k, place in places.items() if place and all(places.values())}:
-            self._length = {(a, b): distance_km(known[a], known[b]) + 1e-3 for a, b in hops}
+        places = _places(sequences, stations)
+        if all(station in places for pair in hops for station in pair):
+            self._length = {(a, b): distance_km(places[a], places[b]) + 1e-3 for a, b in hops}
             allowance = {pair: _DETOUR * length for pair, length in self._length.items()}
             for pair, _, length in self._made_with_calls(sequences):
                 if length <= _DETOUR_OF_ONE_TRAIN * self._length[pair]:
@@ -140,6 +142,19 @@ class Network:
                     if abs((j := index_of.get(b, i)) - i) > 1:
                         found.append(((a, b), abs(j - i), abs(reach[j] - reach[i])))
         return found
+
+
+def _places(sequences: Collection[Sequence[int]], stations: Stations) -> dict[int, Place]:
+    """The coordinates. A station without any lies between its neighbours on the slowest train."""
+    places = {i: place for i, stop in enumerate(stations.stops) if (place := stop.place)}
+    for sequence in sorted(sequences, key=len, reverse=True):
+        known = [index for index, station in enumerate(sequence) if station in places]
+        if 0 < len(known) < len(sequence):
+            axes = np.transpose([places[sequence[index]] for index in known])
+            north, east = (np.interp(range(len(sequence)), known, axis).tolist() for axis in axes)
+            for station, place in zip(sequence, zip(north, east, strict=True), strict=True):
+                places.setdefault(station, place)
+    return places
 
 
 def _back_to_start(station: int, before: Mapping[int, int]) -> list[int]:

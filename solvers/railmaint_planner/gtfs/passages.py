@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from railmaint_env import InputError
 from railmaint_planner.gtfs.network import Network, hop
-from railmaint_planner.gtfs.trips import UNTIMED, Trip
+from railmaint_planner.gtfs.trips import DAY_S, UNTIMED, Trip
 
 
 class Leg(NamedTuple):
@@ -28,6 +28,7 @@ class Passage:
 
     ``runs_through`` are its stations without a call. ``other_way`` is empty unless the train
     could avoid the stretch, and then has the stations that it would pass instead.
+    ``calls_around`` are its last call up to the start of the run, and its first from the end on.
     """
 
     trip: Trip
@@ -35,6 +36,7 @@ class Passage:
     whole_stretch: bool
     runs_through: frozenset[int]
     other_way: frozenset[int]
+    calls_around: frozenset[int]
 
     @property
     def ends_run_through(self) -> frozenset[int]:
@@ -44,7 +46,8 @@ class Passage:
     @property
     def calls_at_both(self) -> bool:
         """Whether it calls at both ends of the stretch."""
-        return self.whole_stretch and not self.ends_run_through
+        not_called = self.runs_through.union(self.trip.timing_points)
+        return self.whole_stretch and not_called.isdisjoint((self.legs[0].start, self.legs[-1].end))
 
     @property
     def enters_s(self) -> int:
@@ -80,14 +83,20 @@ class Stretch:
             )
             choices = [way.other for way in way_of_leg[first:last]]
             # One leg that the train must use is enough to be sure that it comes.
-            other_way = frozenset[int]().union(*choices) if all(choices) else frozenset[int]()
+            other_way = frozenset(chain(*choices) if all(choices) else ()).difference(called)
+            around = frozenset((way_of_leg[first].stations[0], way_of_leg[last - 1].stations[-1]))
             for trip in trips:
                 for arrivals_s, departures_s in _times(trip, reach, index_of_call):
                     legs = tuple(
                         Leg(passed[i], passed[i + 1], departures_s[i], arrivals_s[i + 1])
                         for i in range(first, last)
                     )
-                    yield Passage(trip, legs, whole, runs_through, other_way.difference(called))
+                    yield Passage(trip, legs, whole, runs_through, other_way, around)
+
+    def lies_between(self, first: int, second: int) -> bool:
+        """Whether the shortest way between two stations uses a part of it."""
+        way = self._network.shortest(first, second)
+        return any(hop(*pair) in self._hops for pair in pairwise(way))
 
     def _runs(self, passed: Sequence[int]) -> Iterator[tuple[int, int]]:
         """Where in ``passed`` each run starts and ends. Turning back starts a new one."""
@@ -117,7 +126,7 @@ def _times(
         raise InputError(f"stop_times.txt gives no times for trip {trip.id!r}")
     at, times_s = np.array(timed, dtype=np.float64).T
     # Some feeds start again from 00:00 at midnight, against the reference.
-    times_s[1:] += 86_400 * np.cumsum(np.diff(times_s) < -43_200)
+    times_s[1:] += DAY_S * np.cumsum(np.diff(times_s) < -DAY_S / 2)
     # A call has two times at one place, of which interp takes the later in the order given.
     departures_s = np.interp(reach, at, times_s).round().astype(int)
     arrivals_s = np.interp(np.negative(reach), -at[::-1], times_s[::-1]).round().astype(int)

@@ -13,7 +13,9 @@ from railmaint_env.readers import folded
 from railmaint_planner.gtfs.feed import Feed
 from railmaint_planner.gtfs.stations import Stations, distance_km
 
-_BUS_WORDS = re.compile(r"bus\b(?<!columbus)|\bbus(?:es|sen)\b|replacement|ersatz|\bsev\b")
+_BUS_WORDS = re.compile(
+    r"bus\b(?<!columbus)(?<!cottbus)(?<!putbus)|\bbus(?:es|sen)\b|replacement|ersatz|\bsev\b"
+)
 # Some trains are called so too, so these only confirm a route's label as a bus.
 _WEAK_BUS_WORDS = re.compile("shuttle|coach")
 _NO_TYPE, _REPLACEMENT_RAIL = -1, 110
@@ -48,6 +50,11 @@ class Route(NamedTuple):
     def is_urban_rail(self) -> bool:
         """Whether it is labelled a tram, metro, funicular or monorail."""
         return self.type in (0, 1, 5, 7, 12) or self.type // 100 in (4, 5, 6, 9, 14)
+
+    @property
+    def is_on_rails(self) -> bool:
+        """Whether it is labelled as either."""
+        return self.is_rail or self.is_urban_rail
 
     @property
     def may_be_mislabelled(self) -> bool:
@@ -123,7 +130,8 @@ def train_routes(
 
     rail = {route for route in sequences if route.is_rail}
     urban = {route for route in sequences if route.is_urban_rail}
-    labelled = urban if len(serves(rail)) < len(serves(urban)) == 2 else rail
+    only_urban_serves_both = len(serves(urban)) == 2 and len(serves(rail)) < 2
+    labelled = urban if only_urban_serves_both else rail
     unserved, shared = set(ends) - serves(labelled), platforms(labelled)
     mislabelled = {
         route

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -24,12 +25,16 @@ class Period(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """``exceptions`` says, by date and service, whether the service is added or removed."""
+    """``exceptions`` says, by date and service, whether the service is added or removed.
+
+    ``reliable`` has the first and the last day for which the publisher vouches.
+    """
 
     periods: list[Period]
     exceptions: dict[date, dict[str, bool]]
     first: date
     last: date
+    reliable: tuple[date, date]
 
     @property
     def services(self) -> set[str]:
@@ -73,7 +78,19 @@ def read_calendar(feed: Feed) -> Calendar:
     days += [day for day, changes in exceptions.items() if any(changes.values())]
     if not days:
         raise InputError(f"{feed.source} has no dates in calendar.txt or calendar_dates.txt")
-    return Calendar(periods, dict(exceptions), min(days), max(days))
+    return Calendar(periods, dict(exceptions), min(days), max(days), _reliable(feed))
+
+
+def _reliable(feed: Feed) -> tuple[date, date]:
+    def ends(first: str, last: str) -> tuple[date, date]:
+        return _date(first) if first else date.min, _date(last) if last else date.max
+
+    if "feed_info.txt" in feed.sizes:
+        # Nothing is counted from this file, so a fault in it need not stop the work.
+        with suppress(InputError):
+            for period in feed.records("feed_info.txt", ends, "", "feed_start_date feed_end_date"):
+                return period
+    return date.min, date.max
 
 
 def _period(service: str, first: str, last: str, *weekdays: str) -> Period:

@@ -1,8 +1,9 @@
 """A feed's stations: platforms put together, and found by name or id."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -15,6 +16,11 @@ KM_PER_DEGREE = 111.2
 # Stops of one name without a parent are one station if they are this close.
 _SAME_STATION_KM = 0.6
 _NAMESAKES_TRIED = 50
+# What a feed without parent stations adds to a station's name, to tell its platforms apart.
+_PLATFORM_WORDS = re.compile(
+    r" (?:(?:north|south|east|west|in|out) ?bound(?: platform)?|[nsew]b"
+    r"|(?:platform|track|gleis|gl|bahnsteig|spoor|perron|voie|quai) (?:\d{1,3}[a-z]?|[a-z]))(?= )"
+)
 
 Place = tuple[float, float]
 
@@ -60,6 +66,14 @@ class Stations:
         """For people."""
         return self.stops[station].name or self.stops[station].id
 
+    def beside(self, station: int, others: Iterable[int], within_km: float) -> list[int]:
+        """Those of ``others`` that are known to lie so near to ``station``."""
+        here = self.stops[station].place
+        places = ((other, self.stops[other].place) for other in others)
+        return [
+            i for i, there in places if here and there and distance_km(here, there) <= within_km
+        ]
+
     def _described(self, station: int) -> str:
         return f"{self.stops[station].name!r} (id {self.stops[station].id})"
 
@@ -85,7 +99,7 @@ def read_stations(feed: Feed) -> Stations:
     namesakes = defaultdict[str, list[int]](list)
     for index, stop in enumerate(stops):
         if stop.parent not in index_of and stop.name:
-            earlier = namesakes[_key(stop.name)]
+            earlier = namesakes[_PLATFORM_WORDS.sub("", _key(stop.name))]
             close = (i for i in earlier[-_NAMESAKES_TRIED:] if _together(stops[i], stop))
             merged[index] = next(close, index)
             if merged[index] == index:

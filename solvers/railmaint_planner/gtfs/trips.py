@@ -12,6 +12,8 @@ from railmaint_planner.gtfs.routes import Route
 from railmaint_planner.gtfs.stations import Stations
 
 UNTIMED = -1
+DAY_S = 86_400
+_NO_PICKUP_OR_DROP_OFF = ("1", "1")
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
@@ -28,7 +30,8 @@ class Call(NamedTuple):
 class Trip:
     """``starts_s`` is empty unless frequencies.txt repeats the trip.
 
-    Such a trip may keep only its headway, and then has no ``exact_times``.
+    Such a trip may keep only its headway, and then has no ``exact_times``. ``timing_points`` are
+    the stations that it lists among its calls, though nobody gets on or off there.
     """
 
     id: str
@@ -37,6 +40,7 @@ class Trip:
     shape: str
     starts_s: list[range] = field(default_factory=list)
     exact_times: bool = True
+    timing_points: tuple[int, ...] = ()
     # Packed, since a national feed has tens of millions of calls.
     packed_calls: "array[int]" = field(default_factory=lambda: array("i"))
 
@@ -73,7 +77,9 @@ def read_trips(
         if route := route_if_wanted(route_id, own_type):
             trips[id] = Trip(id, route, service, shape)
 
-    def add_call(trip: str, sequence: str, stop: str, arrival: str, departure: str) -> None:
+    def add_call(
+        trip: str, sequence: str, stop: str, arrival: str, departure: str, *boarding: str
+    ) -> None:
         if trip in trips and stop:  # on-demand services have an area in place of a stop
             if stop not in stations.index_of:
                 raise ValueError(f"stop_id {stop!r} is not in stops.txt")
@@ -81,21 +87,32 @@ def read_trips(
                 raise ValueError(f"stop_sequence {sequence!r} is not a whole number")
             times_s = _seconds(arrival or departure), _seconds(departure or arrival)
             trips[trip].packed_calls.extend((int(sequence), stations.index_of[stop], *times_s))
+            if boarding == _NO_PICKUP_OR_DROP_OFF:
+                trips[trip].timing_points += (stations.station_of[stations.index_of[stop]],)
 
     def add_starts(trip: str, start: str, end: str, headway: str, exact: str) -> None:
         if trip in trips:
             if not (start and end and headway.isdecimal() and int(headway) > 0):
                 raise ValueError("needs a start_time, an end_time and headway_secs above 0")
-            trips[trip].starts_s.append(range(_seconds(start), _seconds(end), int(headway)))
+            trips[trip].starts_s.append(_starts_s(_seconds(start), _seconds(end), int(headway)))
             trips[trip].exact_times &= exact == "1"
 
     feed.scan("trips.txt", add_trip, "trip_id route_id service_id", "shape_id trip_route_type")
     columns = "trip_id stop_sequence stop_id"
-    feed.scan("stop_times.txt", add_call, columns, "arrival_time departure_time")
+    feed.scan(
+        "stop_times.txt", add_call, columns, "arrival_time departure_time pickup_type drop_off_type"
+    )
     if "frequencies.txt" in feed.sizes:
         columns = "trip_id start_time end_time headway_secs"
         feed.scan("frequencies.txt", add_starts, columns, "exact_times")
     return list(trips.values())
+
+
+def _starts_s(start_s: int, end_s: int, headway_s: int) -> range:
+    """Some feeds write an end after midnight as 01:00, or a lone train as a period of no time."""
+    if end_s < start_s:
+        end_s += DAY_S
+    return range(start_s, max(end_s, start_s + 1), headway_s)
 
 
 @lru_cache(maxsize=1 << 16)

@@ -9,6 +9,7 @@ from statistics import median_high
 from railmaint_planner.gtfs.clocks import Clocks
 from railmaint_planner.gtfs.passages import Leg, Passage
 from railmaint_planner.gtfs.service_days import WEEK, Calendar
+from railmaint_planner.gtfs.trips import DAY_S
 
 # A day is compared with the same weekday in this many weeks before it, and after it.
 _WEEKS_AROUND = 3
@@ -44,7 +45,7 @@ class Timetable:
         """A train counts in every hour during which it is on the stretch."""
         latest_s = max((each.leaves_s for each in self.passages), default=0)
         # Two more days each way, since the line's clocks can be a day from the agency's.
-        offsets = range(-(latest_s // 86_400) - 2, len(days) + 2)
+        offsets = range(-(latest_s // DAY_S) - 2, len(days) + 2)
         runs = [
             (passage, self.clocks.start_s(day))
             for day in (days[0] + timedelta(days=offset) for offset in offsets)
@@ -83,6 +84,10 @@ class Timetable:
                     f"{taken:%A} {taken} has a changed service, as on a holiday; "
                     "try another --date."
                 )
+        first, last = self.calendar.reliable
+        if days[0] < first or last < days[-1]:
+            beyond = f"before {first}" if days[0] < first else f"after {last}"
+            yield f"By feed_info.txt, trains may be missing {beyond}; try another --date."
         for day in self.clocks.changes(days):
             yield f"The clocks change on {day:%A} {day}, which shifts trains; try another --date."
 

@@ -60,3 +60,13 @@ def test_one_cancelled_night_train_among_many_is_pointed_out(count):
 def test_trips_without_dates_or_calls_are_pointed_out(count):
     assert "'typo'" in count(files(STOPPER, "rail typo B@2:00 C@2:20")).notes[0]
     assert "under two calls for trip 't1'" in count(files(STOPPER, "rail all")).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("period", "note"),
+    [("20240101,20240412", "after 2024-04-12"), ("20240409,", "before 2024-04-09")],
+)
+def test_a_week_for_which_the_publisher_does_not_vouch_is_pointed_out(count, period, note):
+    header = "feed_start_date,feed_end_date\n"
+    assert note in count(files(STOPPER, feed_info=header + period)).notes[0]
+    assert not count(files(STOPPER, feed_info=header + "20240408,20240414")).notes

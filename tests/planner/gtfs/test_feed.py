@@ -74,3 +74,13 @@ def test_a_damaged_feed_gives_traffic_or_a_clear_error(tmp_path_factory, name, a
         path.write_bytes(zipped({**FEED, name: damaged(FEED[name].encode())}))
     with contextlib.suppress(InputError):
         assert read_traffic(path, ("B", "C"), WEDNESDAY).trains <= 4
+
+
+def test_an_open_quotation_mark_cannot_swallow_the_trips_below_it(count):
+    header = "trip_id,route_id,service_id,trip_headsign\n"
+    trains = STOPPER, "rail all B@2:00 C@2:10"
+    with pytest.raises(InputError, match=r"trips\.txt, row 3: a quotation mark in row 2"):
+        count(files(*trains, trips=header + 't0,rail,all,"Dale\nt1,rail,all,Cedar'))
+    assert (
+        count(files(*trains, trips=header + 't0,rail,all,"Dale\nSouth"\nt1,rail,all,')).trains == 2
+    )

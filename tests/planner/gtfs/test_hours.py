@@ -90,3 +90,11 @@ def test_times_count_from_twelve_hours_before_noon_when_the_clocks_change(count)
     traffic = count(feed, day=date(2024, 3, 31))
     assert (hours(traffic, 5), hours(traffic, 6)) == ({3: 1, 8: 1}, {4: 1, 8: 1})
     assert "The clocks change on Sunday 2024-03-31" in traffic.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("period", "expected"), [("23:00:00,01:00:00", {23: 2, 0: 2}), ("23:00:00,23:00:00", {23: 1})]
+)
+def test_frequencies_that_do_not_end_after_their_start_still_have_trains(count, period, expected):
+    frequencies = f"trip_id,start_time,end_time,headway_secs\nt0,{period},1800"
+    assert hours(count(files("rail all B@0:00 C@0:10", frequencies=frequencies))) == expected

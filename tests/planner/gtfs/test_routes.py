@@ -41,3 +41,23 @@ def test_a_doubtful_route_counts_and_is_pointed_out(count, row, note):
     assert traffic.trains == 2
     assert note in traffic.notes[0]
     assert count(feed, exclude_routes=["x"]).trains == 1
+
+
+def test_a_tram_train_at_the_railways_platforms_is_pointed_out_and_can_be_counted(count):
+    feed = files(STOPPER, "x all B1@2:00 C@2:20", routes=ROUTES + "x,900,S4")
+    traffic = count(feed)
+    assert traffic.trains == 1
+    assert "'S4' (id x) has route_type 900 and is not counted" in traffic.notes[0]
+    included = count(feed, include_routes=["S4"])
+    assert (included.trains, included.notes) == (2, ())
+
+
+def test_a_railway_that_runs_through_the_stations_of_a_metro_is_pointed_out(count):
+    metro = STOPPER.replace("rail", "x")
+    traffic = count(files(metro, "rail all A@2:00 E@2:20", routes=ROUTES + "x,400,S4"))
+    assert "'Main line' (id rail) has route_type 2 and is not counted" in traffic.notes[0]
+
+
+def test_a_town_is_not_a_bus(count):
+    routes = ROUTES + "x,2,Berlin - Cottbus"
+    assert not count(files("x all B1@2:00 C@2:20", routes=routes)).notes

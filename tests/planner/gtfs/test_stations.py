@@ -31,3 +31,28 @@ def test_platforms_of_one_name_are_one_station_without_a_parent(count):
 def test_a_question_that_the_feed_cannot_answer_says_why(count, between, day, message):
     with pytest.raises(InputError, match=message):
         count(files(STOPPER), between, day)
+
+
+def by_direction(north, south):
+    """Each direction has stops of its own, with no parent station."""
+    rows = [
+        f"{name[0]}{way},{name} {words},{latitude},{longitude}"
+        for name, latitude in (("Birch", 52.1), ("Cedar", 52.2))
+        for way, words, longitude in (("N", north, 5), ("S", south, 5.0003))
+    ]
+    stops = "\n".join(["stop_id,stop_name,stop_lat,stop_lon", *rows])
+    return files("rail all BN@8:00 CN@8:10", "rail all CS@2:00 BS@2:10", stops=stops)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("NB", "SB"), ("(Northbound)", "(Southbound)"), ("Platform 1", "Platform 2a"), ("", "Gl. 2")],
+)
+def test_platforms_that_are_named_for_a_direction_or_a_number_are_one_station(count, names):
+    traffic = count(by_direction(*names), ("BN", "CN"))
+    assert (hours(traffic), traffic.notes) == ({2: 1, 8: 1}, ())
+
+
+def test_trains_at_a_stop_of_another_name_beside_the_station_are_pointed_out(count):
+    (note,) = count(by_direction("to Dale", "to Ash"), ("BN", "CN")).notes
+    assert "'Birch to Ash' and 'Cedar to Ash'" in note

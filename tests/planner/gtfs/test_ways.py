@@ -64,3 +64,24 @@ def test_an_express_does_not_count_on_a_branch_that_it_would_have_to_back_out_of
     stops = STOPS + "G,Gorse,52.2,5.02,"
     feed = files(STOPPER, "rail all C@5:00 G@5:10", "rail all A@2:00 E@2:40", stops=stops)
     assert hours(count(feed, ("C", "G"))) == {5: 1}
+
+
+@pytest.mark.parametrize("unplaced", ["C,CEDAR STATION,52.2,5", "E,Dale South,52.4,5"])
+def test_one_station_without_coordinates_does_not_hide_the_trains_that_run_through(count, unplaced):
+    stops = STOPS.replace(unplaced, unplaced.rsplit(",", 2)[0] + ",0,0")
+    locals_ = "rail all A@6:00 B@6:10", "rail all B@7:00 C@7:10 D@7:20 E@7:30"
+    assert hours(count(files(*locals_, "rail all A@2:00 D@2:20", stops=stops))) == {2: 1, 7: 1}
+
+
+def test_a_shape_that_does_not_reach_the_trains_own_calls_settles_nothing(count):
+    points = [f"t1,{i},{52 + i / 100},5" for i in range(5)]
+    shapes = "\n".join(["shape_id,shape_pt_sequence,shape_pt_lat,shape_pt_lon", *points])
+    assert count(files(STOPPER, "rail all A@9:00 E@9:30", shapes=shapes)).trains == 2
+
+
+@pytest.mark.parametrize(("kinds", "calling"), [("1,1", 0), ("1,0", 1), (",", 1)])
+def test_a_timing_point_where_nobody_gets_on_or_off_is_no_call(count, kinds, calling):
+    header = "trip_id,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type"
+    calls = f"t0,8:00:00,B1,1,{kinds}\nt0,8:20:00,C,2,0,0"
+    traffic = count(files(STOPPER, stop_times=f"{header}\n{calls}"))
+    assert (traffic.trains, traffic.calling_at_both) == (1, calling)

@@ -1,0 +1,132 @@
+"""Which of a feed's trips pass over the stretch between two stations, on whatever date."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
+
+from railmaint_env import InputError
+from railmaint_planner.gtfs.feed import Feed
+from railmaint_planner.gtfs.network import Network
+from railmaint_planner.gtfs.passages import Passage, Stretch
+from railmaint_planner.gtfs.routes import Route, train_routes
+from railmaint_planner.gtfs.shapes import avoids, read_shapes
+from railmaint_planner.gtfs.stations import Stations
+from railmaint_planner.gtfs.trips import Trip
+
+BESIDE_KM = 0.2
+
+# A route, and the stops at which some of its trips call.
+_Pattern = tuple[Route, tuple[int, ...]]
+
+
+@dataclass(frozen=True)
+class Found:
+    """The stations ``along`` the stretch, the passages over it, and what is in doubt.
+
+    ``mislabelled`` routes are counted against their type. Those ``left_out`` are trains of another
+    kind that use the same platforms. ``beside`` are other stations that lie at the stretch's ends.
+    """
+
+    along: list[int]
+    passages: list[Passage]
+    mislabelled: set[Route]
+    left_out: set[Route]
+    beside: list[int]
+
+
+def search(
+    feed: Feed,
+    trips: Sequence[Trip],
+    stations: Stations,
+    between: tuple[str, str],
+    included: Collection[str],
+) -> Found:
+    """``included`` are the ids of the routes that the user says are trains."""
+    feed.progress("Working out the track", 0, 0)
+    patterns = defaultdict[_Pattern, list[Trip]](list)
+    for trip in trips:
+        if trip.goes_somewhere:
+            patterns[trip.route, trip.stops].append(trip)
+    ends = _ends(patterns, stations, between)
+    labelled, mislabelled = train_routes(patterns, stations, ends)
+    counted = labelled | mislabelled | {route for route, _ in patterns if route.is_among(included)}
+    trains = defaultdict[tuple[int, ...], list[Trip]](list)
+    for (route, stops), same in patterns.items():
+        if route in counted:
+            trains[tuple(stations.station_of[stop] for stop in stops)] += same
+
+    network = Network(trains, stations)
+    along = network.shortest(*ends)
+    if not along:
+        raise InputError(
+            f"no trains in the feed link {stations.name(ends[0])!r} and "
+            f"{stations.name(ends[1])!r}; if some are labelled as buses, give --include-route"
+        )
+    stretch = Stretch(along, network)
+    passages = list(_passages(feed, stretch, trains))
+    elsewhere = sorted(set[int]().union(*trains).difference(along))
+    return Found(
+        along,
+        _checked_against_shapes(passages, feed, stations),
+        mislabelled,
+        _left_out(patterns, counted, stations, stretch),
+        [other for end in ends for other in stations.beside(end, elsewhere, BESIDE_KM)],
+    )
+
+
+def _ends(
+    patterns: Collection[_Pattern], stations: Stations, between: tuple[str, str]
+) -> tuple[int, int]:
+    # Among namesakes, a railway station wins over a bus stop.
+    on_rail = {stations.station_of[s] for route, stops in patterns if route.is_rail for s in stops}
+    start, end = (stations.find(name, on_rail) for name in between)
+    if start == end:
+        raise InputError(f"{between[0]!r} and {between[1]!r} are the same station")
+    return start, end
+
+
+def _passages(
+    feed: Feed, stretch: Stretch, trains: Mapping[tuple[int, ...], Sequence[Trip]]
+) -> Iterator[Passage]:
+    for done, (called, same) in enumerate(trains.items(), 1):
+        yield from stretch.passages(called, same)
+        feed.progress("Stopping patterns", done, len(trains))
+
+
+def _left_out(
+    patterns: Collection[_Pattern], counted: Collection[Route], stations: Stations, stretch: Stretch
+) -> set[Route]:
+    """Other routes on rails, which go from a platform of the trains to one across the stretch."""
+    platforms = {stop for route, stops in patterns if route in counted for stop in stops}
+    moves = {
+        (route, pair)
+        for route, stops in patterns
+        if route.is_on_rails and route not in counted
+        for pair in pairwise(stations.station_of[stop] for stop in stops if stop in platforms)
+    }
+    return {route for route, pair in moves if stretch.lies_between(*pair)}
+
+
+def _checked_against_shapes(found: list[Passage], feed: Feed, stations: Stations) -> list[Passage]:
+    """Without the trains whose shape goes another way, and sure of those whose shape cannot."""
+    shapes = read_shapes(feed, {each.trip.shape for each in found if each.runs_through} - {""})
+
+    @cache
+    def misses(shape: str, passed: frozenset[int]) -> bool:
+        places = (stations.stops[station].place for station in passed)
+        return shape in shapes and any(place and avoids(shapes[shape], place) for place in places)
+
+    kept = []
+    for passage in found:
+        shape = passage.trip.shape
+        if misses(shape, passage.calls_around):  # the shape is cut short, or another trip's
+            kept.append(passage)
+        elif misses(shape, passage.ends_run_through):
+            continue
+        elif misses(shape, passage.other_way):
+            kept.append(replace(passage, other_way=frozenset()))
+        elif not (passage.other_way and misses(shape, passage.runs_through)):
+            kept.append(passage)
+    return kept
