@@ -71,7 +71,7 @@ def test_exact_mpc_agrees_with_the_papers_equations_by_brute_force():
 
 
 @pytest.mark.slow
-def test_tio_mpc_finds_the_optimum_in_99_percent_of_states_and_owes_it_to_nevergrad():
+def test_tio_mpc_finds_the_optimum_in_every_state_and_owes_it_to_nevergrad():
     problem, random = squat_problem(Scenario()), np.random.default_rng(1)
     searches = search_of(Scenario()), search_of(load_scenario({"mpc": {"budget": 0}}))
     found = np.zeros(2)
@@ -81,7 +81,7 @@ def test_tio_mpc_finds_the_optimum_in_99_percent_of_states_and_owes_it_to_neverg
         assert best.plans.any()
         decisions = (Controller(problem, seed=seed, search=s).decide(states) for s in searches)
         found += [each.feasible and each.cost <= best.cost + 1e-6 for each in decisions]
-    assert found[0] >= 495
+    assert found[0] == 500
     assert found[1] < 125
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 from railmaint_bench import run_episode
 from railmaint_env import InputError, Scenario, load_scenario
 from railmaint_solvers import make_agent
-from railmaint_solvers.agents.mpc import squat_problem
+from railmaint_solvers.agents.mpc import search_of, squat_problem
 from railmaint_solvers.mpc import Controller, Intervention, Search
 from railmaint_solvers.mpc.plans import PlanSpace, every_plan
 
@@ -29,6 +29,35 @@ def test_the_scenario_chooses_the_optimiser_and_its_budget(monkeypatch):
     )
     assert first_month({"optimiser": "TwoPointsDE", "budget": 14}) == ["TwoPointsDE"] * 14 * 5
     assert first_month({"budget": 0}) == []
+
+
+# With these seeds the optimiser alone grinds a month or two late. That looks safe to the prediction
+# model, but a fast month takes a real section of that mean past the limit.
+@pytest.mark.parametrize(("state", "seed"), [([38.0, 9], 1_000_505), ([38.0, 8], 1_000_679)])
+def test_work_that_is_best_done_now_is_not_left_for_a_month(state, seed):
+    controller = Controller(squat_problem(Scenario()), seed=seed, search=search_of(Scenario()))
+    assert controller.decide([state]).plans.tolist() == [[1, 0, 0, 0, 0, 0]]
+
+
+@pytest.mark.parametrize("month", range(1, 6))
+def test_the_best_month_is_reached_from_wherever_the_optimiser_stops(month, monkeypatch):
+    stop = np.array([[(month + 0.5) / 6, 1.9, 1.9]])
+    monkeypatch.setattr("railmaint_solvers.mpc.search._sobol", lambda *_: stop)
+    monkeypatch.setattr("railmaint_solvers.mpc.search.minimise", lambda *_: None)
+    decision = Controller(squat_problem(Scenario())).decide([[38.0, 9]])
+    assert decision.plans.tolist() == [[1, 0, 0, 0, 0, 0]]
+
+
+def test_an_instants_neighbours_are_a_step_sooner_and_a_step_later():
+    space = PlanSpace((Intervention(1), Intervention(9, lead_steps=2)), 4, (0,) * 4, (0, 2))
+
+    def plans_near(*point):
+        return space.plans_at(space.neighbours(np.array(point))).tolist()
+
+    # From grinding in step 1, with the replacement far beyond the horizon.
+    assert plans_near(0.3, 1.9) == [[1, 0, 0, 0], [0, 1, 0, 2], [0, 0, 1, 0], [0, 1, 0, 0]]
+    # From grinding at once and replacing in the last step.
+    assert plans_near(0.0, 0.9) == [[1, 0, 0, 2], [1, 0, 2, 0], [0, 1, 0, 2], [1, 0, 0, 0]]
 
 
 def test_a_dense_start_needs_no_search():

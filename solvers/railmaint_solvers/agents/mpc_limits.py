@@ -26,7 +26,8 @@ def check_size(problem: MpcProblem, sections: int, search: Search | None) -> Non
     else:
         _check_search(space, search)
         coupled = Controller(problem).coupled
-        plans = min(space.most_plans, search.points_for(coupled) + search.budget_for(space))
+        # The budget counts twice: for the optimiser, and for the pattern search after it.
+        plans = min(space.most_plans, search.points_for(coupled) + 2 * search.budget_for(space))
         source = f"mpc.control_months, mpc.{'coupled_' if coupled else ''}start_points"
 
     many = f"{scenarios:,} scenarios (mpc.sampled_scenarios)"

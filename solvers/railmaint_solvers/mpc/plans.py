@@ -71,6 +71,14 @@ class PlanSpace:
             plans[rows, steps[rows, columns]] = action
         return np.maximum(plans, self.booked)
 
+    def neighbours(self, point: Floats) -> Floats:
+        """The points at which one instant of ``point`` comes a step sooner, or a step later."""
+        rooms = [max(self.control_steps - earliest, 1) for earliest in self.earliest]
+        step = 1 / np.repeat(rooms, [each.max_count for each in self.interventions])
+        # However far beyond the horizon an instant lies, a step sooner is the last step.
+        centre = np.minimum(point, 1 + step / 2)
+        return np.maximum(centre + np.vstack([-np.diag(step), np.diag(step)]), 0.0)
+
     def after(self, plan: Ints) -> "PlanSpace":
         """The space one step later, once ``plan`` has begun and its near work is booked."""
         booked = np.array(self.booked)

@@ -15,7 +15,7 @@ from railmaint_solvers.mpc.plans import PlanSpace
 
 Pricer = Callable[[Ints], tuple[Floats, Floats]]
 
-_EVALUATIONS_PER_INSTANT, _PER_STEPS, _LARGEST_USUAL_BUDGET = 30, 6, 3000
+_EVALUATIONS_PER_INSTANT, _PER_STEPS, _LARGEST_USUAL_BUDGET = 25, 6, 3000
 # A coordinate of a point runs to 2, so that an instant falls beyond the horizon half of the time.
 _BEYOND = 2.0
 # Work that is needed at all is mostly best done soon, so the optimiser sees early steps enlarged.
@@ -29,7 +29,8 @@ class Search:
     ``optimiser`` is a name in nevergrad's registry, and ``budget`` the most plans that it may
     ask for: 0 for no search, or ``None`` for a number that grows with the problem. It sets out
     from the best of ``start_points`` Sobol points. Components that share a risk or a capacity
-    also need their second-best plans, so they take the denser ``coupled_start_points``.
+    also need their second-best plans, so they take the denser ``coupled_start_points``. Unless the
+    budget is 0, a pattern search then tries the best plan's neighbours.
     """
 
     optimiser: str = DEFAULT_OPTIMISER
@@ -76,6 +77,7 @@ class Search:
                     points = np.vstack([points, met.best_point])
                 start = points[met.losses(points).argmin()]
                 self._improve(met, start, free, budget, int(generator.integers(2**32)))
+                _settle(met, space, budget)
         return met.plans()
 
     def _improve(self, met: "_Met", start: Floats, free: slice, budget: int, seed: int) -> None:
@@ -93,6 +95,20 @@ class Search:
 
         if budget:
             minimise(loss, len(origin), self.optimiser, budget, seed)
+
+
+def _settle(met: "_Met", space: PlanSpace, budget: int) -> None:
+    """Shift one instant of the best plan by a step, for as long as that helps: a pattern search.
+
+    The optimiser jumps at random, so now and then it stops a step short of the best plan. That
+    adds little to the predicted cost, but work that is a step late can break a limit. This tries
+    about as many plans as the optimiser's ``budget`` at most.
+    """
+    for _ in range(ceil(budget / (2 * space.instants))):
+        before = met.best_loss
+        met.losses(space.neighbours(met.best_point))
+        if met.best_loss == before:
+            return
 
 
 class _Round(NamedTuple):
@@ -123,7 +139,7 @@ class _Met:
     def __init__(self, space: PlanSpace, price: Pricer) -> None:
         self._space, self._price = space, price
         self._losses: dict[bytes, float] = {}
-        self._best_loss = self.least_safe_cost = np.inf
+        self.best_loss = self.least_safe_cost = np.inf
         self.best_point = _idle_points(1, space)[0]
         self.losses(self.best_point[None])
 
@@ -139,8 +155,8 @@ class _Met:
             losses = np.arcsinh(cost) + 1e3 * (worst > 0) + 1e6 * worst
             self._losses.update(zip(new, losses.tolist(), strict=True))
             self.least_safe_cost = cost[worst == 0].min(initial=self.least_safe_cost)
-            if losses.min() < self._best_loss:
-                self._best_loss, self.best_point = losses.min(), points[rows[losses.argmin()]]
+            if losses.min() < self.best_loss:
+                self.best_loss, self.best_point = losses.min(), points[rows[losses.argmin()]]
         return np.array([self._losses[key] for key in keys])
 
     def plans(self) -> Ints:
