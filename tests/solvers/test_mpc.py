@@ -151,6 +151,15 @@ def test_without_a_feasible_plan_the_least_violation_is_taken_and_reported(exact
     assert "no feasible plan, so the least violation was taken" in late.notes
 
 
+@both
+def test_states_that_are_not_finite_or_do_not_fit_the_scenarios_are_refused(exact):
+    with pytest.raises(InputError, match="finite"):
+        Controller(squat_problem(Scenario()), exact=exact).decide([[np.nan, 0]])
+    by_section = load_scenario({"mpc": {"sampled_scenarios": 4}, "growth": {"per_section": True}})
+    with pytest.raises(InputError, match="for 5 components, and states for 2"):
+        Controller(squat_problem(by_section), exact=exact).decide([[20, 0], [20, 0]])
+
+
 def test_too_many_plans_to_enumerate_is_an_error_not_a_hang():
     wide = {"prediction_months": 60, "control_months": 60, "max_interventions": [5, 2]}
     with pytest.raises(InputError, match="tio-mpc"):

@@ -76,6 +76,13 @@ class Controller:
         problem, rows = self._problem, np.asarray(states, np.float64)
         if rows.ndim != 2 or len(rows) != len(self._spaces or rows):
             raise InputError("states must have one row for each component, at every step")
+        if not (rows.size and np.isfinite(rows).all()):
+            raise InputError("states must be finite numbers, for at least one component")
+        if problem.scenarios.ndim > 2 and len(problem.scenarios) != len(rows):
+            raise InputError(
+                f"scenarios are given for {len(problem.scenarios)} components, "
+                f"and states for {len(rows)}"
+            )
         if not self._spaces:
             self._spaces = [PlanSpace.at_start(problem)] * len(rows)
 

@@ -77,7 +77,8 @@ class PlanSpace:
         step = 1 / np.repeat(rooms, [each.max_count for each in self.interventions])
         # However far beyond the horizon an instant lies, a step sooner is the last step.
         centre = np.minimum(point, 1 + step / 2)
-        return np.maximum(centre + np.vstack([-np.diag(step), np.diag(step)]), 0.0)
+        points: Floats = centre + np.vstack([-np.diag(step), np.diag(step)])
+        return points.clip(min=0.0)
 
     def after(self, plan: Ints) -> "PlanSpace":
         """The space one step later, once ``plan`` has begun and its near work is booked."""

@@ -18,6 +18,7 @@ from railmaint_solvers.work.plan import (
     Outcome,
     Slot,
     WorkPlan as WorkPlan,
+    checked_orders,
     closures_of,
 )
 from railmaint_solvers.work.risk import Risk
@@ -63,6 +64,7 @@ class WorkPlanner:
         zones: Iterable[Span] = (),
     ) -> WorkPlan:
         """Plan the grinding of the ``ordered`` sections, within ``windows``, outside ``zones``."""
+        ordered = checked_orders(ordered, scenario)
         month = _Month(self, scenario, survey, ordered, tuple(zones))
         squats, sections = month.task.squats, int(ordered.sum())
         estimate_hours = scenario.slots.hours_per_section * sections  # equation (47)

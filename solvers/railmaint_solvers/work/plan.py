@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from railmaint_env import Scenario, Survey
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import Bools
 from railmaint_solvers.milp import Status
 from railmaint_solvers.work.access import Span, Spans
@@ -70,6 +73,14 @@ class WorkPlan:
         if self.treated_km is not None:
             return list(self.treated_km)
         return [cluster for slot in self.slots for cluster in slot.clusters]
+
+
+def checked_orders(ordered: ArrayLike, scenario: Scenario) -> Bools:
+    """``ordered`` as a mask. Left as numbers, its zeros and ones would pick squats by index."""
+    flags, sections = np.asarray(ordered), scenario.line.sections
+    if flags.shape != (sections,) or not ((flags == 0) | (flags == 1)).all():
+        raise InputError(f"ordered needs True or False for each of the {sections} sections")
+    return flags.astype(np.bool_)
 
 
 class Planner(Protocol):

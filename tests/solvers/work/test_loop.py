@@ -36,6 +36,17 @@ def test_one_section_takes_one_cluster_on_the_first_night(solvers):
     assert (work.outcome, work.status, work.disruption_cost) == ("covered", "optimal", 0)
 
 
+@pytest.mark.parametrize("solvers", ["exact", "joint"])
+def test_orders_may_be_zeros_and_ones_and_nothing_else(solvers):
+    planner, scenario = make_post_processor(solvers), load_scenario("paper")
+    survey = Survey([1, 2, 10.5, 11.5], [5, 6, 47, 46])
+    for order in [0, 0, 1, 0, 0], np.array([0, 0, 1, 0, 0]):
+        assert planner(scenario, survey, order).ordered.position_km.tolist() == [10.5, 11.5]
+    for order in [0, 0, 2, 0, 0], [2], [True] * 6, "01000":
+        with pytest.raises(InputError, match="each of the 5 sections"):
+            planner(scenario, survey, order)
+
+
 def test_one_medium_squat_is_not_worth_more_time_as_in_section_5_2():
     work = plan([1, 0, 0, 0, 1], survey=two_sections_apart(31))
     assert (hours(work), work.untreated.length_mm.tolist()) == ([6], [31])

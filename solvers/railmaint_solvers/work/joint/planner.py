@@ -27,7 +27,7 @@ from railmaint_solvers.work.joint.schedule import Job, Route, Schedule
 from railmaint_solvers.work.joint.search import search
 from railmaint_solvers.work.joint.timetable import Timetable
 from railmaint_solvers.work.loop import WorkPlanner, require_room_for_a_cluster
-from railmaint_solvers.work.plan import Outcome, Slot, WorkPlan, closures_of
+from railmaint_solvers.work.plan import Outcome, Slot, WorkPlan, checked_orders, closures_of
 from railmaint_solvers.work.slots import exact as exact_slots
 
 _MAX_MONTH_DAYS = 366
@@ -53,6 +53,7 @@ class JointPlanner:
         """Plan the ``ordered`` sections. ``worth`` is the cost of leaving each surveyed squat."""
         if scenario.slots.month_days > _MAX_MONTH_DAYS:
             raise InputError(f"joint plans up to {_MAX_MONTH_DAYS} days; lower slots.month_days")
+        ordered = checked_orders(ordered, scenario)
         problem = JointProblem.of(
             scenario, survey, ordered, first_weekday, windows=windows, zones=zones, worth=worth
         )

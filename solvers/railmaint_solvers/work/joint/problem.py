@@ -12,7 +12,7 @@ from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import Bools, Floats, SolverError
 from railmaint_solvers.work.access import Span
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem
-from railmaint_solvers.work.plan import WorkPlan, closures_of
+from railmaint_solvers.work.plan import WorkPlan, checked_orders, closures_of
 from railmaint_solvers.work.risk import Risk
 from railmaint_solvers.work.slots.problem import SlotProblem
 
@@ -51,6 +51,7 @@ class JointProblem:
         By default a squat is worth ``slots.worth_per_mm`` for each millimetre, and passing a
         limit costs more than all closures and all other squats together.
         """
+        ordered = checked_orders(ordered, scenario)
         line, risk = scenario.line, Risk(scenario, survey, ordered)
         month = SlotProblem.of(scenario, 0, first_weekday, windows)
         track = ClusterProblem(
