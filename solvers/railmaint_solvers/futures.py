@@ -35,13 +35,13 @@ def imagined_generators(seed: int, count: int) -> list[np.random.Generator]:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_IMAGINED,))).spawn(count)
 
 
-def imagine(
-    scenario: Scenario, survey: Survey, months: int, count: int, seed: int, growth: Ints | None
-) -> list[tuple[SectionFuture, ...]]:
-    """``count`` futures of every section, with random growth unless a sequence is given."""
-    batch = Batch(scenario.updated({"horizon_months": months}), survey, copies=count, threads=1)
-    batch.reset(imagined_generators(seed, count), growth)
-    return [batch.future(copy) for copy in range(count)]
+def imagine_squats(scenario: Scenario, survey: Survey, seed: int) -> tuple[SectionFuture, ...]:
+    """Each section's squats in ``survey``, and those of one future up to the horizon."""
+    # Where lines are drawn, these two were never checked against the rest of the scenario.
+    unworn = scenario.updated({"line": {"grindings_used": 0, "growth_factor": 1.0}})
+    batch = Batch(unworn, survey)
+    batch.reset(imagined_generators(seed, 1), None)
+    return batch.future(0)
 
 
 def imagine_births(

@@ -1,7 +1,7 @@
 """The cyclic approach of Appendix D: fixed intervals, optimised once."""
 
-from collections import Counter
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +16,30 @@ from railmaint_env.model import (
     advance,
     compiled,
     grindings_after,
+    section_prices,
     squat_laws,
     summarise,
 )
 from railmaint_env.simulation import Rules, rules_of
 from railmaint_solvers.agent import Situation
-from railmaint_solvers.futures import imagine
+from railmaint_solvers.agents.ignored import ROUTE_COSTS, notes_on_ignored
+from railmaint_solvers.futures import imagine_squats
 
 # As on the built-in line. The survey is not known yet when the agent is built.
 _USUAL_SQUATS_PER_SECTION = 90
 # About ten minutes of one core.
 _MOST_SQUAT_MONTHS = 1e12
+
+
+class _Section(NamedTuple):
+    """``start_mm`` has the unborn squats too, and ``born[m]`` of them exist in month m."""
+
+    start_mm: Floats
+    born: Ints
+    grindings_used: int
+    growth_factor: float
+    grinding_cost: float
+    replacement_cost: float
 
 
 class Cyclic:
@@ -35,7 +48,7 @@ class Cyclic:
     def __init__(self, scenario: Scenario, seed: int) -> None:
         _check_size(scenario)
         self._cycles: list[tuple[int, int, int]] = []
-        self.notes: Counter[str] = Counter()
+        self.notes = notes_on_ignored(scenario, ("monthly limits", *ROUTE_COSTS))
 
     def act(self, situation: Situation, /) -> Ints:
         if not self._cycles:
@@ -52,17 +65,18 @@ def best_cycles(situation: Situation) -> tuple[list[tuple[int, int, int]], float
     excess over the limit, then by the grindings that (45) would refuse, then by cost.
     """
     scenario = situation.scenario
-    (future,) = imagine(
-        scenario, situation.survey, scenario.horizon_months, 1, 0, np.array([AVERAGE + 1])
-    )
+    own_terms = situation.grindings_used, situation.growth_factor, *section_prices(scenario)
+    sections = [
+        _Section(squats.length_mm, squats.born, int(used), *map(float, terms))
+        for squats, used, *terms in zip(
+            imagine_squats(scenario, situation.survey, seed=0), *own_terms, strict=True
+        )
+    ]
     bounds = scenario.cycles.max_first_month, scenario.cycles.max_period_months
     law, rules = squat_laws(scenario)[AVERAGE], rules_of(scenario)
     options = []
     for multiple in _multiples(scenario):
-        best = [
-            _best_cycle(section.length_mm, section.born, used, multiple, *bounds, law, rules)
-            for section, used in zip(future, situation.grindings_used, strict=True)
-        ]
+        best = [_best_cycle(section, multiple, *bounds, law, rules) for section in sections]
         rank = np.sum([rank for rank, _, _ in best], axis=0).tolist()
         options.append((rank, [(first, period, multiple) for _, first, period in best]))
     rank, cycles = min(options)
@@ -100,34 +114,27 @@ def cyclic_action(month: int, first: int, period: int, multiple: int) -> int:
 
 @compiled()
 def _best_cycle(
-    start_mm: Floats,
-    born: Ints,
-    grindings_used: int,
-    multiple: int,
-    max_first: int,
-    max_period: int,
-    law: Floats,
-    rules: Rules,
+    section: _Section, multiple: int, max_first: int, max_period: int, law: Floats, rules: Rules
 ) -> tuple[tuple[float, float, float], int, int]:
     """The rank of one section's best cycle, its first month and its period."""
-    rule = rules[0]
+    rule, born = rules[0], section.born
     best = ((np.inf, np.inf, np.inf), 0, 1)
     # Long periods first: they are cheap, which cuts the short ones off early.
     for period in range(max_period, 0, -1):
         for first in range(max_first + 1):
-            length_mm, used = start_mm.copy(), grindings_used
+            length_mm, used = section.start_mm.copy(), section.grindings_used
             excess_mm = refused = cost = 0.0
             for month in range(rule.horizon_months):
                 action = cyclic_action(month, first, period, multiple)
                 if action == GRIND and used >= rule.max_grindings:
                     action, refused = NOTHING, refused + 1
-                advance(length_mm[: born[month]], action, law)
+                advance(length_mm[: born[month]], action, law, section.growth_factor)
                 used = grindings_after(used, action)
                 mean_mm, longest_mm, _, _ = summarise(length_mm[: born[month + 1]], np.inf)
                 over_mm = max(mean_mm - rule.mean_limit_mm, longest_mm - rule.squat_limit_mm)
                 excess_mm = max(excess_mm, over_mm)
-                cost += mean_mm + rule.grinding_cost * (action == GRIND)
-                cost += rule.replacement_cost * (action == REPLACE)
+                cost += mean_mm + section.grinding_cost * (action == GRIND)
+                cost += section.replacement_cost * (action == REPLACE)
                 if (excess_mm, refused, cost) >= best[0]:
                     break
             else:

@@ -1,12 +1,11 @@
 """The paper's controller applied to squats: ``tio-mpc``, ``nominal-mpc`` and ``exact-mpc``."""
 
-from collections import Counter
-
 import numpy as np
 
 from railmaint_env import Scenario
 from railmaint_env.model import AVERAGE, Floats, Ints
 from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.ignored import ROUTE_COSTS, notes_on_ignored
 from railmaint_solvers.agents.mpc_limits import check_size
 from railmaint_solvers.mpc import (
     Controller,
@@ -16,6 +15,16 @@ from railmaint_solvers.mpc import (
     identify_prediction_model,
 )
 from railmaint_solvers.mpc.squat_model import SectionModel
+
+# The paper's controller knows one model of a mean, one limit on it and one price for each action.
+_IGNORED = (
+    "changed laws (see prediction.identify)",
+    "growth factors",
+    "prices by section",
+    "limits.squat_mm",
+    "the lifting of limits.mean_mm",
+    *ROUTE_COSTS,
+)
 
 
 def squat_problem(scenario: Scenario, nominal: bool = False, seed: int = 0) -> MpcProblem:
@@ -81,7 +90,7 @@ class MpcAgent:
         outline = _problem(scenario, np.broadcast_to(np.int64(AVERAGE), shape), probabilities)
         check_size(outline, scenario.line.sections, self._search)
         self._controller: Controller | None = None
-        self.notes: Counter[str] = Counter()
+        self.notes = notes_on_ignored(scenario, _IGNORED)
 
     def act(self, situation: Situation, /) -> Ints:
         if self._controller is None:

@@ -63,11 +63,12 @@ def test_current_practice_grinds_twice_a_year_and_replaces_worn_out_rail():
     assert np.count_nonzero(applied) == 50
 
 
-def test_the_optimised_cycle_is_the_cheapest_that_keeps_the_limits():
+@pytest.mark.parametrize("growth_factor", [1.0, 0.4, 1.8])
+def test_the_optimised_cycle_is_the_cheapest_that_keeps_the_limits(growth_factor):
     scenario = load_scenario(
         {
             "horizon_months": 30,
-            "line": {"grindings_used": 1},
+            "line": {"grindings_used": 1, "growth_factor": growth_factor},
             "grinding": {"max_grindings": 3},
             "costs": {"per_grinding": 50, "per_replacement": 200},
             "new_squats": {"per_month": 0, "per_month_sd": 0},
@@ -88,6 +89,22 @@ def test_the_optimised_cycle_is_the_cheapest_that_keeps_the_limits():
     (cycle,), excess_mm = best_cycles(Situation.of(env, env.reset(seed=0)[0]))
     least = min(cost(*each) for each in product(range(7), range(1, 13), range(2, 5)))
     assert (cost(*cycle), excess_mm) == (pytest.approx(least), 0)
+
+
+def test_the_cycle_grinds_the_short_section_where_prices_go_by_the_km():
+    scenario = {
+        "horizon_months": 10,
+        "line": {"boundaries_km": [0, 1, 9]},
+        "costs": {"per_grinding_km": 100},
+        "new_squats": {"per_month": 0, "per_month_sd": 0},
+    }
+    episode = run_episode("cyclic", scenario, survey=Survey([0.5, 5], [20, 20]))
+    assert episode.series("applied").sum(axis=0).tolist() == [1, 0]
+
+
+def test_a_cycle_is_found_on_drawn_lines_whose_rails_take_few_grindings():
+    scenario = load_scenario("unseen", {"horizon_months": 12, "grinding": {"max_grindings": 2}})
+    assert run_episode("cyclic", scenario, growth=[2]).totals()["refused_orders"] == 0
 
 
 def test_the_threshold_rule_grinds_then_replaces():

@@ -1,12 +1,11 @@
 """``lifecycle``: rollouts over the rail's remaining life, planned anew each month."""
 
-from collections import Counter
-
 import numpy as np
 
 from railmaint_env import InputError, Scenario
 from railmaint_env.model import Floats, Ints, has_monthly_limits, monthly_capacity, section_prices
 from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.ignored import notes_on_ignored
 from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, Prospects, pace_for
 from railmaint_solvers.agents.lifecycle.risk import Risk
 from railmaint_solvers.futures import imagine_births
@@ -38,18 +37,18 @@ class Lifecycle:
         self._capacity = np.array(monthly_capacity(scenario))
         self._shared = has_monthly_limits(scenario)
         self._last: list[tuple[Prospects, Candidates, int]] = []
-        self.notes: Counter[str] = Counter()
+        self.notes = notes_on_ignored(scenario, ("speed_restrictions", "campaigns"))
 
     def act(self, situation: Situation, /) -> Ints:
         scenario = self._scenario
         months_left = scenario.horizon_months - situation.month
-        age = situation.month % scenario.inspection.interval_months
-        booked = min(_BOOKING_MONTHS, months_left) * self._shared
+        survey_age = situation.month % scenario.inspection.interval_months
+        booked = min(_BOOKING_MONTHS, months_left) if self._shared else 0
         plans, candidates = [], []
         self._look_aheads = self._look_aheads or self._look_aheads_for(situation)
         for section, left in enumerate(situation.grindings_left.tolist()):
-            length_mm = situation.lengths_mm[section]
-            excess, guard = self._risk.assess(length_mm, situation.growth_factor[section], age)
+            length_mm, factor = situation.lengths_mm[section], situation.growth_factor[section]
+            excess, guard = self._risk.assess(length_mm, factor, survey_age)
             each = self._look_aheads[section].prospects(length_mm, left, months_left, guard)
             plans.append(each)
             due = self._work_due(each, booked)
@@ -77,12 +76,15 @@ class Lifecycle:
         ]
 
     def _work_due(self, plans: Prospects, months: int) -> Floats:
-        """For each plan, its grindings now and from then up to each month; then replacements."""
+        """A row for each plan: its grindings in each of ``months`` columns, then its replacements.
+
+        The first column has this month's work, and each later one that from next month up to it.
+        """
         work = np.zeros((len(plans.cost), 2, months))
         if months:
             work[:-1, 0] = self._pace.by_month(plans.outcomes.ground, months)
             work[:-1, 1] = self._pace.by_month(plans.outcomes.replaced, months)
-            work[-1, 1, 0] = 1.0
+            work[-1, 1, 0] = 1.0  # the last plan is to replace now
             work[..., 1:] = work[..., 1:].cumsum(axis=2)
         due: Floats = np.floor(work + _BOOKING_QUANTILE).reshape(len(work), -1)
         return due

@@ -1,12 +1,11 @@
 """Plans each section against prices on what they share, then fits the coming months together."""
 
-from collections import Counter
-
 import numpy as np
 
 from railmaint_env import Scenario
 from railmaint_env.model import GRIND, NOTHING, REPLACE, Floats, Ints, monthly_capacity
 from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.ignored import notes_on_ignored
 from railmaint_solvers.agents.route_planner.pricing import Pricing
 from railmaint_solvers.agents.route_planner.schedule import Schedule, ScheduleProblem
 from railmaint_solvers.agents.route_planner.section import costs_to_go
@@ -27,7 +26,7 @@ class RoutePlanner:
         self._repairs = np.zeros(scenario.line.sections)
         self._price_steps = 0
         self._last: tuple[ScheduleProblem, Schedule] | None = None
-        self.notes: Counter[str] = Counter()
+        self.notes = notes_on_ignored(scenario, ("planner.risk", "planner.futures"))
 
     def act(self, situation: Situation, /) -> Ints:
         costs = self._costs(situation)
