@@ -36,6 +36,7 @@ class Tiny:
     squat_mm: float | None = None
     mean_applies: bool = True
     depth_mm: tuple = (3.0, 4.0, 5.0)
+    laws: tuple = ()
 
     @property
     @cache  # noqa: B019
@@ -43,7 +44,7 @@ class Tiny:
         tables = {
             "horizon_months": self.months,
             "line": {"sections": 1, "grindings_used": 2 - self.left},
-            "growth": {"probabilities": self.chances},
+            "growth": {"probabilities": self.chances, **dict(self.laws)},
             "grinding": {"max_grindings": 2, "depth_mm": self.depth_mm},
             "costs": {"per_grinding": 60.0, "per_replacement": REPLACEMENT},
             "limits": {"squat_mm": self.squat_mm, "mean_applies": self.mean_applies},
@@ -170,6 +171,35 @@ def test_is_at_most_the_optimum_of_random_problems(seed, either_search):
         squat_mm=(None, 44.0)[seed % 2],
         depth_mm=tuple(random.uniform(0, 8, 3)),
     )
+    assert tiny.bound() <= tiny.optimum() + 1e-9
+
+
+def with_odd_laws(seed):
+    """Squats may shrink, jump up or down at a break, and grow most in a month called slow."""
+    random = np.random.default_rng(seed)
+    laws = {
+        "breaks_mm": (random.uniform(20, 36), random.uniform(37, 50)),
+        "slope": tuple(map(tuple, random.uniform(0.7, 1.3, (3, 3)))),
+        "offset_mm": tuple(map(tuple, random.uniform(-4, 8, (3, 3)))),
+    }
+    return Tiny(
+        3,
+        tuple(random.normal(32, 8, random.integers(1, 4)).clip(0)),
+        chances=((0.25, 0.0, 0.75), (0.5, 0.5, 0.0), (0.0, 0.875, 0.125))[seed % 3],
+        left=int(random.integers(3)),
+        births=((), (random.uniform(5, 60),)) if random.random() < 0.3 else ((),),
+        factor=random.uniform(0, 3),
+        squat_mm=(None, 48.0)[seed % 2],
+        mean_applies=random.random() < 0.8,
+        depth_mm=tuple(random.uniform(0, 12, 3)),
+        laws=tuple(laws.items()),
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
+def test_is_at_most_the_optimum_under_any_laws_of_growth(seed, either_search):
+    tiny = with_odd_laws(seed)
     assert tiny.bound() <= tiny.optimum() + 1e-9
 
 
