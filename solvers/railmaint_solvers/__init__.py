@@ -6,7 +6,8 @@ from railmaint_solvers.agents.finding import make_agent
 from railmaint_solvers.milp import ScipLimits
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
 from railmaint_solvers.work.finding import make_post_processor
-from railmaint_solvers.work.loop import WorkPlan, WorkPlanner
+from railmaint_solvers.work.loop import WorkPlanner
+from railmaint_solvers.work.plan import WorkPlan
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem, SlotSolver
 
 __all__ = [

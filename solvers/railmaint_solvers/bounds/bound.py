@@ -75,10 +75,13 @@ class Bound:
         )
         rows = len(future) + FUTURES * _ENDINGS_SPACING
         growth = random.choice(3, (rows, months), p=growth_chances(scenario))
+        later_growth, endings = np.split(growth, [len(future)])
         total = 0.0
         for index, (each, used) in enumerate(zip(future, grindings_used, strict=True)):
-            endings = growth[len(future) :], int(random.integers(_ENDINGS_SPACING))
-            samples = Samples(births[index], guides_births[index], growth[index], *endings)
+            offset = int(random.integers(_ENDINGS_SPACING))
+            samples = Samples(
+                births[index], guides_births[index], later_growth[index], endings, offset
+            )
             total += self.section_term(index, each, int(used), samples)
         return total
 
@@ -87,6 +90,7 @@ class Bound:
     ) -> float:
         """One section's part of the term."""
         scenario = self._scenario
+        # First the rails that follow a replacement, with growth of their own and without tolls.
         penalty = PENALTY_REPLACEMENTS * scenario.costs.per_replacement
         life = life_of(scenario, section, replace(future, growth=samples.later_growth))
         life = with_soft_limits(life, penalty, samples.births)
@@ -97,15 +101,16 @@ class Bound:
             relaxation,
             lambda later: cheapest_plan(later, relaxation, tolerance, _LATER_LIFE_NODES)[0],
         )
+        # Then the rail that is there now, with the episode's growth.
         left = min(scenario.grinding.max_grindings - grindings_used, life.grindings_left)
         life = _with_draws(life._replace(grindings_left=left), future.growth)
         factor, births = future.growth_factor, samples.guides_births
         guide = Guide(life, LookAhead(scenario, self._pace, section, factor, births), self._risk)
         if _ending_matters(guide):
             new_mm = min(scenario.new_squats.length_mm, scenario.grinding.depth_mm[AVERAGE])
-            toll, usual = timing_tolls(guide, future.growth, samples.births.squats.mean(), new_mm)
-            ending = ending_of(life, samples.endings, samples.offset, usual)
-            return least_cost(life._replace(toll=toll), relaxation, ending)
+            tolls = timing_tolls(guide, future.growth, samples.births.squats.mean(), new_mm)
+            ending = ending_of(life, samples.endings, samples.offset, tolls.usual_ending)
+            return least_cost(life._replace(toll=tolls.toll), relaxation, ending)
         life = first_life(life._replace(toll=plain_tolls(guide, future.growth)), relaxation, left)
         return cheapest_plan(life, relaxation, tolerance, _FIRST_LIFE_NODES)[0]
 

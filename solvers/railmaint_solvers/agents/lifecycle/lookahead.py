@@ -33,6 +33,7 @@ from railmaint_solvers.futures import MonthsOfBirths, growth_chances
 _MAX_MONTHS = 360
 # The value of new rail is computed again once a section has this much more squats.
 _STALE_SQUATS = 1.25
+# Stands for any number of grindings.
 _MANY = 1000
 # With a limit on single squats, a plan is rolled out once for so many months of sampled births.
 _SAMPLED_MONTHS_A_ROLLOUT = 720
@@ -137,7 +138,7 @@ def _expected(births: MonthsOfBirths, steps: int, longest_matters: bool) -> Birt
 def _plans(depth_mm: float, squat_mm: float, left: int) -> tuple[Floats, Ints]:
     """The plans that differ with ``left`` grindings; their first actions, and replacing's."""
     plans = []
-    for action in (NOTHING, GRIND)[: 1 + (left > 0)]:
+    for action in (NOTHING, GRIND) if left else (NOTHING,):
         policies, most = _policies(depth_mm, squat_mm), left - action
         policies = np.minimum(policies if most else policies[-1:], [np.inf, np.inf, most, most])
         plans += [(action, *policy) for policy in np.unique(policies, axis=0)]
@@ -145,7 +146,10 @@ def _plans(depth_mm: float, squat_mm: float, left: int) -> tuple[Floats, Ints]:
 
 
 def _policies(depth_mm: float, squat_mm: float) -> Floats:
-    """Grinding early keeps squats light, and late wastes none of the depth; both are tried."""
+    """Rows of a plan's columns from ``MEAN_TRIGGER`` on. The last grinds only when forced to.
+
+    Grinding early keeps squats light, and late wastes none of the depth; both are tried.
+    """
     triggers = [(share * depth_mm, np.inf) for share in (1.0, 1.25, 1.5, 1.7, 1.85)]
     if squat_mm < np.inf:
         triggers += [(np.inf, share * squat_mm) for share in (0.6, 0.7, 0.8)]

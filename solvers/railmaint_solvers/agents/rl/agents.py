@@ -4,23 +4,13 @@ from functools import cache, partial
 from pathlib import Path
 
 from railmaint_env import InputError, Scenario
-from railmaint_env.model import Ints, has_route_rules
-from railmaint_solvers.agent import Agent, BatchAgent, Situations
+from railmaint_env.model import has_route_rules
+from railmaint_solvers.agent import Agent
 from railmaint_solvers.agents.rl.policy import ArrayPolicy, load_policy
 from railmaint_solvers.agents.rl.sb3_models import model_agent
 from railmaint_solvers.tuning import nearest_built_in
 
 SHIPPED = Path(__file__).parent / "policies"
-
-
-class PolicyAgent(BatchAgent):
-    """Acts greedily on the observation."""
-
-    def __init__(self, policy: ArrayPolicy) -> None:
-        self._policy = policy
-
-    def act_batch(self, situations: Situations, /) -> Ints:
-        return self._policy.act_batch(situations)
 
 
 @cache
@@ -30,8 +20,8 @@ def _shipped_policy(algorithm: str, built_in: str) -> ArrayPolicy:
     return load_policy(path if path.exists() else SHIPPED / f"{algorithm}.paper.npz")
 
 
-def _shipped(algorithm: str, scenario: Scenario, seed: int) -> PolicyAgent:
-    return _array_agent(_shipped_policy(algorithm, nearest_built_in(scenario)), algorithm, scenario)
+def _shipped(algorithm: str, scenario: Scenario, seed: int) -> ArrayPolicy:
+    return _checked(_shipped_policy(algorithm, nearest_built_in(scenario)), algorithm, scenario)
 
 
 ppo = partial(_shipped, "ppo")
@@ -43,11 +33,12 @@ dqn = partial(_shipped, "dqn")
 def from_file(path: Path, scenario: Scenario, seed: int) -> Agent:
     """An agent from an ``.npz`` of ``railmaint train``, or a Stable-Baselines3 ``.zip``."""
     if path.suffix == ".npz":
-        return _array_agent(load_policy(path), str(path), scenario)
+        return _checked(load_policy(path), str(path), scenario)
     return model_agent(path, scenario)
 
 
-def _array_agent(policy: ArrayPolicy, name: str, scenario: Scenario) -> PolicyAgent:
+def _checked(policy: ArrayPolicy, name: str, scenario: Scenario) -> ArrayPolicy:
+    """``policy``, unless it cannot act on ``scenario``. It has no memory, so episodes share it."""
     if policy.sections not in (None, scenario.line.sections):
         raise InputError(
             f"{name} was trained on {policy.sections} sections and cannot act on "
@@ -58,4 +49,4 @@ def _array_agent(policy: ArrayPolicy, name: str, scenario: Scenario) -> PolicyAg
             f"{name} was trained with the route's mechanisms, and needs the growth factors and "
             "histograms that only a scenario with one of them gives"
         )
-    return PolicyAgent(policy)
+    return policy

@@ -22,7 +22,7 @@ from railmaint_env.simulation import (
     without_details,
 )
 from railmaint_env.wrappers import joint_actions
-from railmaint_solvers.agent import Situations
+from railmaint_solvers.agent import BatchAgent, Situations
 
 FORMAT_VERSION = 2
 _MAX_BYTES = 200_000_000
@@ -31,7 +31,7 @@ Weights = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
-class ArrayPolicy:
+class ArrayPolicy(BatchAgent):
     """A multilayer perceptron with ReLU between its ``layers`` of (weight, bias).
 
     If ``per_section``, it scores the three actions of each section from that section's values
@@ -55,7 +55,7 @@ class ArrayPolicy:
         features = SECTION_FEATURES + DETAIL_FEATURES * self.detailed
         return None if self.per_section else inputs // features
 
-    def act_batch(self, situations: Situations) -> Ints:
+    def act_batch(self, situations: Situations, /) -> Ints:
         """The best actions. A horizon longer than the one trained on looks as long as that."""
         observations = situations.observation.copy()
         if not self.detailed:

@@ -43,7 +43,7 @@ class Pricing:
         grindings, replacements = monthly_capacity(scenario)
         self.campaign_cost = scenario.campaigns.cost if scenario.campaigns.enabled else 0.0
         self._campaign_share = self.campaign_cost / max(_FILLED * grindings, 1)
-        self._barred = _FORBIDDEN * (not grindings), _FORBIDDEN * (not replacements)
+        self._barred = [0.0 if room else _FORBIDDEN for room in (grindings, replacements)]
         self._squat_mm = squat_ceiling_mm(scenario)
         self._mean_mm = mean_limit_mm(scenario)
 

@@ -1,6 +1,6 @@
 """The optimum for a few sites, by branch and bound over which slot treats which.
 
-A set of sites is a whole number with a bit for each.
+A set of sites is a whole number with a bit for each, so ``sites & (sites - 1)`` drops the first.
 """
 
 import math
@@ -63,7 +63,7 @@ class Exhaustive:
         rest = undecided & (undecided - 1)
         yield self._first_worth(undecided) + self._least(rest, slots), 0
         for others in _subsets(rest) if slots else ():
-            if (share := undecided ^ rest | others) in self._cost_alone:
+            if (share := (undecided ^ rest) | others) in self._cost_alone:
                 yield self._cost_alone[share] + self._least(rest ^ others, slots - 1), share
 
     def _least_cost(self, undecided: int, slots: int) -> float:

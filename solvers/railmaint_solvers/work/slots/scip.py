@@ -29,6 +29,7 @@ from railmaint_solvers.work.slots.grid import TOO_LARGE, Placement, allocate
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
 from railmaint_solvers.work.slots.windows import allocate_in_windows
 
+# The start and end of a slot, in cells.
 Run = tuple[float, float]
 _MAX_CANDIDATES, _MAX_PRICED = 300_000, 10_000_000
 
