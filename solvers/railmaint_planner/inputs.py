@@ -49,6 +49,8 @@ class Reader:
             source, survey_format, within_km=within_km, as_of=as_of, progress=self.progress
         )
         self._warn(source, read.warnings)
+        if not len(read.survey):
+            self._warn(source, ["It lists no squat, so the line is taken to be sound."])
         self.notes.assumptions += [f"{Path(source).name}: {note}" for note in survey_notes(read)]
         return read
 

@@ -203,3 +203,8 @@ def test_an_urgent_squat_gives_way_only_to_a_longer_one_and_then_has_a_restricti
                 assert len(order.repairs) == crew
                 assert all(each.length_mm >= squat.length_mm for each in order.repairs)
                 assert squat.section in [each.section for each in order.restrictions]
+
+
+def test_a_survey_file_without_squats_is_pointed_out(march, file):
+    order = march(file("survey.csv", "position_km,length_mm"), agent="do-nothing")
+    assert "survey.csv: It lists no squat" in order.warnings[0]

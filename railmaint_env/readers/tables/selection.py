@@ -75,7 +75,7 @@ def _data_rows(
     table: Table, measured: Collection[int], notes: Selection, progress: Progress
 ) -> Iterator[Row]:
     """The rows that are neither totals nor the header again, as at the top of a printed page."""
-    header, probe, first_total, first_grade = table.header, min(measured), 0, 0
+    header, probe, first_total, first_grade = table.header, min(measured), 0, ""
     for count, (number, cells) in enumerate(table.rows(), 1):
         if count % _ROWS_PER_REPORT == 0:
             progress("Rows", count, max(table.sheet.most_rows, count))
@@ -86,13 +86,13 @@ def _data_rows(
             if folded(first) not in _GRADES or any(cells[i] in ("", first) for i in measured):
                 first_total = first_total or number
                 continue
-            first_grade = first_grade or number
+            first_grade = first_grade or f"{quoted(first)} in row {number}"
         yield number, cells
     if first_total:
         notes.assumptions.append(f"Rows of totals, such as row {first_total}, are left out.")
     if first_grade:
         notes.warnings.append(
-            f"'Average' in row {first_grade} is taken for a grade, and such rows are read; "
+            f"{first_grade} is taken for a grade, and such rows are read; "
             "remove any that only sums up the others."
         )
 
