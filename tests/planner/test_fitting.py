@@ -153,3 +153,16 @@ def test_squats_that_match_by_chance_after_a_shift_in_chainage_support_nothing()
     surveys[date(2020, 7, 1)] = Survey(later.position_km + 0.03, later.length_mm)
     with pytest.raises(InputError, match="share one chainage"):
         fit_growth(surveys, 5)
+
+
+@pytest.mark.parametrize(("share", "decimals"), [(0, 0), (0, 3), (0.3, 0), (0.3, 3)])
+def test_lengths_carried_over_from_the_last_survey_get_a_note(share, decimals):
+    rng, position_km = np.random.default_rng(0), np.arange(1000) / 40
+    before_mm = rng.uniform(5, 60, 1000).round(decimals)
+    measured_mm = (before_mm + rng.normal(3, 2, 1000)).round(decimals).clip(min=1)
+    after_mm = np.where(rng.random(1000) < share, before_mm, measured_mm)
+    surveys = {
+        date(2024, 1, 1): Survey(position_km, before_mm),
+        date(2024, 4, 1): Survey(position_km, after_mm),
+    }
+    assert any("carried over" in note for note in fit_growth(surveys, 5).notes) == (share > 0)

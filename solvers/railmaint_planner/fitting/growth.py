@@ -21,6 +21,8 @@ _LEAST_MONTHS, _MOST_MONTHS = 0.25, 60
 _MOST_NOISE_MM = 12.0
 # So few squats below a survey's threshold are exceptions, and do not hide it.
 _SHARE_BELOW_THRESHOLD = 0.005
+# Fewer copied lengths than this move the fit by less than its other errors.
+_SHARE_COPIED = 0.05
 _MARGIN_IN_NOISES, _PRECISION_MM = 1.5, 0.1
 
 
@@ -172,6 +174,11 @@ def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[s
             yield f"{span} the matched lengths are too unlike to be used; check the chainage."
         if 2 * each.treated.sum() > len(each.pairs):
             yield f"{span} most squats look treated. If they were not, the growth is overstated."
+        if copied := _copied(each.pairs):
+            yield (
+                f"{span} the lengths of {copied} of {len(each.pairs)} squats are exactly the same. "
+                "If they were carried over and not measured, the growth is understated."
+            )
     for piece in pieces:
         name = f"{piece.name.title()} squats"
         if piece.pairs < LEAST_PAIRS:
@@ -185,6 +192,14 @@ def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[s
             f"Growth is under half the default's ({', '.join(slow)} squats). Grinding the whole "
             "line between surveys far apart can look the same; check that it was not done."
         )
+
+
+def _copied(pairs: Pairs) -> int:
+    """How many lengths did not change at all, if that is far commoner than any other change."""
+    change_mm = pairs.change_mm.round(6)
+    same, others = int((change_mm == 0).sum()), change_mm[change_mm != 0]
+    commonest = np.unique(others, return_counts=True)[1].max(initial=0)
+    return same if same > max(2 * commonest, _SHARE_COPIED * len(pairs)) else 0
 
 
 def _note_on_months(ratios: Floats, paper: Scenario, months: float) -> str:
