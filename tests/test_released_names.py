@@ -17,6 +17,8 @@ RELEASED = json.loads((Path(__file__).parent / "stored" / "names-1.json").read_t
 
 def parameters(thing):
     """Each parameter's name, how it can be passed, and whether it must be."""
+    if hasattr(thing, "model_rebuild"):  # pydantic has no signature for a model until it is built
+        thing.model_rebuild()
     try:
         found = inspect.signature(thing).parameters.values()
     except ValueError:  # an exception class has no signature

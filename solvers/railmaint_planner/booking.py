@@ -13,7 +13,7 @@ from railmaint_planner.crew import crew_meets_limits
 from railmaint_solvers.work.access import Span
 from railmaint_solvers.work.finding import make_post_processor
 from railmaint_solvers.work.joint.planner import JointPlanner
-from railmaint_solvers.work.loop import WorkPlan
+from railmaint_solvers.work.plan import WorkPlan
 
 _SHORT_OF_TIME = ("windows_full", "slot_limit", "month_full")
 # A section of whose squats less is ground uses up a whole grinding for little.

@@ -47,7 +47,9 @@ def test_a_published_agent_still_gives_its_stored_episodes(suite, agent):
     line = lay_out(load_scenario(SUITES[suite].scenario))
     chosen = [agent], len(scores), settings["first_seed"], settings["post_processor"]
     rows = [row for task in settle(Request(suite, *line, *chosen)).tasks() for row in perform(task)]
-    assert [row.get("score", row["error"]) for row in rows] == pytest.approx(scores, 1e-9), REMEDY
+    # Versions of SCIP differ in which of several optimal plans they return.
+    expected = pytest.approx(scores, 1e-4 if settings["post_processor"] == "scip" else 1e-9)
+    assert [row.get("score", row["error"]) for row in rows] == expected, REMEDY
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from railmaint_solvers.work.clusters.sites import within_reach
 from railmaint_solvers.work.plan import (
     Outcome,
     Slot,
-    WorkPlan as WorkPlan,
+    WorkPlan,
     checked_orders,
     closures_of,
 )
