@@ -133,6 +133,12 @@ def _opening_notes(benchmark: Benchmark, store: Store) -> list[str]:
     if store.reused:
         total = len(benchmark.entrants) * len(benchmark.seeds)
         notes.append(f"Reusing {len(store.reused)} of {total} episodes from {store.folder}.")
+    if store.other_versions:
+        packages = ", ".join(f"{name} {was}" for name, was in store.other_versions.items())
+        notes.append(
+            f"Warning: the reused episodes were played with {packages}. The versions installed now "
+            "may draw other episodes from the same seeds; give --fresh to play them all again."
+        )
     reused = Counter(row["agent"] for row in store.reused)
     notes += [
         f"Reusing {reused[each.name]} episodes of {each.name}, whose known files are unchanged "

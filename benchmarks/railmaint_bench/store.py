@@ -64,6 +64,7 @@ class Store:
 
     ``extend`` lets the settings add agents and episodes, and ``fresh`` discards what is there.
     ``reused`` has the rows that still hold, and ``changed`` the agents whose rows do not.
+    ``other_versions`` has the packages that have changed since the reused rows were made.
     """
 
     def __init__(
@@ -72,6 +73,8 @@ class Store:
         self.folder = folder
         self.reused: list[Row] = []
         self.changed: list[str] = []
+        self.other_versions: dict[str, str] = {}
+        versions = {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}}
         if not (folder / SETTINGS).exists():
             if any((folder / name).exists() for name in ("episodes", ROWS, TABLE, SUMMARY)):
                 raise InputError(
@@ -91,12 +94,15 @@ class Store:
             self.reused = [
                 row for row in stored.rows if not row["error"] and row["agent"] not in self.changed
             ]
+            if self.reused:
+                self.other_versions = {
+                    name: was for name, was in stored.versions.items() if was != versions.get(name)
+                }
         if fresh or self.changed:
             self._remove(folder / name for name in (TABLE, SUMMARY, PAGE))
         # The rows go first, so that a kill never leaves an old agent's rows under its new hash.
         if (folder / ROWS).exists():
             write_atomically(folder / ROWS, _lines(self.reused))
-        versions = {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}}
         self._settings = {**settings, "versions": versions}
         write_atomically(folder / SETTINGS, _json(self._settings))
 

@@ -280,6 +280,16 @@ def test_results_are_reused_openly_and_not_once_the_agents_code_has_changed(rail
     assert "slow has changed" in railmaint(*command).err
 
 
+def test_reusing_results_from_another_version_of_a_library_is_warned_of(railmaint):
+    command, path = (*QUICK, "--agents", "current", "--episodes", 1), Path("out/settings.json")
+    railmaint(*command)
+    assert "played with" not in railmaint(*command).err
+    settings = json.loads(path.read_text())
+    settings["versions"]["numpy"] = "1.0"
+    path.write_text(json.dumps(settings))
+    assert "played with numpy 1.0. " in railmaint(*command).err
+
+
 @pytest.mark.usefixtures("plugins")
 @pytest.mark.slow
 def test_a_folder_takes_one_benchmark_at_a_time(railmaint, start):
