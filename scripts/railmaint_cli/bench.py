@@ -25,11 +25,14 @@ class SeedFlags:
     """Which episodes are played."""
 
     episodes: Annotated[
-        int | None, typer.Option(help="How many for each agent.", show_default="the suite's")
+        int | None, typer.Option(help="How many each agent plays.", show_default="the suite's")
     ] = None
     first_seed: Annotated[
         int | None,
-        typer.Option(help="Seeds count up from this. Stay under 1,000,000.", show_default="0"),
+        typer.Option(
+            help="Seeds count up from this. Those from 1,000,000 are for tuning, not for ranking.",
+            show_default="0; 1 for paper and supplementary",
+        ),
     ] = None
 
 
@@ -39,7 +42,7 @@ class RunningFlags:
 
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For the results.", show_default="in results/"),
+        typer.Option(metavar="DIR", help="The folder for the results.", show_default="in results/"),
     ] = None
     extend: Annotated[
         bool, typer.Option("--extend", help="Add agents or episodes to the results in --out.")
@@ -48,7 +51,10 @@ class RunningFlags:
         bool, typer.Option("--fresh", help="Discard the stored results, and run all again.")
     ] = False
     jobs: Annotated[
-        int | None, typer.Option(min=1, help="Local processes.", show_default="one a core")
+        int | None,
+        typer.Option(
+            min=1, help="How many local processes to use.", show_default="one for each core"
+        ),
     ] = None
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on instead.")
@@ -67,7 +73,7 @@ def bench(
         str | None,
         typer.Option(
             metavar="A,B",
-            help="Names, file.py:Name, module:Name, or paths of models.",
+            help="Names such as threshold, or file.py:Name, module:Name or models' paths.",
             show_default="the suite's",
         ),
     ] = None,

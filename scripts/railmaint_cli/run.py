@@ -34,7 +34,7 @@ def run(
     agent: Annotated[
         str | None,
         typer.Option(
-            help="A name, file.py:Name, module:Name, or a model's path.",
+            help="A name such as threshold, or file.py:Name, module:Name or a model's path.",
             show_default="tio-mpc; lifecycle with any of the route's mechanisms",
         ),
     ] = None,
@@ -49,7 +49,10 @@ def run(
     ] = 0,
     growth: Annotated[
         str | None,
-        typer.Option(metavar="1,2,3", help="Fast, average and slow months to repeat, not drawn."),
+        typer.Option(
+            metavar="1,2,3",
+            help="Repeat these months in place of random growth: 1 is fast, 2 average and 3 slow.",
+        ),
     ] = None,
     survey: SurveyFlag = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML report.")] = Path(

@@ -19,7 +19,10 @@ SurveyFlag = Annotated[
     ),
 ]
 _MANY_SQUATS = 1000
-POST_PROCESSOR_HELP = "Slots and clusters: none, exact, joint, scip, or SLOT_SOLVER+CLUSTER_SOLVER."
+POST_PROCESSOR_HELP = (
+    "What books the track closures and picks the stretches to grind: exact, joint, scip or "
+    "SLOT_SOLVER+CLUSTER_SOLVER. With none, whole sections are ground."
+)
 
 
 @dataclass(frozen=True)

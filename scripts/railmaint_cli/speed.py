@@ -9,7 +9,9 @@ from railmaint_cli.output import JsonFlag, print_json, print_table, progress_bar
 
 
 def speed(
-    rounds: Annotated[int, typer.Option(min=1, help="Timings of which each is the median.")] = 7,
+    rounds: Annotated[
+        int, typer.Option(min=1, help="How often to time each thing. The median is shown.")
+    ] = 7,
     as_json: JsonFlag = False,
 ) -> None:
     """Measure the envs and the solvers side by side, against their targets.
@@ -20,6 +22,7 @@ def speed(
     from railmaint_reports.speed_table import speed_table
 
     with progress_bar("Measuring", len(MEASUREMENTS)) as advance:
+        advance(0)  # so that the first measurement already gives an estimate
         figures = measure_all(rounds, advance)
     if as_json:
         rows = [{**asdict(each), "met": each.met} for each in figures]

@@ -21,10 +21,17 @@ def train(
     steps: Annotated[
         int | None, typer.Option(min=1, help="Env steps in all.", show_default="the algorithm's")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, max=2**31, help="Of weights and episodes.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, max=2**31, help="Fixes the first weights and the episodes.")
+    ] = 0,
     post_processor: Annotated[str, typer.Option(help=POST_PROCESSOR_HELP)] = "none",
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For the results.", show_default="in runs/")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="The folder for the policy, the checkpoint and the curve.",
+            show_default="in runs/",
+        ),
     ] = None,
     as_json: JsonFlag = False,
     *,

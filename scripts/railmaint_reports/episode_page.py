@@ -20,7 +20,8 @@ def episode_page(episode: Episode, title: str) -> str:
             "The number above a grinding counts the rail's grindings since its last replacement."
             + _shown(sections, _MAX_SECTIONS, "sections"),
             [condition_picture(episode, i) for i in range(min(sections, _MAX_SECTIONS))],
-        )
+        ),
+        *episode_tables(episode),
     ]
     if work:
         pictures = []
@@ -30,7 +31,7 @@ def episode_page(episode: Episode, title: str) -> str:
         note = "Each month starts on a Monday. Only the ordered sections' squats are drawn."
         note += _shown(len(work), _MAX_MONTHS, "months with grinding")
         blocks.append(Gallery("Slots and clusters", note, pictures))
-    return render_page(title, verdict(episode), [blocks[0], *episode_tables(episode), *blocks[1:]])
+    return render_page(title, verdict(episode), blocks)
 
 
 def _shown(count: int, most: int, what: str) -> str:

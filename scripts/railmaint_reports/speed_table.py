@@ -14,13 +14,15 @@ def speed_table(figures: Sequence[Figure]) -> TextTable:
             each.what,
             f"{each.value:,.0f}" if each.value >= 100 else f"{each.value:.3g}",
             each.unit,
-            f"≥ {each.at_least:g}"
-            if each.at_least
-            else f"≤ {each.at_most:g}"
-            if each.at_most
-            else "",
+            _target(each),
             {True: "met", False: "MISSED", None: ""}[each.met],
         ]
         for each in figures
     ]
     return TextTable("Speed", ["what", "measured", "unit", "target", ""], rows, f"On {machine()}.")
+
+
+def _target(figure: Figure) -> str:
+    if figure.at_least is not None:
+        return f"≥ {figure.at_least:g}"
+    return "" if figure.at_most is None else f"≤ {figure.at_most:g}"
