@@ -26,6 +26,18 @@ def test_each_table_is_what_its_summary_gives(page):
     assert text == SCRIPT["rewritten"](text), REMEDY
 
 
+def test_the_readmes_gaps_and_median_are_those_of_the_summaries():
+    def standing(suite, agent):
+        return next(each for each in SUMMARIES[suite]["agents"] if each["agent"] == agent)
+
+    text = " ".join(SCRIPT["PAGES"][0].read_text(encoding="utf-8").split())
+    for suite in "random", "unseen":
+        planner = standing(suite, "lifecycle")
+        low, high = planner["bound_gap_interval"]
+        assert f"{planner['bound_gap']:.1%} [{low:.1%}, {high:.1%}]" in text
+    assert f"median cost of {standing('paper', 'tio-mpc')['median_cost']:,.0f} " in text
+
+
 def test_every_suite_has_one_table_and_a_changed_figure_is_put_right():
     text = SCRIPT["PAGES"][1].read_text(encoding="utf-8")
     assert sorted(found[2] for found in SCRIPT["BLOCK"].finditer(text)) == sorted(SUITES)
