@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 LANES = 8
-Lanes = Any
+Lanes = Any  # they exist in compiled code only
 
 intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 

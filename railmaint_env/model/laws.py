@@ -1,7 +1,6 @@
 """How a squat grows and how grinding shortens it. Every model of the project calls these."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 import numpy as np
 
@@ -42,7 +41,6 @@ def squat_laws(scenario: Scenario) -> Floats:
 Effect = tuple[float, float, float, float, float, float, float, float]
 # Marks a squat that is repaired this month, until the month's effect has made it a site of 0 mm.
 REPAIRED = -np.inf
-_Length = TypeVar("_Length", float, Lanes)
 
 
 @compiled(allocates=False, forceinline=True)
@@ -91,14 +89,13 @@ def scaled(effect: Effect | Floats, growth_factor: float) -> Effect:
 
 
 @compiled(allocates=False, forceinline=True)
-def length_after(length_mm: _Length, effect: Effect) -> _Length:
-    """A squat's length a month later. A length of ``REPAIRED`` comes out as 0."""
+def length_after(length_mm: Lanes, effect: Effect) -> Lanes:
+    """One squat's length a month later, or that in each lane. ``REPAIRED`` comes out as 0."""
     light, medium, severe, light_mm, medium_mm, severe_mm, low_mm, high_mm = effect
     is_light, not_severe = length_mm < low_mm, length_mm <= high_mm
     slope = where(is_light, light, where(not_severe, medium, severe))
     offset_mm = where(is_light, light_mm, where(not_severe, medium_mm, severe_mm))
-    after_mm: _Length = larger(slope * length_mm + offset_mm, 0.0)
-    return after_mm
+    return larger(slope * length_mm + offset_mm, 0.0)
 
 
 @inner(inlined=True)

@@ -115,6 +115,7 @@ def step(
             light = (action != NOTHING) | (section.known_longest_mm < effect[BREAK])
             factor = 1.0
             if extras is not None:
+                # An imperfect survey may have missed a longer squat.
                 light &= rule.perfect_surveys | (action != NOTHING)
                 factor = section.growth_factor if action == NOTHING else 1.0
                 if action == GRIND and extras.stretches_km.shape[1]:
