@@ -35,7 +35,7 @@ class LineFlags:
     """The values of a scenario that a planner changes most often."""
 
     line_name: Annotated[str | None, _own("For the order's heading.", "NAME")] = None
-    track: Annotated[str | None, _own("Likewise; --where picks its rows.", "NAME")] = None
+    track: Annotated[str | None, _own("For the heading; --where picks its rows.", "NAME")] = None
     start_km: Annotated[float | None, _own("Where the first section starts.")] = None
     end_km: Annotated[float | None, _own("Where the last section ends.")] = None
     section_km: Annotated[float, _own("Length of a section.")] = SECTION_KM
@@ -51,7 +51,7 @@ class LineFlags:
     grinding_cost_km: Annotated[float | None, _own("Of one kilometre, instead.")] = None
     replacement_cost_km: Annotated[float | None, _own("Of one kilometre, instead.")] = None
     currency: Annotated[str | None, _own("What the prices are in.", "NAME")] = None
-    budget: Annotated[float | None, _own("For the 12 months from --month.")] = None
+    budget: Annotated[float | None, _own("For the order's month and the 11 after it.")] = None
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         """``scenario`` with the values that were given."""

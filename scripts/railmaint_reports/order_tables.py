@@ -16,8 +16,8 @@ def programme_table(order: WorkOrder) -> TextTable:
     rows.append(_period("12 months", order.year))
     note = (
         f"The first month is this order. The others are means over {order.futures} sampled "
-        "futures, with the range of 80% of them. The ranges cover chance in growth and new squats, "
-        "not error in the growth law."
+        "futures, with the range of 80% of them, so rare work can lift a mean above its range. "
+        "The ranges cover chance in growth and new squats, not error in the growth law."
     )
     if budget := order.budget:
         rows.append(_period("with no budget", budget.without))

@@ -101,7 +101,7 @@ def _missed_squats(task: Task, decided: Decisions, sections: Sequence[Section]) 
     missed = np.bincount(task.section[left], minlength=len(sections))
     for each, count in zip(sections, missed.tolist(), strict=True):
         if count and each.action == "grind":
-            yield f"Section {each.section}: the clusters miss {count} of its {each.squats} squats."
+            yield f"Section {each.section}: the grinder misses {count} of its {each.squats} squats."
 
 
 def _overshoots(task: Task, decided: Decisions) -> Iterator[str]:
@@ -111,7 +111,7 @@ def _overshoots(task: Task, decided: Decisions) -> Iterator[str]:
         reach_km += np.diff(line.edges_km.clip(*stretch_km))
     for index in np.flatnonzero((decided.actions != GRIND) & (reach_km > 5e-4)):
         yield (
-            f"Section {index + 1} is not to be ground, but clusters run over "
+            f"Section {index + 1} is not to be ground, but the grinder runs over "
             f"{reach_km[index]:.3f} km of it."
         )
 

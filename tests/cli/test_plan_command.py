@@ -184,8 +184,8 @@ def test_the_order_warns_of_a_limit_at_risk_and_of_clusters_that_miss_or_oversho
     ]
     one_short_cluster = ("--set", "machine.max_clusters=1", "--set", "machine.max_cluster_km=1")
     assert warnings([1, 4], [49, 5], "--max-slots", 1, *one_short_cluster) == [
-        "Section 1: the clusters miss 1 of its 2 squats."
+        "Section 1: the grinder misses 1 of its 2 squats."
     ]
     assert warnings([0.1, 1.4], [49, 1], "--section-km", 0.75) == [
-        "Section 2 is not to be ground, but clusters run over 0.250 km of it."
+        "Section 2 is not to be ground, but the grinder runs over 0.250 km of it."
     ]
