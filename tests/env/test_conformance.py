@@ -13,13 +13,7 @@ from stable_baselines3.common.env_checker import check_env as sb3_check_env
 
 from railmaint_env import InputError, decode_observation
 
-IDS = [
-    "RailSquat-v0",
-    "RailSquatSafe-v0",
-    "RailSquatNetwork-v0",
-    "RailSquatInspect-v0",
-    "RailSquatRoute-v0",
-]
+IDS = [name for name in gym.registry if name.startswith("RailSquat")]
 pytestmark = pytest.mark.parametrize("env_id", IDS)
 
 

@@ -7,13 +7,7 @@ from gymnasium.utils.env_checker import data_equivalence
 
 from railmaint_env import RailSquatEnv, Survey
 
-IDS = [
-    "RailSquat-v0",
-    "RailSquatSafe-v0",
-    "RailSquatNetwork-v0",
-    "RailSquatInspect-v0",
-    "RailSquatRoute-v0",
-]
+IDS = [name for name in gym.registry if name.startswith("RailSquat")]
 IMPERFECT = {"interval_months": 3, "noise_mm": 3, "miss_probability": 0.2}
 
 
