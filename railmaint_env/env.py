@@ -20,6 +20,7 @@ from railmaint_env.simulation.branching import branch_of
 from railmaint_env.simulation.info import InfoStyle, checked_style, info_arrays, route_info
 from railmaint_env.simulation.line import SurveySource
 from railmaint_env.simulation.post_processing import PostProcessor, Work
+from railmaint_env.specs import HasWritableSpec
 
 if TYPE_CHECKING:
     from railmaint_env.rendering.picture import Window
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _BRANCH = 0xB7A
 
 
-class RailSquatEnv(gym.Env[Observation, ArrayLike]):
+class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
     """Squats growing on a railway line, month by month (Su et al., 2017, Appendix A).
 
     ## Actions
@@ -53,7 +54,8 @@ class RailSquatEnv(gym.Env[Observation, ArrayLike]):
 
     ## Arguments
     - ``scenario``: a ``Scenario``, a built-in name, a TOML file or a mapping.
-    - ``survey``: a ``Survey`` or a survey file, in place of the built-in synthetic line.
+    - ``survey``: a ``Survey``, a mapping of its arguments or a survey file, in place of the
+      built-in synthetic line.
     - ``post_processor``: a name such as ``"exact"``, to grind only what slots and clusters cover.
     - ``render_mode``: ``"ansi"``, ``"rgb_array"`` or ``"human"``.
     - ``info``: ``"arrays"`` for the same keys on reset and on every step, each a NumPy value of

@@ -22,11 +22,12 @@ from railmaint_env.simulation.info import InfoStyle, checked_style, info_arrays
 from railmaint_env.simulation.line import SurveySource
 from railmaint_env.simulation.post_processing import PostProcessor, Work
 from railmaint_env.simulation.state import Records
+from railmaint_env.specs import HasWritableSpec
 
 _AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
 
 
-class RailSquatVectorEnv(VectorEnv[Any, Any, Any]):
+class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
     """Many copies of ``RailSquatEnv``, stepped by one call of the same kernel.
 
     After ``reset(seed=s)``, copy i gives exactly what the single env gives with seed s + i, in

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -18,7 +19,7 @@ from railmaint_env.readers.scenario_file import DATA
 
 SECTION_KM = 5.0
 
-SurveySource = Survey | StrPath | None
+SurveySource = Survey | Mapping[str, Any] | StrPath | None
 
 
 def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, Survey]:
@@ -27,6 +28,8 @@ def lay_out(scenario: Scenario, survey: SurveySource = None) -> tuple[Scenario, 
     Without a survey these are the scenario's built-in squats, or none where lines are drawn.
     With one, no line is drawn, and what the scenario does not name is fitted as ``cover`` says.
     """
+    if isinstance(survey, Mapping):
+        survey = _survey_from_columns(survey)
     drawn = scenario.drawn_lines.enabled
     if survey is None or (drawn and isinstance(survey, Survey) and not len(survey)):
         survey = Survey([], []) if drawn else _builtin_survey(scenario.line.builtin_survey)
@@ -131,6 +134,15 @@ def _paper_line(sections: int) -> dict[str, Any]:
         "new_squats": NewSquats().model_dump(),
         "slots": {"hours_per_section": Slots().hours_per_section},
     }
+
+
+def _survey_from_columns(columns: Mapping[str, Any]) -> Survey:
+    try:
+        return Survey(**columns)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"a survey given as a mapping needs lists under position_km and length_mm: {error}"
+        ) from None
 
 
 @cache
