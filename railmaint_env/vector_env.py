@@ -164,7 +164,7 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
         return observation, self._masked({"month": np.zeros(self.num_envs, np.int64)})
 
     def _info(self) -> dict[str, Any]:
-        info = self._masked(info_arrays(self._batch))
+        info = self._masked(info_arrays(self._batch, section_reward=self._as_arrays))
         if self._batch.post_processor is not None and not self._as_arrays:
             for copy, work in enumerate(self._batch.work):
                 if work:

@@ -21,8 +21,11 @@ def checked_style(style: str) -> str:
     return style
 
 
-def info_arrays(batch: Batch) -> dict[str, NDArray[Any]]:
-    """The latest month. Straight after a reset it has the line's condition, and 0 otherwise."""
+def info_arrays(batch: Batch, section_reward: bool = True) -> dict[str, NDArray[Any]]:
+    """The latest month. Straight after a reset it has the line's condition, and 0 otherwise.
+
+    The plain ``info`` of the vector env is the same, but goes without the ``section_reward``.
+    """
     report, extras = batch.report, batch.extras
     growth = batch.state.growth[batch.month - 1]
     info = {
@@ -33,6 +36,8 @@ def info_arrays(batch: Batch) -> dict[str, NDArray[Any]]:
         "disruption_cost": extras.disruption.copy() if extras else np.zeros(batch.copies),
         **route_info(batch),
     }
+    if section_reward:
+        info["section_reward"] = report.section_reward.copy()
     if batch.month == 0:
         return {key: each if key in _TRUTH else np.zeros_like(each) for key, each in info.items()}
     return info

@@ -169,8 +169,18 @@ def test_info_as_arrays_has_the_same_keys_types_and_shapes_throughout(env_id, po
     assert forms == forms[:1] * 5
     assert same(arrays[0], arrays[-1])
     for ours, theirs in zip(arrays[1:-1], plain[1:-1], strict=True):
-        assert ours.keys() == theirs.keys() - {"work"}
-        assert all(np.array_equal(ours[key], theirs[key]) for key in ours)
+        assert ours.keys() - {"section_reward"} == theirs.keys() - {"work"}
+        assert all(np.array_equal(ours[key], theirs[key]) for key in ours.keys() & theirs.keys())
+
+
+def test_the_sections_rewards_add_up_to_the_reward(env_id):
+    short = {"scenario": {"horizon_months": 9}, "info": "arrays"}
+    for env in gym.make(env_id, **short), gym.make_vec(env_id, 2, **short):
+        assert not env.reset(seed=0)[1]["section_reward"].any()
+        for order in actions(env, 9):
+            _, reward, _, _, info = env.step(order)
+            assert info["section_reward"].shape == order.shape
+            assert info["section_reward"].sum(axis=-1) == pytest.approx(reward)
 
 
 def test_what_a_step_gave_is_not_written_over_by_the_next(env_id):
