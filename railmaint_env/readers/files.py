@@ -23,12 +23,17 @@ _FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,100}[=+\-@])')
 
 
 def write_atomically(path: StrPath, content: str | bytes) -> None:
-    """Replace ``path`` whole or not at all, making its folder if need be."""
+    """Replace ``path`` whole or not at all, making its folder if need be.
+
+    A file that exists keeps its permissions, and its owner and group where the system allows it.
+    A symbolic link stays a link, and the file that it points to is replaced.
+    """
     write_all_atomically({Path(path): content})
 
 
 def write_all_atomically(files: Mapping[Path, str | bytes]) -> None:
     """Replace every one of ``files``, or none if one cannot be replaced or the user interrupts."""
+    files = {_file_behind(path): content for path, content in files.items()}
     drafts = {target: _spare_name(target) for target in files}
     # A single file needs no way back, as its one replacement either happens or does not.
     backups = {target: _spare_name(target) for target in files if len(files) > 1}
@@ -36,9 +41,10 @@ def write_all_atomically(files: Mapping[Path, str | bytes]) -> None:
     try:
         for target, content in files.items():
             with _naming(target):
-                _write_draft(drafts[target], content)
+                _write_draft(drafts[target], target, content)
                 if backups and os.path.lexists(target):
-                    shutil.copy2(target, backups[target], follow_symlinks=False)
+                    shutil.copy2(target, backups[target])
+                    _copy_access(target, backups[target])
         for target in files:
             begun.append(target)
             with _naming(target):
@@ -54,6 +60,16 @@ def write_all_atomically(files: Mapping[Path, str | bytes]) -> None:
                 spare.unlink()
 
 
+def _file_behind(path: Path) -> Path:
+    """The file that writing to ``path`` replaces."""
+    with _naming(path):
+        target = Path(os.path.realpath(path)) if path.is_symlink() else path
+        if os.path.lexists(target) and not target.is_file():
+            kind = "a folder" if target.is_dir() else "not an ordinary file"
+            raise InputError(f"cannot write {path}: it is {kind}")
+    return target
+
+
 def _spare_name(target: Path) -> Path:
     return target.parent / f".{secrets.token_hex(8)}.tmp"
 
@@ -67,12 +83,26 @@ def _naming(target: Path) -> Iterator[None]:
         raise InputError(f"cannot write {target}: {error.strerror or error}{hint}") from error
 
 
-def _write_draft(draft: Path, content: str | bytes) -> None:
+def _write_draft(draft: Path, target: Path, content: str | bytes) -> None:
     draft.parent.mkdir(parents=True, exist_ok=True)
     with draft.open("xb") as file:
+        if target.exists():  # before the content, so that a private file is never open to others
+            _copy_access(target, draft)
         file.write(content.encode() if isinstance(content, str) else content)
         file.flush()
         os.fsync(file.fileno())
+
+
+def _copy_access(source: Path, copy: Path) -> None:
+    """Give ``copy`` the owner, group and permissions of ``source``, as far as that is allowed."""
+    status = source.stat()
+    if hasattr(os, "chown"):
+        # Only an administrator may give a file away, but any member may give it to a group.
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(copy, owner, group)
+    with suppress(OSError):  # some file systems have no permissions
+        shutil.copystat(source, copy)  # with any access control list
 
 
 def _restore(backups: Mapping[Path, Path]) -> None:
@@ -93,9 +123,8 @@ def _restore(backups: Mapping[Path, Path]) -> None:
 
 def require_writable(path: Path) -> None:
     """Raise now, rather than after long work, if the file ``path`` could not be written."""
-    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
+    parents = _file_behind(path).absolute().parents
+    folder = next(parent for parent in parents if os.path.lexists(parent))
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {path}: {folder} is not a folder that can be written to")
 

@@ -62,3 +62,55 @@ def test_no_spreadsheet_finds_a_formula_in_text(text, delimiter):
 
 def test_numbers_and_plain_text_are_written_as_they_are():
     assert csv_text(["a", "b"], [[-1.5, "S-1"]]) == "a,b\r\n-1.5,S-1\r\n"
+
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs modes, groups and links")
+
+
+@posix_only
+@pytest.mark.parametrize("mode", [0o660, 0o600, 0o755])
+def test_a_replaced_file_keeps_its_permissions_but_not_its_time(tmp_path, mode):
+    path = tmp_path / "history.csv"
+    path.write_text("old")
+    path.chmod(mode)
+    os.utime(path, (0, 0))
+    write_atomically(path, "new")
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", mode)
+    assert path.stat().st_mtime > 0
+
+
+@posix_only
+def test_a_replaced_file_keeps_its_group(tmp_path):
+    path = tmp_path / "history.csv"
+    path.write_text("old")
+    groups = {12345} if os.geteuid() == 0 else set(os.getgroups()) - {path.stat().st_gid}
+    if not groups:
+        pytest.skip("this user has only one group")
+    os.chown(path, -1, min(groups))
+    write_atomically(path, "new")
+    assert path.stat().st_gid == min(groups)
+
+
+@posix_only
+@pytest.mark.parametrize("exists", [True, False])
+def test_writing_goes_through_a_symbolic_link(tmp_path, exists):
+    shared = tmp_path / "shared"
+    shared.mkdir()
+    if exists:
+        (shared / "history.csv").write_text("old")
+    link = tmp_path / "link.csv"
+    link.symlink_to("shared/history.csv")
+    write_all_atomically({link: "new", tmp_path / "other": "new"})
+    assert link.is_symlink()
+    assert contents(shared) == {"history.csv": "new"}
+
+
+@posix_only
+def test_a_link_to_what_is_no_file_is_refused_and_both_stay(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    (tmp_path / "link").symlink_to("pipe")
+    (tmp_path / "loop").symlink_to("loop")
+    for name in ("link", "loop"):
+        with pytest.raises(InputError, match="not an ordinary file"):
+            write_atomically(tmp_path / name, "new")
+    assert (tmp_path / "link").is_fifo()
