@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO, TypeVar
 
@@ -15,6 +16,7 @@ from railmaint_env.readers import Progress, StrPath, decode_text
 
 MAX_TABLE_BYTES = 2_000_000_000
 _MAX_LINE_BYTES = _MB = 1_000_000
+_MOST_NAMED = 12
 _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 _Record = TypeVar("_Record")
@@ -126,7 +128,8 @@ def _opening(source: str) -> Iterator[None]:
 def _in_folder(folder: Path, source: str, progress: Progress) -> Feed:
     # A folder that is itself a feed is meant, whatever older ones lie below it.
     is_feed = any(file.name.lower() == "stop_times.txt" for file in folder.iterdir())
-    paths = folder.iterdir() if is_feed else folder.rglob("*.[tT][xX][tT]")
+    below = chain(folder.rglob("*.[tT][xX][tT]"), folder.rglob("*.[zZ][iI][pP]"))
+    paths = folder.iterdir() if is_feed else below
     files = _one_feed({str(p.relative_to(folder)): p for p in paths if p.is_file()}, source)
     sizes = {name: file.stat().st_size for name, file in files.items()}
     return Feed(source, sizes, lambda name: files[name].open("rb"), progress)
@@ -136,6 +139,12 @@ def _one_feed(files: Mapping[str, _File], source: str) -> dict[str, _File]:
     """Of ``files`` by their paths, those beside stop_times.txt, by their names in lower case."""
     paths = {PurePosixPath(name.replace("\\", "/")): file for name, file in files.items()}
     folders = sorted({path.parent for path in paths if path.name.lower() == "stop_times.txt"})
+    if not folders and (zips := sorted(str(p) for p in paths if p.suffix.lower() == ".zip")):
+        more = f" and {len(zips) - _MOST_NAMED} more" if len(zips) > _MOST_NAMED else ""
+        raise InputError(
+            f"{source} is no GTFS feed itself, but holds {', '.join(zips[:_MOST_NAMED])}{more}; "
+            "take out the zip that has the trains, and name that"
+        )
     if not folders:
         raise InputError(f"{source} holds no GTFS feed: it has no stop_times.txt at any depth")
     if len(folders) > 1:

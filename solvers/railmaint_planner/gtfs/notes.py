@@ -23,6 +23,11 @@ def route_notes(week: Week, found: Found, included: Collection[str]) -> Iterator
             )
         elif route.may_be_buses:
             yield f"{route.label} and is counted, but may be buses; --exclude-route leaves it out."
+    for route in sorted(found.replacements):
+        yield (
+            f"{route.label} and the name of a train line, so it is taken for the buses that "
+            "replace those trains; --include-route with its id counts it."
+        )
     for route in sorted(found.left_out):
         yield (
             f"{route.label} and is not counted, but shares platforms with these trains and may "

@@ -18,7 +18,9 @@ _BUS_WORDS = re.compile(
 )
 # Some trains are called so too, so these only confirm a route's label as a bus.
 _WEAK_BUS_WORDS = re.compile("shuttle|coach")
-_NO_TYPE, _REPLACEMENT_RAIL = -1, 110
+_NO_TYPE = -1
+_BUS = 3
+_REPLACEMENT_RAIL = 110
 # A town bus stops more often than any train.
 _LEAST_HOP_KM = 1.0
 
@@ -76,6 +78,11 @@ class Route(NamedTuple):
         meaning = " (replacement rail service)" if self.type == _REPLACEMENT_RAIL else ""
         return f"Route {self.name!r} (id {self.id}) has {label}{meaning}"
 
+    def is_named_like(self, other: "Route") -> bool:
+        """Whether both have the same short name, or have none and the same long name."""
+        name = folded(self.short_name or self.long_name).replace(" ", "")
+        return bool(name) and name == folded(other.short_name or other.long_name).replace(" ", "")
+
     def for_trip(self, trip_route_type: str) -> "Route":
         """The route of a trip with this value in the extension column ``trip_route_type``."""
         own = _type(trip_route_type)
@@ -84,6 +91,14 @@ class Route(NamedTuple):
     def is_among(self, ids: Collection[str]) -> bool:
         """Whether naming ``ids`` as trains includes it. A trip's own type still stands."""
         return self.id in ids and not self.typed_by_trip
+
+
+class TrainRoutes(NamedTuple):
+    """The routes ``labelled`` as trains, those ``mislabelled``, and the buses that replace them."""
+
+    labelled: set[Route]
+    mislabelled: set[Route]
+    replacements: set[Route]
 
 
 def read_routes(feed: Feed) -> dict[str, Route]:
@@ -111,12 +126,13 @@ def routes_called(routes: Mapping[str, Route], names: Iterable[str]) -> set[str]
 
 def train_routes(
     patterns: Iterable[tuple[Route, tuple[int, ...]]], stations: Stations, ends: tuple[int, int]
-) -> tuple[set[Route], set[Route]]:
-    """The routes labelled as the kind of train that serves ``ends``, and those mislabelled.
+) -> TrainRoutes:
+    """Sort out the routes that are, or look like, the kind of train that serves ``ends``.
 
     ``patterns`` are the sequences of stops that each route's trips make. A route is mislabelled
     if its stops are as far apart as a train's, and it shares two platforms with the labelled
-    routes or serves one of ``ends`` that they do not.
+    routes or serves one of ``ends`` that they do not. But a bus with the name of a labelled
+    route replaces that route's trains.
     """
     sequences = defaultdict[Route, list[tuple[int, ...]]](list)
     for route, stops in patterns:
@@ -133,14 +149,19 @@ def train_routes(
     only_urban_serves_both = len(serves(urban)) == 2 and len(serves(rail)) < 2
     labelled = urban if only_urban_serves_both else rail
     unserved, shared = set(ends) - serves(labelled), platforms(labelled)
-    mislabelled = {
+    like_trains = {
         route
         for route in sequences.keys() - labelled
         if route.may_be_mislabelled
         and (len(platforms([route]) & shared) >= 2 or serves([route]) & unserved)
         and _stops_like_a_train(sequences[route], stations)
     }
-    return labelled, mislabelled
+    replacements = {
+        route
+        for route in like_trains
+        if route.type == _BUS and any(map(route.is_named_like, labelled))
+    }
+    return TrainRoutes(labelled, like_trains - replacements, replacements)
 
 
 def _type(text: str) -> int:

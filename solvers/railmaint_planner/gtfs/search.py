@@ -27,6 +27,7 @@ class Found:
 
     ``mislabelled`` routes are counted against their type. Those ``left_out`` are trains of another
     kind that use the same platforms. ``beside`` are other stations that lie at the stretch's ends.
+    ``replacements`` are buses under a train line's name that call on the stretch.
     """
 
     along: list[int]
@@ -34,6 +35,7 @@ class Found:
     mislabelled: set[Route]
     left_out: set[Route]
     beside: list[int]
+    replacements: set[Route]
 
 
 def search(
@@ -50,7 +52,7 @@ def search(
         if trip.goes_somewhere:
             patterns[trip.route, trip.stops].append(trip)
     ends = _ends(patterns, stations, between)
-    labelled, mislabelled = train_routes(patterns, stations, ends)
+    labelled, mislabelled, replacements = train_routes(patterns, stations, ends)
     counted = labelled | mislabelled | {route for route, _ in patterns if route.is_among(included)}
     trains = defaultdict[tuple[int, ...], list[Trip]](list)
     for (route, stops), same in patterns.items():
@@ -73,6 +75,12 @@ def search(
         mislabelled,
         _left_out(patterns, counted, stations, stretch),
         [other for end in ends for other in stations.beside(end, elsewhere, BESIDE_KM)],
+        {
+            route
+            for route, stops in patterns
+            if route in replacements - counted
+            and any(stations.station_of[stop] in along for stop in stops)
+        },
     )
 
 

@@ -84,3 +84,11 @@ def test_an_open_quotation_mark_cannot_swallow_the_trips_below_it(count):
     assert (
         count(files(*trains, trips=header + 't0,rail,all,"Dale\nSouth"\nt1,rail,all,')).trains == 2
     )
+
+
+def test_a_zip_or_folder_of_zips_is_refused_with_their_names(count, tmp_path):
+    inner = zipped(files(STOPPER))
+    with pytest.raises(InputError, match=r"holds 2/rail\.zip, bus\.ZIP; take out"):
+        count(zipped({"bus.ZIP": inner, "2/rail.zip": inner}))
+    with pytest.raises(InputError, match=r"holds feed\.zip; take out"):
+        read_traffic(tmp_path, ("Birch", "Cedar"), WEDNESDAY)

@@ -61,3 +61,17 @@ def test_a_railway_that_runs_through_the_stations_of_a_metro_is_pointed_out(coun
 def test_a_town_is_not_a_bus(count):
     routes = ROUTES + "x,2,Berlin - Cottbus"
     assert not count(files("x all B1@2:00 C@2:20", routes=routes)).notes
+
+
+@pytest.mark.parametrize(
+    "names", [("S7,", "S7,"), ("S 7,Ash - Dale", "s7,Birch"), (",Dale", ",Dale")]
+)
+def test_a_bus_under_a_train_lines_name_replaces_it(count, names):
+    header = "route_id,route_type,route_short_name,route_long_name"
+    routes = f"{header}\nrail,2,{names[0]}\nx,3,{names[1]}"
+    feed = files(STOPPER, "x all B1@2:00 C@2:20", routes=routes)
+    traffic = count(feed)
+    assert hours(traffic) == {8: 1}
+    assert "(id x) has route_type 3 and the name of a train line" in traffic.notes[0]
+    included = count(feed, include_routes=["x"])
+    assert (included.trains, included.notes) == (2, ())
