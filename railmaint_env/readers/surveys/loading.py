@@ -55,7 +55,9 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> Rows:
     columns = describing_columns(table.header, label)
     measured = [length.index, *(column.index for place in places for column in place.columns)]
     described = [*columns.all, *places[0].suspects, *([] if label is None else [label])]
-    selection = select(table, measured, described, filters_of(given), progress)
+    chosen = frozenset(named_column(table, name) for name, _ in filters_of(given))
+    unread = sorted(set(range(len(table.header))).difference(measured, described, chosen))
+    selection = select(table, measured, described, filters_of(given), progress, unread)
     progress("Checking the rows", 0, 0)
     try:
         positions, lengths, read = _convert(table, selection, places, length, format)
@@ -74,7 +76,6 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> Rows:
             "The file is not UTF-8, and is read as Windows-1252; "
             "if its labels look wrong, save it as UTF-8."
         )
-    chosen = frozenset(named_column(table, name) for name, _ in filters_of(given))
     rails = rails_in(selection.cells[index] for index in columns.rails)
     return Rows(table, selection, columns, chosen, positions, lengths, labels, rails, assumptions)
 

@@ -21,6 +21,7 @@ from railmaint_env.readers.surveys.loading import load_rows
 from railmaint_env.readers.surveys.repaired import repaired_rows
 from railmaint_env.readers.surveys.repeats import age_warnings, latest_rows, repeat_warnings
 from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.unread import unread_headings, unread_warnings
 from railmaint_env.readers.tables.cells import counted
 
 _ANYWHERE = (-math.inf, math.inf)
@@ -33,7 +34,8 @@ class SurveyFile:
     ``warnings`` are doubts that can change a work order, and ``assumptions`` the rest of what was
     inferred rather than stated. ``skipped`` counts the bad rows left out, and ``filtered`` the
     rows that ``where`` left out. ``surveyed`` is the latest date of a row that is used. ``line``
-    and ``track`` are None unless the file gives exactly one.
+    and ``track`` are None unless the file gives exactly one. ``unread_columns`` are the
+    headings of the columns that hold something, and play no part.
     """
 
     survey: Survey
@@ -45,6 +47,7 @@ class SurveyFile:
     surveyed: date | None = None
     line: str | None = None
     track: str | None = None
+    unread_columns: tuple[str, ...] = ()
 
 
 def read_survey(
@@ -85,6 +88,7 @@ def read_survey_file(
     used, skip_warnings = _sound_rows(rows, wanted, within_km, given.skip_bad_rows)
     found = (
         *mixture_warnings(rows, used),
+        *unread_warnings(rows),
         *rows.selection.warnings,
         *rows.positions.warnings,
         *latest.warnings,
@@ -104,6 +108,7 @@ def read_survey_file(
         surveyed=max(filter(None, compress(latest.days, used)), default=None),
         line=only_value(rows, rows.columns.lines, used),
         track=only_value(rows, rows.columns.tracks, used),
+        unread_columns=unread_headings(rows),
     )
 
 

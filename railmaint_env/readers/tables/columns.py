@@ -83,7 +83,12 @@ def bare_name(heading: str) -> str:
     >>> bare_name("Date de réparation (jj/mm/aaaa)")
     'datereparation'
     """
-    return "".join(word for word in words_of(BRACKETS.sub(" ", heading)) if word not in _PARTICLES)
+    return "".join(telling_words(heading))
+
+
+def telling_words(heading: str) -> list[str]:
+    """A heading's words, without what stands in brackets and words such as "of"."""
+    return [word for word in words_of(BRACKETS.sub(" ", heading)) if word not in _PARTICLES]
 
 
 def stem_of(words: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import dropwhile, islice
 
 from railmaint_env.model.errors import InputError, suggest
-from railmaint_env.readers.files import StrPath, read_bytes
+from railmaint_env.readers.files import StrPath, decode_text, read_bytes
 from railmaint_env.readers.tables.cells import Cell, Row, folded, text_of
 from railmaint_env.readers.tables.delimited import text_sheets
 from railmaint_env.readers.tables.quantities import unit_named
@@ -24,6 +24,13 @@ from railmaint_env.readers.tables.workbook import workbook_sheets
 HeaderScore = Callable[[Sequence[str]], float]
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Files that people give in place of a table, by how their text starts.
+_OTHER_FORMATS = {
+    r"BEGIN:VCALENDAR": "a calendar (iCalendar), and calendars are not read",
+    r"%PDF-": "a PDF, and documents are not read",
+    r"<(?:\?xml|!doctype|html|table)": "XML or a web page, and these are not read",
+    r'(?:\[\s*)?\{\s*"': "JSON, which is not read here",
+}
 
 
 class EmptyFileError(InputError):
@@ -79,6 +86,7 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
     if is_workbook:
         sheets = _wanted(workbook_sheets(content, source), source, sheet)
     else:
+        _refuse_other_formats(content, source)
         sheets = text_sheets(content, source)
 
     found, faults = [], []
@@ -126,6 +134,16 @@ def check_title_version(table: Table, known: int) -> None:
     """``check_version``, if a title above the header states one."""
     if version := re.search(r"format_version\W+(\d{1,9})", " ".join(table.titles)):
         check_version(int(version[1]), known, table.sheet.source)
+
+
+def _refuse_other_formats(content: bytes, source: str) -> None:
+    start = decode_text(content[:400]).lstrip()
+    for pattern, description in _OTHER_FORMATS.items():
+        if re.match(pattern, start, re.IGNORECASE):
+            example = ", such as start,end for closures" if "calendar" in description else ""
+            raise InputError(
+                f"{source} is {description}; give a CSV or xlsx table with a header{example}"
+            )
 
 
 def _wanted(sheets: list[Sheet], source: str, name: str | None) -> list[Sheet]:

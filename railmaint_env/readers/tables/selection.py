@@ -12,6 +12,7 @@ from railmaint_env.readers.tables.columns import named_column
 from railmaint_env.readers.tables.finding import Table
 
 _VALUES_REMEMBERED = 20
+_VALUES_SAMPLED = 200
 _ROWS_PER_REPORT = 5_000
 # These may as well grade a defect, between light and severe.
 _GRADES = ("average", "gemiddeld")
@@ -25,12 +26,14 @@ _TOTALS = re.compile(
 class Selection:
     """The rows kept: their ``numbers``, and their ``cells`` by the index of the column.
 
-    ``faults`` says, by a row's place among those kept, why it cannot be used.
+    ``faults`` says, by a row's place among those kept, why it cannot be used. ``samples`` has the
+    first different values of each column that is only sampled.
     """
 
     cells: dict[int, list[Cell]]
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
     faults: dict[int, str] = field(default_factory=dict)
+    samples: dict[int, set[Cell]] = field(default_factory=dict)
     filtered: int = 0
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -42,12 +45,24 @@ def select(
     described: Collection[int],
     filters: Iterable[tuple[str, str]] = (),
     progress: Progress = no_progress,
+    sampled: Collection[int] = (),
 ) -> Selection:
-    """The cells of the rows that pass, in the columns of numbers and in those of text."""
-    kept, where = (
-        Selection({index: [] for index in (*measured, *described)}),
-        _Filter(table, filters),
-    )
+    """Read the rows of a table.
+
+    Args:
+        table: The table.
+        measured: The indices of the columns of numbers.
+        described: Those of the columns of text.
+        filters: Pairs of a column's name and a value that a row must have to be kept.
+        progress: Called now and then with the rows read so far.
+        sampled: The indices of columns of which only some different values are kept.
+
+    Raises:
+        InputError: If a filter names no column, or no row passes.
+    """
+    kept = Selection({index: [] for index in (*measured, *described)})
+    kept.samples = {index: set() for index in sampled}
+    where = _Filter(table, filters)
     numeric = [(index, kept.cells[index]) for index in set(measured)]
     wordy = [(index, kept.cells[index]) for index in set(described) - set(measured)]
     shared: dict[Cell, Cell] = {}  # a million rows need not each hold their own "Up Main"
@@ -65,9 +80,17 @@ def select(
             column.append(plain(cells[index]))
         for index, column in wordy:
             column.append(shared.setdefault(cells[index], cells[index]))
+        for index, sample in kept.samples.items():
+            if len(sample) < _VALUES_SAMPLED and cells[index] != "":
+                sample.add(cells[index])
     if kept.filtered and not kept.numbers:
         raise InputError(f"{table.sheet.source}: no row {where.missed()}")
     kept.warnings += where.warnings()
+    if hidden := sorted(table.sheet.hidden_rows.intersection(kept.numbers)):
+        kept.warnings.append(
+            f"The sheet hides {counted(len(hidden), 'row')}, from row {hidden[0]}. Hidden and "
+            "filtered rows are read like the others; delete any that should not count."
+        )
     return kept
 
 

@@ -18,7 +18,8 @@ class Sheet:
     """A worksheet, or a text split at one delimiter.
 
     ``rows(width)`` gives the rows that are not empty. It need not read past ``width`` columns.
-    There are no more of them than ``most_rows``.
+    There are no more of them than ``most_rows``. ``hidden_rows`` are the numbers of the rows that a
+    spreadsheet program does not show.
     """
 
     source: str
@@ -28,6 +29,7 @@ class Sheet:
     delimiter: str = ""
     hidden: bool = False
     code_page_guessed: bool = False
+    hidden_rows: frozenset[int] = frozenset()
 
 
 def too_many_rows(source: str) -> InputError:

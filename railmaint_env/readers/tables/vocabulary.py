@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from railmaint_env.readers.tables.abbreviations import spellings_of
 from railmaint_env.readers.tables.cells import Cell, folded, quoted, text_of, words_of
-from railmaint_env.readers.tables.columns import bare_name, columns_named
+from railmaint_env.readers.tables.columns import columns_named
 
 _TAG = "(?:no|nr|n|num|number|nummer|numero|id|code|name|naam|nom|libelle|lib|ref|bezeichnung)*"
 LINE = re.compile(
@@ -44,8 +45,12 @@ _VALUES_SHOWN = 5
 
 
 def columns_like(header: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
-    """The columns whose bare name fits ``pattern``."""
-    return [index for index, heading in enumerate(header) if pattern.fullmatch(bare_name(heading))]
+    """The columns whose bare name fits ``pattern``, as it is written or spelt out."""
+    return [
+        index
+        for index, heading in enumerate(header)
+        if any(map(pattern.fullmatch, spellings_of(heading)))
+    ]
 
 
 def rail_columns(header: Sequence[str]) -> list[int]:
