@@ -1,5 +1,4 @@
 from .arrays import Bools as Bools, Floats as Floats, Ints as Ints, Observation as Observation
-from .compiling import compiled as compiled
 from .errors import (
     MissingExtraError as MissingExtraError,
     SolverError as SolverError,

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from railmaint_env.compiled import compiled, inner
+from railmaint_env.compiled.lanes import Lanes, larger, where
 from railmaint_env.model.arrays import Floats
-from railmaint_env.model.compiling import compiled, inner
-from railmaint_env.model.lanes import Lanes, larger, where
 from railmaint_env.model.scenario import Scenario
 
 NOTHING, GRIND, REPLACE = 0, 1, 2
@@ -49,7 +49,7 @@ def effect_of(action: int, law: Floats, growth_factor: float) -> Effect:
     return scaled(_plain_effect(action, law), growth_factor if action == NOTHING else 1.0)
 
 
-@compiled(allocates=False, forceinline=True)
+@inner(inlined=True)
 def _plain_effect(action: int, law: Floats) -> Effect:
     slope = law[GRINDING_SLOPE] if action == GRIND else 0.0
     offset_mm, grows = -slope * law[DEPTH], action == NOTHING
@@ -67,8 +67,8 @@ def _plain_effect(action: int, law: Floats) -> Effect:
 
 def effect_table(laws: Floats) -> Floats:
     """The effects by growth and action, for a kernel that would rather look up than branch."""
-    plain = getattr(_plain_effect, "py_func", _plain_effect)  # nine calls need no compiling
-    return np.array([[plain(action, law) for action in (NOTHING, GRIND, REPLACE)] for law in laws])
+    actions = NOTHING, GRIND, REPLACE
+    return np.array([[_plain_effect(action, law) for action in actions] for law in laws])
 
 
 @inner(inlined=True)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from railmaint_env.model.arrays import Floats
-from railmaint_env.model.compiling import compiled, inner
-from railmaint_env.model.lanes import (
+from railmaint_env.compiled import compiled, inner
+from railmaint_env.compiled.lanes import (
     LANES,
     Lanes,
     count_of,
@@ -12,13 +11,14 @@ from railmaint_env.model.lanes import (
     larger,
     load,
     max_of,
+    prefetch,
     store,
     sum_of,
     where,
     zeros,
 )
+from railmaint_env.model.arrays import Floats
 from railmaint_env.model.laws import Effect, length_after, light_length_after
-from railmaint_env.model.prefetch import prefetch
 
 # The mean, the longest, the standard deviation, and the number of severe squats.
 Summary = tuple[float, float, float, int]

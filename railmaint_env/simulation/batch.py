@@ -10,8 +10,8 @@ from gymnasium.error import ResetNeeded
 from gymnasium.spaces import MultiDiscrete
 from numpy.typing import ArrayLike
 
+from railmaint_env.compiled import bound_to
 from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
-from railmaint_env.model.compiling import bound_to
 from railmaint_env.model.laws import GRIND, effect_table, squat_laws
 from railmaint_env.model.limits import has_route_rules
 from railmaint_env.model.scenario import Scenario

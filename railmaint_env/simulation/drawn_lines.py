@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from railmaint_env.compiled import inner
 from railmaint_env.model.arrays import Ints
-from railmaint_env.model.compiling import inner
 from railmaint_env.simulation.draws import (
     DRAWN_LINE,
     between,

@@ -6,8 +6,8 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014). Its whole state is on
 
 import numpy as np
 
-from railmaint_env.model.compiling import as_int, inner
-from railmaint_env.model.lanes import smaller
+from railmaint_env.compiled import as_int, inner, record_type
+from railmaint_env.compiled.lanes import smaller
 from railmaint_env.simulation.state import Record, Records
 
 # What a stream is for. The survey of month m has the purpose SURVEY + m.
@@ -19,7 +19,7 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 # Normal draws that are made ahead of their use, since many at once take half the time each.
 # Draw i is what ``normal`` would give from ``streams[i]``, and leaves ``streams[i + 1]``.
 _MOST_AHEAD = 1024
-_AHEAD = np.dtype(
+_AHEAD = record_type(
     [
         ("used", np.uint32),
         ("ready", np.uint32),

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railmaint_env.compiled import as_index, as_int, compiled, inner, record_type
+from railmaint_env.compiled.lanes import LANES, first_lanes, larger, load, smaller, store
 from railmaint_env.model.arrays import Floats
-from railmaint_env.model.compiling import as_index, as_int, compiled, inner
-from railmaint_env.model.lanes import LANES, first_lanes, larger, load, smaller, store
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.simulation.drawn_lines import EDGE_KM
 from railmaint_env.simulation.draws import (
@@ -24,7 +24,7 @@ from railmaint_env.simulation.draws import (
 from railmaint_env.simulation.rules import Rule, max_new_squats
 from railmaint_env.simulation.state import Record, Records, Start, State
 
-_BIRTH = np.dtype(
+_BIRTH = record_type(
     [
         ("section", np.uint32),
         ("place", np.uint32),  # among its section's squats

@@ -3,9 +3,9 @@
 Where ``extras`` is None, numba leaves out each branch that needs it, with all that it calls.
 """
 
+from railmaint_env.compiled import as_index, as_int, compiled, inner
+from railmaint_env.compiled.lanes import larger, prefetch
 from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.compiling import as_index, as_int, compiled, inner
-from railmaint_env.model.lanes import larger
 from railmaint_env.model.laws import (
     AVERAGE,
     BREAK,
@@ -17,7 +17,6 @@ from railmaint_env.model.laws import (
     life_left,
     scaled,
 )
-from railmaint_env.model.prefetch import prefetch
 from railmaint_env.model.summary import Summary, advance_and_summarise, summarise
 from railmaint_env.simulation.drawn_lines import draw_line
 from railmaint_env.simulation.future import Scratch, draw_future

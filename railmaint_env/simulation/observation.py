@@ -7,10 +7,10 @@ import numpy as np
 from gymnasium.spaces import Box, Space
 from numpy.typing import ArrayLike
 
+from railmaint_env.compiled import as_index, inner
+from railmaint_env.compiled.lanes import LANES, count_of, first_lanes, larger, load, smaller
 from railmaint_env.model.arrays import Floats, Ints, Observation
-from railmaint_env.model.compiling import as_index, inner
 from railmaint_env.model.errors import InputError
-from railmaint_env.model.lanes import LANES, count_of, first_lanes, larger, load, smaller
 from railmaint_env.model.limits import has_route_rules
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.summary import Summary

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from railmaint_env.compiled import record_type
 from railmaint_env.model.laws import AVERAGE
 from railmaint_env.model.limits import (
     has_route_rules,
@@ -30,7 +31,7 @@ def rules_of(scenario: Scenario) -> Rules:
     """A limit that is lifted cannot be reached, and a mechanism that is off costs nothing."""
     values = _papers_rules(scenario) | _new_squats(scenario) | _route_rules(scenario)
     fields = [(name, np.asarray(value).dtype, np.shape(value)) for name, value in values.items()]
-    return np.array([tuple(values.values())], np.dtype(fields, align=True))
+    return np.array([tuple(values.values())], record_type(fields))
 
 
 def _papers_rules(scenario: Scenario) -> dict[str, Any]:

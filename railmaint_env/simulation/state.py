@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railmaint_env.compiled import record_type
 from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
 from railmaint_env.model.errors import InputError
 from railmaint_env.model.limits import section_prices
@@ -18,7 +19,7 @@ Record = Any
 
 _MAX_CELLS, _MAX_CELLS_IN_A_LINE = 2**29, 2**26
 
-SECTION = np.dtype(
+SECTION = record_type(
     [
         ("first", np.int64),  # where its squats start in the line's arrays
         ("start_squats", np.int64),
@@ -30,8 +31,8 @@ SECTION = np.dtype(
         ("known_longest_mm", np.float64),
     ]
 )
-LINE = np.dtype([("key", np.uint64), ("stream", np.uint64)])
-ACCOUNT = np.dtype(
+LINE = record_type([("key", np.uint64), ("stream", np.uint64)])
+ACCOUNT = record_type(
     [
         ("seen", np.int64),  # how many of the section's squats the last survey found
         ("start_value", np.float64),
@@ -39,7 +40,7 @@ ACCOUNT = np.dtype(
         ("unsettled_loss", np.float64),
     ]
 )
-REPAIR = np.dtype(
+REPAIR = record_type(
     [
         ("section", np.int64),
         ("index", np.int64),
@@ -47,7 +48,7 @@ REPAIR = np.dtype(
         ("length_mm", np.float64),
     ]
 )
-TOTALS = np.dtype(
+TOTALS = record_type(
     [
         ("reward", np.float64),
         ("objective", np.float64),

@@ -1,7 +1,7 @@
 """What is known of a section: the truth, or a noisy survey carried forward."""
 
+from railmaint_env.compiled import compiled, inner
 from railmaint_env.model.arrays import Floats
-from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.simulation.draws import SURVEY, normal, start_stream, uniform
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Extras, State

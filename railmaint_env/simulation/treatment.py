@@ -1,7 +1,7 @@
 """What is done to a line in a month: the orders that stand, the grinder's reach, the repairs."""
 
+from railmaint_env.compiled import compiled, inner
 from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.compiling import compiled, inner
 from railmaint_env.model.laws import GRIND, NOTHING, REPAIRED, REPLACE, length_after, scaled
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Extras, Records, State

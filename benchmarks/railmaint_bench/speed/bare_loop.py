@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from railmaint_env import Scenario
+from railmaint_env.compiled import compiled
 from railmaint_env.model import (
     AVERAGE,
     NOTHING,
     Effect,
     Floats,
-    compiled,
     effect_of,
     length_after,
     squat_laws,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env import InputError, Scenario
+from railmaint_env.compiled import compiled
 from railmaint_env.model import (
     AVERAGE,
     GRIND,
@@ -14,7 +15,6 @@ from railmaint_env.model import (
     Floats,
     Ints,
     advance,
-    compiled,
     grindings_after,
     section_prices,
     squat_laws,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.model import Floats, Ints, advance, compiled, grindings_after, law_table
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats, Ints, advance, grindings_after, law_table
 
 
 class SectionModel:

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from railmaint_env import Scenario
+from railmaint_env.compiled import compiled
 from railmaint_env.model import (
     ACTION_NAMES,
     NOTHING,
     Floats,
     advanced,
-    compiled,
     mean_limit_mm,
     squat_laws,
     squat_limit_mm,

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_env.model import GRIND, NOTHING, Floats, Ints, compiled, effect_of, length_after
+from railmaint_env.compiled import compiled
+from railmaint_env.model import GRIND, NOTHING, Floats, Ints, effect_of, length_after
 
 _GROUPS = 23
 # The new squats of so many months are merged into two groups, a shorter and a longer.

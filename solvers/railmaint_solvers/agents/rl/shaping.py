@@ -6,7 +6,8 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv, VecEnvWrapper
 
 from railmaint_env import Scenario, decode_observation
-from railmaint_env.model import AVERAGE, Floats, Ints, compiled, life_left, section_prices
+from railmaint_env.compiled import compiled
+from railmaint_env.model import AVERAGE, Floats, Ints, life_left, section_prices
 
 
 class MonthlyWear(VecEnvWrapper):

@@ -9,20 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railmaint_env.model import (
-    GRIND,
-    NOTHING,
-    REPLACE,
-    Floats,
-    compiled,
-    effect_of,
-    length_after,
-    life_left,
-)
+from railmaint_env.compiled import compiled, record_type
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Floats, effect_of, length_after, life_left
 from railmaint_solvers.agents.route_planner.terms import Squats, Terms
 
 # A plan's ``promise`` is its cost so far, plus the work that its squats' lengths have stored up.
-_PLAN = np.dtype(
+_PLAN = record_type(
     [(name, np.float64) for name in ("cost", "promise", "mean_mm", "backlog", "repairs")]
 )
 # A plan is dropped when it promises this much more than the best, in full prices of a grinding.

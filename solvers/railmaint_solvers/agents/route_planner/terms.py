@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_env.model import Floats, Ints, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats, Ints
 
 _GROUPS, _NEW_GROUPS = 24, 24
 # Standard deviations from the mean, for groups of new squats in turn.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from railmaint_env.model import GRIND, NOTHING, REPLACE, Ints, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Ints
 from railmaint_solvers.bounds.search.problem import Life, play_month
 from railmaint_solvers.bounds.search.relaxation import Relaxation, grid_index
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railmaint_env.compiled import compiled
 from railmaint_env.model import (
     BREAK,
     FAST,
@@ -16,7 +17,6 @@ from railmaint_env.model import (
     Floats,
     Ints,
     advance,
-    compiled,
     effect_of,
     length_after,
 )

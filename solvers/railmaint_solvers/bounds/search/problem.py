@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env import Scenario
+from railmaint_env.compiled import compiled
 from railmaint_env.model import (
     GRIND,
     NOTHING,
     Floats,
     Ints,
     advanced,
-    compiled,
     effect_of,
     length_after,
     mean_limit_mm,

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_env.model import BREAK, GRIND, NOTHING, Floats, Ints, advanced, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import BREAK, GRIND, NOTHING, Floats, Ints, advanced
 from railmaint_solvers.bounds.search.problem import Life, chance_over, price_of
 
 _GRID_POINTS = 801

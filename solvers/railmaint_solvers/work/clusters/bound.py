@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_env.model import Floats, Ints, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites
 
 _PRICE_STEP, _PRICE_PRECISION = 8.0, 1e-3

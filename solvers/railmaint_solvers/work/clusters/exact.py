@@ -12,7 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from railmaint_env import InputError
-from railmaint_env.model import Floats, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats
 from railmaint_solvers.work.access import Span, honouring
 from railmaint_solvers.work.clusters.bound import most_value_mm
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_env.model import Bools, Floats, Ints, Machine, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Bools, Floats, Ints, Machine
 from railmaint_solvers.work.access import Span
 from railmaint_solvers.work.clusters.problem import ClusterProblem
 

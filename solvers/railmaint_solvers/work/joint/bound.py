@@ -6,7 +6,8 @@ theirs at it. The two then come apart, and no plan is cheaper than the sum of th
 
 import numpy as np
 
-from railmaint_env.model import Floats, Ints, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.work.clusters.bound import Bound, PricedCover, tightest_bound
 from railmaint_solvers.work.joint.schedule import Job
 from railmaint_solvers.work.slots.problem import SlotProblem

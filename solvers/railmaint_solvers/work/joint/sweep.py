@@ -6,7 +6,8 @@ cheapest closure of its length. Of the partial routes whose hours fall in one ba
 
 import numpy as np
 
-from railmaint_env.model import Floats, Ints, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats, Ints
 from railmaint_solvers.work.clusters.padding import quickest_runs
 from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites, clusters_in
 from railmaint_solvers.work.joint.schedule import Route, useful_hours

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from railmaint_env.model import Floats, compiled
+from railmaint_env.compiled import compiled
+from railmaint_env.model import Floats
 from railmaint_solvers.milp import DEFAULT_LIMITS, Status
 from railmaint_solvers.work.access import honouring
 from railmaint_solvers.work.slots.grid import Placement, allocate

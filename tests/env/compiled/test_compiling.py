@@ -1,16 +1,20 @@
 """The cache of compiled kernels, tried on a small package of the same shape as ours."""
 
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import gymnasium as gym
+import numpy as np
 import pytest
 
-from railmaint_env.model import compiling, lanes, laws
+from railmaint_env.compiled import caching, lanes, simd
+from railmaint_env.model import laws, summary
 
 LAW = """
-from railmaint_env.model import compiled
+from railmaint_env.compiled import compiled
 
 @compiled(inline="always")
 def grown(length):
@@ -19,7 +23,7 @@ def grown(length):
 KERNEL = """
 from law import grown
 from sizes import SCALE
-from railmaint_env.model import compiled
+from railmaint_env.compiled import compiled
 
 @compiled()
 def step(length):
@@ -69,7 +73,59 @@ def test_a_damaged_cache_is_made_anew(run, tmp_path):
 
 
 def test_a_kernel_is_cached_under_the_source_of_its_lanes_too():
-    assert Path(lanes.__file__).read_bytes() in compiling._ingredients(laws.length_after, set())
+    assert Path(lanes.__file__).read_bytes() in caching.ingredients(laws.length_after, set())
+    assert Path(simd.__file__).read_bytes() in caching._OWN_SOURCES
+
+
+def test_an_inner_function_can_be_called_from_python_after_it_was_compiled(tmp_path):
+    script = (
+        "import numpy as np; from railmaint_env import Scenario; "
+        "from railmaint_env.model import laws; "
+        "laws.advanced(np.ones(3), 0, laws.squat_laws(Scenario())[0]); "
+        "print(float(sum(laws.scaled((1.0,) * 8, 2.0))))"
+    )
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", script], env=cold).strip() == b"11.0"
+
+
+def test_a_loop_over_lanes_refuses_to_run_in_python_beside_compiled_code():
+    with pytest.raises(TypeError, match="NUMBA_DISABLE_JIT"):
+        summary.advance_and_summarise(np.ones(9), 0, 9, 9, (1.0,) * 8, False, 50.0)
+
+
+PLAY = """
+import json, gymnasium as gym, numpy as np, railmaint_env
+played = []
+for env_id in {ids}:
+    env = gym.make(env_id, scenario=dict(horizon_months=7, growth=dict(probabilities=[1, 0, 0])))
+    played += env.reset(seed=0)[0].tolist()
+    env.action_space.seed(0)
+    for month in range(7):
+        observation, reward, *_ = env.step(env.action_space.sample() * (month in (2, 4)))
+        played += [reward, *observation.tolist()]
+print(json.dumps(played))
+"""
+
+
+def played(ids, before="", **variables):
+    command = [sys.executable, "-W", "error", "-c", before + PLAY.format(ids=ids)]
+    return json.loads(subprocess.check_output(command, env=os.environ | variables))
+
+
+def test_every_env_plays_the_same_months_as_plain_python():
+    ids = [name for name in gym.registry if name.startswith("RailSquat") and "Network" not in name]
+    np.testing.assert_allclose(played(ids, NUMBA_DISABLE_JIT="1"), played(ids), 1e-6, 1e-6)
+
+
+def test_without_numbas_internals_it_compiles_and_caches_in_the_ordinary_way(tmp_path):
+    gone = (
+        "import sys; "
+        "sys.modules['railmaint_env.compiled.simd'] = None; "
+        "sys.modules['railmaint_env.compiled.caching'] = None"
+    )
+    ordinary = played(["RailSquat-v0"], gone, NUMBA_CACHE_DIR=str(tmp_path))
+    np.testing.assert_allclose(ordinary, played(["RailSquat-v0"]), 1e-6, 1e-6)
+    assert list(tmp_path.rglob("kernel.step*.nbi"))
 
 
 @pytest.mark.parametrize(("switch", "is_on"), [("enable", 1), ("disable", 0)])
