@@ -19,7 +19,7 @@ from .scenario_file import (
     ScenarioSource as ScenarioSource,
     scenario_toml as scenario_toml,
 )
-from .surveys import SurveyFile as SurveyFile
+from .surveys import SurveyFile as SurveyFile, read_tracks as read_tracks
 from .surveys.notes import survey_notes as survey_notes
 from .tables.cells import counted as counted, folded as folded, words_of as words_of
 from .week import (

@@ -5,4 +5,5 @@ from railmaint_env.readers.surveys.reading import (
     SurveyFile as SurveyFile,
     read_survey as read_survey,
     read_survey_file as read_survey_file,
+    read_tracks as read_tracks,
 )

@@ -1,14 +1,13 @@
 """Warnings about the rows that are used: what an export mixes in, and values that are none."""
 
-from collections.abc import Iterator, Sequence
-from itertools import compress
+from collections.abc import Iterator
 
 import numpy as np
 
 from railmaint_env.model.arrays import Bools
 from railmaint_env.readers.surveys.lengths import NINES
 from railmaint_env.readers.surveys.rows import Rows
-from railmaint_env.readers.tables.cells import Cell, folded, quoted, words_of
+from railmaint_env.readers.tables.cells import folded, quoted, words_of
 from railmaint_env.readers.tables.quantities import LENGTH
 from railmaint_env.readers.tables.vocabulary import distinct_values, several_values
 
@@ -17,32 +16,17 @@ _SUSPICIOUSLY_SHORT_MM, _ENOUGH_ROWS = 12.0, 5
 _FAR_FROM_THE_REST_KM = 10.0
 
 
-def mixture_warnings(rows: Rows, used: Bools) -> Iterator[str]:
-    """Several lines, tracks or kinds of defect, all taken for the squats of one track."""
-    header = rows.table.header
-    places = _used_cells(rows, [*rows.columns.lines, *rows.columns.tracks], used)
-    if several := several_values(header, places):
-        yield (
-            f"All rows are taken as squats on one track, though {several}. "
-            "Plan one track at a time: give --where COLUMN=VALUE for each of these columns."
-        )
+def kind_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+    """Several kinds of defect, all taken for squats."""
     kinds = {
         index: cells
-        for index, cells in _used_cells(rows, rows.columns.kinds, used).items()
+        for index, cells in rows.cells_where(rows.columns.kinds, used).items()
         # 227 is the code of a squat in the UIC's catalogue of rail defects.
         if index not in rows.chosen
         and not all("squat" in folded(each) or "227" in each for each in distinct_values(cells))
     }
-    if several := several_values(header, kinds):
+    if several := several_values(rows.table.header, kinds):
         yield f"All rows are taken as squats, though {several}; --where picks among them."
-
-
-def only_value(rows: Rows, columns: Sequence[int], used: Bools) -> str | None:
-    """The name that ``columns`` give all the rows, if none of them gives several."""
-    values = [distinct_values(cells) for cells in _used_cells(rows, columns, used).values()]
-    if any(len(each) > 1 for each in values):
-        return None
-    return " ".join(dict.fromkeys(each[0] for each in values if each)) or None
 
 
 def value_warnings(rows: Rows, used: Bools) -> Iterator[str]:
@@ -88,7 +72,3 @@ def _position_warnings(rows: Rows, used: Bools) -> Iterator[str]:
                     f"The position {quoted(written[index])} lies {gap_km:,.0f} km from every "
                     f"other, and may be a placeholder; check {rows.some(same)}."
                 )
-
-
-def _used_cells(rows: Rows, columns: Sequence[int], used: Bools) -> dict[int, list[Cell]]:
-    return {index: list(compress(rows.cells(index), used)) for index in columns}

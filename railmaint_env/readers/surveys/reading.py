@@ -15,12 +15,13 @@ from railmaint_env.model.survey import Survey
 from railmaint_env.readers.files import StrPath
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.progress import Progress, no_progress
-from railmaint_env.readers.surveys.doubts import mixture_warnings, only_value, value_warnings
+from railmaint_env.readers.surveys.doubts import kind_warnings, value_warnings
 from railmaint_env.readers.surveys.format import SurveyFormat
 from railmaint_env.readers.surveys.loading import load_rows
 from railmaint_env.readers.surveys.repaired import repaired_rows
 from railmaint_env.readers.surveys.repeats import age_warnings, latest_rows, repeat_warnings
 from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.tracks import as_one_track, separate_tracks
 from railmaint_env.readers.surveys.unread import unread_headings, unread_warnings
 from railmaint_env.readers.tables.cells import counted
 
@@ -73,10 +74,51 @@ def read_survey_file(
 ) -> SurveyFile:
     """``read_survey``, with its warnings and what was skipped, filtered out and assumed.
 
-    A repair dated after ``as_of``, by default today, is only planned, so its squat stays.
-    ``progress`` is called with a stage, its steps done, and their total or 0.
+    Args:
+        path: A CSV or xlsx file with a row for each squat.
+        format: How to read it, where the file does not say so itself.
+        within_km: The ends of the line. A position outside them is a bad row.
+        as_of: A repair dated after this day, by default today, is only planned, so its squat stays.
+        progress: Called with a stage, its steps done, and their total or 0.
+
+    Returns:
+        All rows as the squats of one track, with a warning if they name several.
+
+    Raises:
+        InputError: If the file cannot be read, or has a bad row that ``format`` does not skip.
     """
-    given = format or SurveyFormat()
+    (read,) = _read(path, format or SurveyFormat(), within_km, as_of, progress, by_track=False)
+    return read
+
+
+def read_tracks(
+    path: StrPath,
+    format: SurveyFormat | None = None,
+    *,
+    within_km: tuple[float, float] = _ANYWHERE,
+    as_of: date | None = None,
+    progress: Progress = no_progress,
+) -> tuple[SurveyFile, ...]:
+    """``read_survey_file`` for a file that may hold several lines or tracks.
+
+    It takes the same arguments.
+
+    Returns:
+        One result for each track that has a squat, in order of line and track, and at least one.
+        Each has its own squats, ``surveyed``, ``line`` and ``track``. The rest is the whole
+        file's, and is the same in each.
+    """
+    return _read(path, format or SurveyFormat(), within_km, as_of, progress, by_track=True)
+
+
+def _read(
+    path: StrPath,
+    given: SurveyFormat,
+    within_km: tuple[float, float],
+    as_of: date | None,
+    progress: Progress,
+    by_track: bool,
+) -> tuple[SurveyFile, ...]:
     rows = load_rows(path, given, progress)
     latest = latest_rows(rows, given.date_order)
     repaired, repair_warnings = repaired_rows(
@@ -86,29 +128,34 @@ def read_survey_file(
     wanted = latest.current & ~repaired
     wanted[list(rows.selection.faults)] = True
     used, skip_warnings = _sound_rows(rows, wanted, within_km, given.skip_bad_rows)
+    tracks, track_warnings = (separate_tracks if by_track else as_one_track)(rows, used)
     found = (
-        *mixture_warnings(rows, used),
+        *track_warnings,
+        *kind_warnings(rows, used),
         *unread_warnings(rows),
         *rows.selection.warnings,
         *rows.positions.warnings,
         *latest.warnings,
-        *age_warnings(rows, latest.days, used),
+        *(warning for each in tracks for warning in age_warnings(rows, latest.days, each.used)),
         *repair_warnings,
         *skip_warnings,
         *repeat_warnings(rows, used),
         *value_warnings(rows, used),
     )
-    return SurveyFile(
-        _survey(rows, used),
-        skipped=int((wanted & ~used).sum()),
-        filtered=rows.selection.filtered,
-        assumptions=tuple(rows.assumptions),
-        warnings=tuple(dict.fromkeys(found)),
-        notation=rows.positions.notation,
-        surveyed=max(filter(None, compress(latest.days, used)), default=None),
-        line=only_value(rows, rows.columns.lines, used),
-        track=only_value(rows, rows.columns.tracks, used),
-        unread_columns=unread_headings(rows),
+    return tuple(
+        SurveyFile(
+            _survey(rows, each.used),
+            skipped=int((wanted & ~used).sum()),
+            filtered=rows.selection.filtered,
+            assumptions=tuple(rows.assumptions),
+            warnings=tuple(dict.fromkeys(found)),
+            notation=rows.positions.notation,
+            surveyed=max(filter(None, compress(latest.days, each.used)), default=None),
+            line=each.line,
+            track=each.track,
+            unread_columns=unread_headings(rows),
+        )
+        for each in tracks
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -37,6 +38,10 @@ class Rows:
     def cells(self, column: int) -> Sequence[Cell]:
         """The cells of a column."""
         return self.selection.cells[column]
+
+    def cells_where(self, columns: Sequence[int], marked: Bools) -> dict[int, list[Cell]]:
+        """The cells of the marked rows, by the index of their column."""
+        return {index: list(compress(self.cells(index), marked)) for index in columns}
 
     def heading(self, column: int) -> str:
         """A column's heading, for a message."""

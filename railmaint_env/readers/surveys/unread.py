@@ -17,7 +17,8 @@ from railmaint_env.readers.tables.vocabulary import distinct_values, listed, rai
 
 _ONE_INSPECTION_WITHIN = timedelta(days=7)
 _MOST_GROUPS = 30
-_CODE = re.compile(r"[^\W_][\w /#-]{0,23}")
+# Any short text but a number with decimals. A data frame may write track 1 as 1.0.
+_CODE = re.compile(r"(?!-?\d*[.,]\d*[1-9]\d*$).{1,24}")
 _SQUAT = re.compile(r"squats?|227")
 _REPAIRED = re.compile(REPAIRED_WORDS)
 # Values and headings of columns that grade or describe a squat, and so cannot say where it is.

@@ -112,10 +112,10 @@ def several_values(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -
     return ", and ".join(
         f"{quoted(header[index])} has several values ({listed(values)})"
         for index, values in found.items()
-        if len(values) > 1 and not _counts_rows(cells[index])
+        if len(values) > 1 and not counts_rows(cells[index])
     )
 
 
-def _counts_rows(cells: Sequence[Cell]) -> bool:
+def counts_rows(cells: Sequence[Cell]) -> bool:
     """Whether a column, such as "Line no", merely numbers many rows."""
     return len(cells) >= 10 and all(text_of(cell) == str(n) for n, cell in enumerate(cells, 1))

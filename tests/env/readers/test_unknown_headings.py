@@ -43,7 +43,12 @@ def test_columns_with_any_other_heading_are_judged_by_their_values_and_remove_no
 
 @pytest.mark.parametrize(
     ("values", "remedy"),
-    [("L R L", "'rail'"), ("open repaired open", "still in the rail"), ("Up Down Up", "'track'")],
+    [
+        ("L R L", "'rail'"),
+        ("open repaired open", "still in the rail"),
+        ("Up Down Up", "'track'"),
+        ("1.0 2.0 1.0", "'track'"),
+    ],
 )
 def test_an_unread_column_that_may_matter_gets_its_remedy(read, values, remedy):
     rows = "".join(f"{km}.5,30,{value}\n" for km, value in enumerate(values.split()))
