@@ -29,8 +29,12 @@ def fit(
         ),
     ] = None,
     tolerance_m: Annotated[
-        float, typer.Option(help="How far apart two surveys may place the same squat.")
-    ] = 5.0,
+        float | None,
+        typer.Option(
+            help="How far apart two surveys may place the same squat, apart from their shift.",
+            show_default="by their scatter, at least 5",
+        ),
+    ] = None,
     out: Annotated[
         Path, typer.Option(help="The scenario to write. The plot goes beside it, as PNG.")
     ] = Path("fitted.toml"),

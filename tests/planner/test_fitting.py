@@ -6,7 +6,6 @@ import pytest
 
 from railmaint_env import InputError, Scenario, Survey
 from railmaint_planner.fitting.growth import fit_growth
-from railmaint_planner.fitting.matching import match
 
 PAPER = Scenario().growth
 AT_MM = np.array([15.0, 40.0, 60.0])  # a light, a medium and a severe squat
@@ -66,9 +65,11 @@ def test_the_monthly_growth_of_a_simulated_line_is_recovered_within_a_tenth(line
 
 
 def test_the_error_is_that_of_two_measurements_and_the_ground_section_is_left_out():
-    fit = fit_growth(simulate([0, 6], ground=[1])[0], 5)
+    surveys, _ = simulate([0, 6], ground=[1])
+    ground = surveys[date(2020, 1, 1)].inside([(5, 10)])
+    fit = fit_growth(surveys, 5)
     assert fit.rmse_mm == pytest.approx(2 * 2**0.5, rel=0.1)
-    assert fit.intervals[0].treated.mean() == pytest.approx(1 / 5, abs=0.03)
+    assert fit.intervals[0].treated.mean() == pytest.approx(ground.mean(), abs=0.03)
 
 
 def test_squats_treated_one_here_and_one_there_are_left_out():
@@ -107,13 +108,6 @@ def test_a_slope_unlike_the_defaults_is_found_over_a_part_of_a_month():
     assert np.dot(growth.probabilities, growth.offset_mm)[0] == pytest.approx(0.5, abs=0.02)
 
 
-def test_squats_match_within_the_tolerance_unless_a_rival_is_nearly_as_close():
-    before = Survey([1.0, 2.0, 3.0, 4.0, 4.004], [10, 20, 30, 40, 50])
-    after = Survey([1.005, 2.006, 2.998, 3.003, 4.0, 4.004], [11, 21, 31, 32, 41, 51])
-    pairs = match(before, after, months=1, tolerance_m=5)
-    assert (list(pairs.before_mm), list(pairs.after_mm)) == ([10, 40, 50], [11, 41, 51])
-
-
 def test_a_line_ground_from_end_to_end_supports_nothing():
     with pytest.raises(
         InputError, match=r"(\d+) squats match within 5 m, of which \1 look treated"
@@ -127,6 +121,7 @@ def test_too_few_squats_support_nothing(later):
         fit_growth({date(2024, 1, 1): Survey([1, 9], [10, 20]), date(2024, 2, 1): later}, 5)
 
 
+@pytest.mark.slow
 def test_surveys_that_list_nothing_under_15_mm_do_not_slow_the_light_squats():
     rng, position_km = np.random.default_rng(0), np.arange(30_000) / 50
     true_mm, surveys = rng.uniform(3, 60, len(position_km)), {}
@@ -139,18 +134,10 @@ def test_surveys_that_list_nothing_under_15_mm_do_not_slow_the_light_squats():
     assert fit_growth(surveys, 5).pieces[0].growth_mm == pytest.approx(1.5, rel=0.05)
 
 
-def test_a_squat_matches_only_on_its_own_rail():
-    rails = ("left", "right", "left", "")
-    before = Survey([1.0, 1.0, 2.0, 3.0], [10, 20, 30, 40], rails=rails)
-    after = Survey([1.0, 1.0, 2.0, 3.0], [25, 21, 31, 41], rails=("left", "right", "right", ""))
-    pairs = match(before, after, months=1, tolerance_m=5)
-    assert (list(pairs.before_mm), list(pairs.after_mm)) == ([10, 20, 40], [25, 21, 41])
-
-
 def test_squats_that_match_by_chance_after_a_shift_in_chainage_support_nothing():
     surveys, _ = simulate([0, 6], speed=1.5)
     later = surveys[date(2020, 7, 1)]
-    surveys[date(2020, 7, 1)] = Survey(later.position_km + 0.03, later.length_mm)
+    surveys[date(2020, 7, 1)] = Survey(later.position_km + 0.5, later.length_mm)
     with pytest.raises(InputError, match="share one chainage"):
         fit_growth(surveys, 5)
 
@@ -166,3 +153,13 @@ def test_lengths_carried_over_from_the_last_survey_get_a_note(share, decimals):
         date(2024, 4, 1): Survey(position_km, after_mm),
     }
     assert any("carried over" in note for note in fit_growth(surveys, 5).notes) == (share > 0)
+
+
+def test_a_shift_in_chainage_is_allowed_for_and_named():
+    surveys, true_mm = simulate([0, 6], speed=1.5)
+    later = surveys[date(2020, 7, 1)]
+    surveys[date(2020, 7, 1)] = Survey(later.position_km + 0.03, later.length_mm)
+    fit = fit_growth(surveys)
+    assert len(fit.intervals[0].pairs) > 0.85 * fit.intervals[0].squats
+    assert mean_growth_mm(fit) == pytest.approx(true_mm, rel=0.1)
+    assert any("shifted by +30 m" in note for note in fit.notes)

@@ -10,25 +10,33 @@ import numpy as np
 
 from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import OFFSET, SLOPE, Bools, Floats, squat_laws
-from railmaint_planner.fitting.matching import Pairs, match
+from railmaint_planner.condition.matching import match_squats
 from railmaint_planner.fitting.model import LONGEST_MM, PIECES, Model, growth_mm
+from railmaint_planner.fitting.pairs import Pairs
 from railmaint_planner.fitting.regression import LEAST_PAIRS, Estimate, estimate
 from railmaint_planner.fitting.screening import Screened, screen
 from railmaint_planner.months import months_between
 
-_LEAST_MONTHS, _MOST_MONTHS = 0.25, 60
+_LEAST_MONTHS = 0.25
+_MOST_MONTHS = 60
 # No survey measures this badly: such pairs are different squats that happen to lie close.
 _MOST_NOISE_MM = 12.0
 # So few squats below a survey's threshold are exceptions, and do not hide it.
 _SHARE_BELOW_THRESHOLD = 0.005
 # Fewer copied lengths than this move the fit by less than its other errors.
 _SHARE_COPIED = 0.05
-_MARGIN_IN_NOISES, _PRECISION_MM = 1.5, 0.1
+_MARGIN_IN_NOISES = 1.5
+_PRECISION_MM = 0.1
+_NOTABLE_SHIFT_M = 3.0
 
 
 @dataclass(frozen=True)
 class Interval:
-    """The squats matched between two surveys. ``squats`` is the number in the first."""
+    """The squats matched between two surveys.
+
+    ``squats`` is the number in the first. ``shift_m`` is the second's median shift along the line,
+    and ``tolerance_m`` how far apart a pair could lie once the shift was taken out.
+    """
 
     start: date
     end: date
@@ -37,6 +45,8 @@ class Interval:
     treated: Bools
     used: Bools
     noise_mm: float
+    shift_m: float
+    tolerance_m: float
 
 
 @dataclass(frozen=True)
@@ -66,11 +76,20 @@ class GrowthFit:
     notes: tuple[str, ...]
 
 
-def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float) -> GrowthFit:
-    """Fit Table 2's law to the squats that are seen, untreated, in consecutive surveys."""
+def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float | None = None) -> GrowthFit:
+    """Fit Table 2's law to the squats that are seen, untreated, in consecutive surveys.
+
+    Args:
+        surveys: Two or more surveys of one track, by their dates.
+        tolerance_m: How far apart two surveys may place one squat, apart from their shift along
+            the line. By default it follows the scatter of the positions.
+
+    Raises:
+        InputError: If the dates are unusable, or the surveys support no piece of the law.
+    """
     if len(surveys) < 2:
         raise InputError("a fit needs at least two surveys of the line, on different dates")
-    if not 0 <= tolerance_m < math.inf:
+    if tolerance_m is not None and not 0 <= tolerance_m < math.inf:
         raise InputError(f"the tolerance must be 0 m or more, not {tolerance_m}")
     paper = Scenario()
     default = Model.default(paper)
@@ -81,7 +100,7 @@ def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float) -> GrowthFit:
     usable = [(each.pairs.only(each.used), each.noise_mm) for each in intervals if each.used.any()]
     found = estimate(usable, default) if usable else None
     if found is None or not found.free.any():
-        raise InputError(_why_not(intervals, tolerance_m))
+        raise InputError(_why_not(intervals))
 
     pivots_mm, law = found.model.pivots_mm, found.model.law
     default_mm, fitted_mm = growth_mm(pivots_mm, default.law), growth_mm(pivots_mm, law)
@@ -107,7 +126,11 @@ def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float) -> GrowthFit:
 
 
 def _interval(
-    surveys: Mapping[date, Survey], start: date, end: date, tolerance_m: float, default: Model
+    surveys: Mapping[date, Survey],
+    start: date,
+    end: date,
+    tolerance_m: float | None,
+    default: Model,
 ) -> Interval:
     months = months_between(start, end)
     if not _LEAST_MONTHS <= months <= _MOST_MONTHS:
@@ -115,14 +138,28 @@ def _interval(
             f"the surveys of {start} and {end} must be more than a week and at most five years "
             "apart; check the dates, or leave one out"
         )
-    pairs = match(surveys[start], surveys[end], months, tolerance_m)
+    matching = match_squats(surveys[start], surveys[end], tolerance_m=tolerance_m)
+    before_mm = surveys[start].length_mm[matching.earlier]
+    after_mm = surveys[end].length_mm[matching.later]
+    pairs = Pairs(months, before_mm, after_mm).only(~matching.doubtful)
     pairs = pairs.only(np.maximum(pairs.before_mm, pairs.after_mm) <= LONGEST_MM)
     screened = screen(pairs, default)
     used = screened.kept & (screened.noise_mm <= _MOST_NOISE_MM)
     if used.any():
         used &= _clear_of_threshold(pairs, screened)
     squats = len(surveys[start])
-    return Interval(start, end, squats, pairs, screened.treated, used, screened.noise_mm)
+    shift_m = 1000 * float(np.median(matching.shift_km[matching.later])) if len(pairs) else 0.0
+    return Interval(
+        start,
+        end,
+        squats,
+        pairs,
+        screened.treated,
+        used,
+        screened.noise_mm,
+        shift_m,
+        matching.tolerance_m,
+    )
 
 
 def _clear_of_threshold(pairs: Pairs, screened: Screened) -> Bools:
@@ -150,12 +187,13 @@ def _scenario(paper: Scenario, found: Estimate, ratios: Floats) -> Scenario:
         ) from None
 
 
-def _why_not(intervals: Sequence[Interval], tolerance_m: float) -> str:
+def _why_not(intervals: Sequence[Interval]) -> str:
+    tolerance_m = max(each.tolerance_m for each in intervals)
     matched = sum(len(each.pairs) for each in intervals)
     treated = sum(int(each.treated.sum()) for each in intervals)
     return (
         f"the surveys cannot support any piece of the growth law: {matched} squats match within "
-        f"{tolerance_m:g} m, of which {treated} look treated. A piece needs {LEAST_PAIRS} "
+        f"{tolerance_m:.3g} m, of which {treated} look treated. A piece needs {LEAST_PAIRS} "
         "untreated ones whose growth stands out from the noise; check the dates, the units "
         "and that the surveys share one chainage, change --tolerance-m, "
         "or give surveys further apart"
@@ -170,6 +208,8 @@ def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[s
                 f"{span} only {len(each.pairs)} of {each.squats} squats match; check that the "
                 "surveys share one chainage, and the tolerance."
             )
+        if abs(each.shift_m) >= _NOTABLE_SHIFT_M:
+            yield f"{span} the positions shifted by {each.shift_m:+.0f} m, which is allowed for."
         if each.noise_mm > _MOST_NOISE_MM:
             yield f"{span} the matched lengths are too unlike to be used; check the chainage."
         if 2 * each.treated.sum() > len(each.pairs):

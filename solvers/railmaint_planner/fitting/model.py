@@ -11,7 +11,7 @@ import numpy as np
 
 from railmaint_env import Scenario
 from railmaint_env.model import GRIND, NOTHING, OFFSET, SLOPE, Floats, Ints, advanced, squat_laws
-from railmaint_planner.fitting.matching import Pairs
+from railmaint_planner.fitting.pairs import Pairs
 
 PIECES = ("light", "medium", "severe")
 LONGEST_MM = 300.0

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railmaint_env.model import Bools, Floats, Ints
-from railmaint_planner.fitting.matching import Pairs
 from railmaint_planner.fitting.model import Model, growth_mm
+from railmaint_planner.fitting.pairs import Pairs
 
 LEAST_PAIRS = 20
 _ROUNDS = 6

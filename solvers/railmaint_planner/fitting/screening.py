@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from railmaint_env.model import DEPTH, Bools, Floats
-from railmaint_planner.fitting.matching import Pairs
 from railmaint_planner.fitting.model import Model
+from railmaint_planner.fitting.pairs import Pairs
 
 _NEIGHBOURS = 4
 _ROUNDS = 4

@@ -1,0 +1,1 @@
+"""From surveys and the history to the line as it is now."""
