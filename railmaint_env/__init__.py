@@ -58,6 +58,7 @@ for _id, _arguments in {
     "RailSquatNetwork-v0": {"base": "network"},
     "RailSquatInspect-v0": {"base": "inspect"},
     "RailSquatRoute-v0": {"base": "route", "info": "arrays"},
+    "RailSquatCorridor-v0": {"base": "corridor", "info": "arrays"},
 }.items():
     gym.register(
         _id,

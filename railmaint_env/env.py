@@ -7,7 +7,7 @@ import gymnasium as gym
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railmaint_env.model.arrays import Bools, Observation
+from railmaint_env.model.arrays import Bools, Floats, Observation
 from railmaint_env.model.errors import InputError, suggest
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
@@ -32,13 +32,15 @@ class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
     """Squats growing on a railway line, month by month (Su et al., 2017, Appendix A).
 
     ## Actions
-    For each section: 0 to do nothing, 1 to grind, 2 to replace. An order that cannot be carried
-    out leaves the section untreated and costs nothing; ``info["refused"]`` marks it.
+    For each section: 0 to do nothing, 1 to grind, 2 to replace, and with ``foot_inspection``
+    3 to inspect. An order that cannot be carried out
+    leaves the section untreated and costs nothing; ``info["refused"]`` marks it.
 
     ## Observations
     For each section the mean, longest and spread of the squats' lengths, their number and the
     grindings used; then the time left and the survey's age. With any of the route's mechanisms,
-    each section also has its growth factor and a histogram. See ``decode_observation``.
+    each section also has its growth factor and a histogram, and with an ``estimate`` its
+    uncertainty. See ``decode_observation``.
 
     ## Rewards
     Minus the month's objective and a penalty for each section over the limit, scaled.
@@ -107,7 +109,7 @@ class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         batch = self._batch
-        batch.step(read_orders(action, self._action_shape))
+        batch.step(read_orders(action, self._action_shape, batch.actions))
         month = batch.month
         observation, totals, mean_mm, longest_mm, used, applied, refused = self._latest
         reward, objective, violation, severe, cost, over_hard_limit, repairs = totals.item()
@@ -157,8 +159,12 @@ class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
         """The squats as an infrastructure manager knows them this month."""
         return self._batch.survey(0)
 
+    def length_sd_mm(self) -> Floats:
+        """The standard deviation of each length in ``survey()``. It is 0 without an estimate."""
+        return self._batch.length_sd_mm(0)
+
     def action_masks(self) -> Bools:
-        """Whether each action is allowed, three to a section, as sb3-contrib expects."""
+        """Whether each action of each section is allowed, as sb3-contrib expects."""
         masks: Bools = self._batch.action_masks()[0]
         return masks
 
@@ -170,6 +176,11 @@ class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
         """Each section's share of the latest reward, for the multi-agent env."""
         rewards: list[float] = self._batch.report.section_reward[0].tolist()
         return rewards
+
+    def _section_values(self) -> Floats:
+        """What each section is worth by what is known, for paying wear as it happens."""
+        values: Floats = self._batch.section_values()[0]
+        return values
 
     def render(self) -> Any:
         if self.render_mode is None:

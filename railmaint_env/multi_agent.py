@@ -11,7 +11,8 @@ from gymnasium.spaces import Box, Dict, Discrete
 from railmaint_env.env import RailSquatEnv
 from railmaint_env.model.arrays import Observation
 from railmaint_env.model.errors import InputError, require_extra, suggest
-from railmaint_env.simulation.arguments import ACTIONS, read_orders
+from railmaint_env.model.limits import action_count
+from railmaint_env.simulation.arguments import action_names, read_orders
 from railmaint_env.simulation.observation import (
     LINE_FEATURES,
     MAX_VALUE,
@@ -52,7 +53,8 @@ class SectionAgents(ParallelEnv):  # type: ignore[misc]
     """One Gymnasium env, ``gym_env``, with its actions and results shared out by section.
 
     ## Actions
-    0 to do nothing, 1 to grind, 2 to replace. Every agent acts in every month.
+    0 to do nothing, 1 to grind, 2 to replace, and on the corridor 3 to inspect. Every agent
+    acts in every month.
 
     ## Observations
     ``"observation"`` has the section's own values, then the time left and the survey's age.
@@ -74,8 +76,11 @@ class SectionAgents(ParallelEnv):  # type: ignore[misc]
         self.agents: list[str] = []
         # A space for each agent, so that seeding one leaves the others alone.
         size = section_features(scenario) + LINE_FEATURES
-        self.observation_spaces = {agent: _local_space(size) for agent in self.possible_agents}
-        self.action_spaces = {agent: Discrete(len(ACTIONS)) for agent in self.possible_agents}
+        self._actions = action_count(scenario)
+        self.observation_spaces = {
+            agent: _local_space(size, self._actions) for agent in self.possible_agents
+        }
+        self.action_spaces = {agent: Discrete(self._actions) for agent in self.possible_agents}
         self.state_space = gym_env.observation_space
         self._team_reward = reward == "team"
         self._state: Observation | None = None
@@ -135,7 +140,7 @@ class SectionAgents(ParallelEnv):  # type: ignore[misc]
                 raise InputError(f"unknown agent {agent!r}; the agents are {first!r} to {last!r}")
         if missing := [agent for agent in self.agents if agent not in actions]:
             raise InputError(f"no action for {', '.join(missing)}; give 0 to do nothing")
-        return [_order(agent, actions[agent]) for agent in self.agents]
+        return [_order(agent, actions[agent], self._actions) for agent in self.agents]
 
     def _observations(self) -> _ByAgent:
         sections = len(self.possible_agents)
@@ -160,17 +165,17 @@ def _env_ids() -> list[str]:
     return [env_id for env_id, spec in gym.registry.items() if spec.entry_point in ours]
 
 
-def _local_space(size: int) -> Dict:
+def _local_space(size: int, actions: int) -> Dict:
     return Dict(
         observation=Box(0.0, MAX_VALUE, (size,), np.float32),
-        action_mask=Box(0, 1, (len(ACTIONS),), np.int8),
+        action_mask=Box(0, 1, (actions,), np.int8),
     )
 
 
-def _order(agent: str, action: Any) -> int:
+def _order(agent: str, action: Any, count: int) -> int:
     try:
-        return int(read_orders([action], (1,))[0])
+        return int(read_orders([action], (1,), count)[0])
     except InputError:
         raise InputError(
-            f"the action of {agent} must be 0 (nothing), 1 (grind) or 2 (replace), not {action!r}"
+            f"the action of {agent} must be {action_names(count, 'or')}, not {action!r}"
         ) from None

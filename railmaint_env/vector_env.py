@@ -112,7 +112,7 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
 
     def step(self, actions: ArrayLike) -> tuple[Observation, Floats, Bools, Bools, dict[str, Any]]:
         batch = self._batch
-        orders = read_orders(actions, (self.num_envs, batch.sections))
+        orders = read_orders(actions, (self.num_envs, batch.sections), batch.actions)
         if batch.month == self._last_month:
             observation, info = self._restart()
             return observation, np.zeros(self.num_envs), self._all(False), self._all(False), info
@@ -156,6 +156,10 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
     def _known(self) -> tuple[int, Records]:
         """The month and each copy's sections, for ``Situations``."""
         return self._batch.month, self._batch.state.sections
+
+    def _section_values(self) -> Floats:
+        """What each section is worth by what is known, for paying wear as it happens."""
+        return self._batch.section_values()
 
     def _restart(self, growth: Ints | None = None) -> tuple[Observation, dict[str, Any]]:
         observation = self._batch.reset(self._generators, growth)

@@ -1,9 +1,12 @@
 """Search the rules' settings on the tuning seeds, and print them for each rule's ``TUNED``.
 
-Give the scenarios for which to tune ``threshold``, or ``campaign``; by default, all.
+Give the scenarios for which to tune ``threshold``, ``campaign`` or ``hotspot``; by default, all.
 """
 
 import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
 
 import nevergrad as ng
 import numpy as np
@@ -11,6 +14,7 @@ import numpy as np
 from railmaint_env import RailSquatVectorEnv
 from railmaint_env.model import squat_limit_mm
 from railmaint_solvers.agents.campaign import CampaignRule
+from railmaint_solvers.agents.hotspot import HotspotRule
 from railmaint_solvers.agents.rules import Thresholds
 from railmaint_solvers.tuning import TUNING_SEEDS, score
 
@@ -22,10 +26,15 @@ EPISODES = {
     "inspect": 1000,
     "unseen": 1000,
     "route": 100,
+    "corridor": 24,
 }
 SHARES = np.arange(0.3, 1.001, 0.0125).round(4).tolist()
 LOWEST, HIGHEST = CampaignRule(20, 10, 20, 0.1, 20, 15), CampaignRule(100, 30, 45, 1.2, 120, 45)
+LOWEST_HOTSPOT = HotspotRule(0, 0.1, 0, 1, 0, 10, 4, 0, 0, 38, 0)
+HIGHEST_HOTSPOT = HotspotRule(0.8, 1.2, 1.2, 20, 12, 300, 50, 16, 6, 54, 4)
 BUDGET = 600
+
+Rule = TypeVar("Rule", CampaignRule, HotspotRule)
 
 
 def tune_threshold(name: str) -> None:
@@ -45,26 +54,41 @@ def tune_threshold(name: str) -> None:
     print(f'    "{name}": Thresholds{best[: len(fields)]},  # over the limit, cost: {rank(best)}')
 
 
-def tune_campaign() -> None:
-    """The cheapest settings that nevergrad finds between ``LOWEST`` and ``HIGHEST``."""
-    env = RailSquatVectorEnv(EPISODES["route"], scenario="route")
+def cheapest(cost: Callable[[Rule], float], lowest: Rule, highest: Rule, budget: int) -> Rule:
+    """The settings between ``lowest`` and ``highest`` for which nevergrad finds the least cost."""
 
-    def rule(shares: np.ndarray) -> CampaignRule:
-        values = np.array(LOWEST) + shares * np.subtract(HIGHEST, LOWEST)
-        return CampaignRule(*values.round(2).tolist())
+    def rule(shares: np.ndarray) -> Rule:
+        values = np.array(lowest) + shares * np.subtract(highest, lowest)
+        return type(lowest)(*values.round(2).tolist())
 
-    shares = ng.p.Array(init=np.full(len(LOWEST), 0.5), lower=0, upper=1)
+    shares = ng.p.Array(init=np.full(len(lowest), 0.5), lower=0, upper=1)
     shares.random_state = np.random.RandomState(0)
-    found = ng.optimizers.DiagonalCMA(shares, BUDGET).minimize(
-        lambda each: score(rule(each), env, TUNING_SEEDS).cost
-    )
-    best = rule(found.value)
+    found = ng.optimizers.DiagonalCMA(shares, budget).minimize(lambda each: cost(rule(each)))
+    return rule(found.value)
+
+
+def tune_campaign() -> None:
+    """Print the settings of ``campaign`` for the route."""
+    env = RailSquatVectorEnv(EPISODES["route"], scenario="route")
+    best = cheapest(lambda rule: score(rule, env, TUNING_SEEDS).cost, LOWEST, HIGHEST, BUDGET)
     print(f"TUNED = {best}  # cost: {score(best, env, TUNING_SEEDS).cost:,.0f}")
 
 
+def tuned_hotspot(changes: dict[str, Any], block: int = 1) -> HotspotRule:
+    """The settings of ``hotspot`` for the corridor with ``changes``, in blocks of sections."""
+    env = RailSquatVectorEnv(EPISODES["corridor"], scenario=changes, base="corridor")
+
+    def cost(rule: HotspotRule) -> float:
+        return score(partial(rule, block=block), env, TUNING_SEEDS).cost
+
+    return cheapest(cost, LOWEST_HOTSPOT, HIGHEST_HOTSPOT, BUDGET)
+
+
 if __name__ == "__main__":
-    for each in sys.argv[1:] or [*EPISODES, "campaign"]:
+    for each in sys.argv[1:] or [*EPISODES, "campaign", "hotspot"]:
         if each == "campaign":
             tune_campaign()
+        elif each == "hotspot":
+            print(f"TUNED = {tuned_hotspot({})}")
         else:
             tune_threshold(each)

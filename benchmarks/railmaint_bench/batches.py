@@ -8,6 +8,7 @@ import numpy as np
 
 from railmaint_bench.totals import episode_figures, month_figures
 from railmaint_env import RailSquatVectorEnv, Scenario, Survey
+from railmaint_env.model import start_squats_room
 from railmaint_solvers import Situations
 
 _MOST_LINES = 500
@@ -27,7 +28,7 @@ def plays_batches(kind: type) -> bool:
 def batch_size(scenario: Scenario, survey: Survey) -> int:
     """How many episodes to play at once."""
     drawn, sections, months = scenario.drawn_lines, scenario.line.sections, scenario.horizon_months
-    squats = sections * drawn.max_squats if drawn.enabled else len(survey)
+    squats = start_squats_room(scenario) if drawn.enabled else len(survey)
     squats += 1 + int(months * scenario.new_squats.per_month)
     most = min(_MOST_LINES, _MOST_SQUATS // squats, _MOST_SECTION_MONTHS // (sections * months))
     return max(most, 1)

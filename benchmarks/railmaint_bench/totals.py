@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from railmaint_env import Scenario
 from railmaint_env.model import (
     GRIND,
+    INSPECT,
     REPLACE,
     has_route_costs,
     section_prices,
@@ -42,7 +43,7 @@ def month_figures(info: Mapping[str, Any], scenario: Scenario) -> Figures:
     grinding_price, replacement_price = section_prices(scenario)
     campaigns, restricted = ground.any(axis=-1).astype(np.int64), info["restricted"].sum(axis=-1)
     hire = scenario.campaigns.cost if scenario.campaigns.enabled else 0.0
-    return figures | {
+    figures |= {
         "repairs": info["repairs"],
         "restricted_section_months": restricted,
         "campaigns": campaigns,
@@ -51,6 +52,14 @@ def month_figures(info: Mapping[str, Any], scenario: Scenario) -> Figures:
         "replacement_spend": (replaced * replacement_price).sum(axis=-1),
         "restriction_spend": scenario.speed_restrictions.cost_per_month * restricted,
     }
+    if scenario.jobs.enabled:  # the price of a job depends on more than its sections
+        figures |= {key: info[key] for key in ("nights", *SPENDING) if key in info}
+    if scenario.foot_inspection.enabled:
+        inspected = info["applied"] == INSPECT
+        price = scenario.foot_inspection.cost_per_km * np.diff(scenario.line.edges_km)
+        figures["inspections"] = inspected.sum(axis=-1)
+        figures["inspection_spend"] = (inspected * price).sum(axis=-1)
+    return figures
 
 
 def episode_figures(months: Figures, scenario: Scenario) -> Figures:

@@ -10,6 +10,8 @@ from railmaint_env.model.arrays import Floats
 from railmaint_env.model.scenario import Scenario
 
 NOTHING, GRIND, REPLACE = 0, 1, 2
+# An order that no law knows: the squats of an inspected section get ``NOTHING``.
+INSPECT = 3
 ACTION_NAMES = ("none", "grind", "replace")
 FAST, AVERAGE, SLOW = 0, 1, 2
 
@@ -35,6 +37,12 @@ def squat_laws(scenario: Scenario) -> Floats:
     return law_table(
         growth.slope, growth.offset_mm, growth.breaks_mm, grinding.depth_mm, grinding.slope
     )
+
+
+def mean_law(scenario: Scenario) -> Floats:
+    """The law of a single squat, averaged over fast, average and slow months."""
+    law: Floats = np.array(scenario.growth.probabilities) @ squat_laws(scenario)
+    return law
 
 
 # One month of one action on a squat: three slopes, three offsets, and the breaks between them.
@@ -96,6 +104,13 @@ def length_after(length_mm: Lanes, effect: Effect) -> Lanes:
     slope = where(is_light, light, where(not_severe, medium, severe))
     offset_mm = where(is_light, light_mm, where(not_severe, medium_mm, severe_mm))
     return larger(slope * length_mm + offset_mm, 0.0)
+
+
+@inner(inlined=True)
+def slope_at(length_mm: Lanes, effect: Effect) -> Lanes:
+    """What ``length_after`` multiplies a small error in this length by."""
+    not_light = where(length_mm <= effect[BREAK + 1], effect[SLOPE + 1], effect[SLOPE + 2])
+    return where(length_mm < effect[BREAK], effect[SLOPE], not_light)
 
 
 @inner(inlined=True)

@@ -15,7 +15,7 @@ def monthly_capacity(scenario: Scenario) -> tuple[int, int]:
         sections if limit is None else min(limit, sections)
         for limit in (limits.grindings_per_month, limits.replacements_per_month)
     )
-    if scenario.campaigns.enabled:
+    if scenario.campaigns.enabled and not scenario.jobs.enabled:
         grindings = min(grindings, scenario.campaigns.max_sections)
     return grindings, replacements
 
@@ -72,11 +72,48 @@ def section_prices(scenario: Scenario) -> tuple[Floats, Floats]:
 
 def has_route_costs(scenario: Scenario) -> bool:
     """Whether anything is paid for that the paper's objective does not know."""
-    tables = scenario.spot_repair, scenario.speed_restrictions, scenario.campaigns
-    return any(table.enabled for table in (*tables, scenario.rail_value))
+    on_the_route = scenario.spot_repair, scenario.speed_restrictions, scenario.campaigns
+    on_the_corridor = scenario.jobs, scenario.foot_inspection, scenario.squat_value
+    return any(table.enabled for table in (*on_the_route, scenario.rail_value, *on_the_corridor))
 
 
 def has_route_rules(scenario: Scenario) -> bool:
-    """Whether any of the five mechanisms is on, or the sections grow at their own rates."""
-    own_rates = set(scenario.line.growth_factor) != {1.0}
-    return own_rates or scenario.drawn_lines.enabled or has_route_costs(scenario)
+    """Whether any mechanism of the route or the corridor is on, or sections grow at own rates."""
+    own_rates = set(scenario.line.growth_factor) != {1.0} or scenario.hidden_growth.enabled
+    has_tables = has_route_costs(scenario) or has_corridor_rules(scenario)
+    return own_rates or scenario.drawn_lines.enabled or has_tables
+
+
+def has_corridor_rules(scenario: Scenario) -> bool:
+    """Whether any of the corridor's mechanisms is on that needs arrays of its own."""
+    work = scenario.jobs, scenario.foot_inspection, scenario.squat_value
+    return any(table.enabled for table in (*work, scenario.drawn_by_km, scenario.estimate))
+
+
+def knows_truth(scenario: Scenario) -> bool:
+    """Whether the true squats serve as the known ones, so that no survey needs to be kept."""
+    return scenario.inspection.is_perfect and not scenario.estimate.enabled
+
+
+def action_count(scenario: Scenario) -> int:
+    """How many actions a section has: wait, grind and replace, and perhaps inspect."""
+    return 4 if scenario.foot_inspection.enabled else 3
+
+
+def lone_restriction_cost(scenario: Scenario) -> float:
+    """A month of the speed restriction that one squat brings, with no other near it."""
+    jobs = scenario.jobs
+    if jobs.enabled:
+        return jobs.restriction_cost_per_km * 2 * jobs.restriction_margin_km
+    return scenario.speed_restrictions.cost_per_month
+
+
+def start_squats_room(scenario: Scenario) -> int:
+    """The most squats that a drawn line starts with."""
+    line = scenario.line
+    spots = scenario.drawn_by_km
+    if not spots.enabled:
+        return line.sections * scenario.drawn_lines.max_squats
+    mean_size = min(spots.median_squats * math.exp(spots.squats_log_sd**2 / 2), spots.max_squats)
+    expected = spots.hot_spots_per_km * (line.end_km - line.start_km) * max(mean_size, 1)
+    return math.ceil(2 * expected) + 8 * spots.max_squats  # far more than chance ever brings

@@ -10,6 +10,14 @@ from pydantic import (
 )
 
 from railmaint_env.model.errors import InputError, suggest
+from railmaint_env.model.settings.corridor import (
+    DrawnByKm,
+    Estimate,
+    FootInspection,
+    HiddenGrowth,
+    Jobs,
+    SquatValue,
+)
 from railmaint_env.model.settings.order import Order
 from railmaint_env.model.settings.papers_agents import Cycles, Mpc, Prediction
 from railmaint_env.model.settings.planner import Planner
@@ -58,6 +66,12 @@ class Scenario(Table):
     campaigns: Campaigns = Field(default_factory=Campaigns)
     rail_value: RailValue = Field(default_factory=RailValue)
     histogram: Histogram = Field(default_factory=Histogram)
+    jobs: Jobs = Field(default_factory=Jobs)
+    drawn_by_km: DrawnByKm = Field(default_factory=DrawnByKm)
+    hidden_growth: HiddenGrowth = Field(default_factory=HiddenGrowth)
+    estimate: Estimate = Field(default_factory=Estimate)
+    foot_inspection: FootInspection = Field(default_factory=FootInspection)
+    squat_value: SquatValue = Field(default_factory=SquatValue)
     slots: Slots = Field(default_factory=Slots)
     machine: Machine = Field(default_factory=Machine)
     mpc: Mpc = Field(default_factory=Mpc)

@@ -13,7 +13,17 @@ from railmaint_env.model.settings.table import Table
 from railmaint_env.readers.files import StrPath, decode_text, read_bytes
 
 DATA = Path(__file__).parents[1] / "data"
-BUILT_IN = ("paper", "supplementary", "lifetime", "safe", "network", "inspect", "route", "unseen")
+BUILT_IN = (
+    "paper",
+    "supplementary",
+    "lifetime",
+    "safe",
+    "network",
+    "inspect",
+    "route",
+    "unseen",
+    "corridor",
+)
 _MAX_BYTES = 1_000_000
 
 ScenarioSource = Scenario | Mapping[str, Any] | StrPath | None

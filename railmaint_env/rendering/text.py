@@ -6,7 +6,7 @@ from railmaint_env.model.limits import mean_limit_mm, restriction_mm
 from railmaint_env.rendering.frame import Frame
 
 _COLUMNS, _ROWS = 70, 14
-_TREATMENTS = ("", "ground", "replaced")
+_TREATMENTS = ("", "ground", "replaced", "inspected")
 
 
 def as_text(frame: Frame) -> str:

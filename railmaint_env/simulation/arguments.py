@@ -8,13 +8,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from railmaint_env.model.arrays import Ints
 from railmaint_env.model.errors import InputError, suggest
-from railmaint_env.model.laws import GRIND, NOTHING, REPLACE
 
-ACTIONS = frozenset((NOTHING, GRIND, REPLACE))
+_NAMES = ("0 (nothing)", "1 (grind)", "2 (replace)", "3 (inspect)")
+# The valid actions, by how many the scenario offers.
+_VALID = {count: frozenset(range(count)) for count in (3, 4)}
 
 
-def read_orders(action: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
-    """``action`` as an array of this shape, checked."""
+def action_names(count: int, conjunction: str) -> str:
+    """The first ``count`` actions in words, for a message."""
+    return f"{', '.join(_NAMES[: count - 1])} {conjunction} {_NAMES[count - 1]}"
+
+
+def read_orders(action: ArrayLike, shape: tuple[int, ...], count: int = 3) -> NDArray[Any]:
+    """``action`` as an array of this shape, checked against the ``count`` actions on offer."""
     try:
         orders = np.asarray(action)
     except ValueError:
@@ -29,15 +35,13 @@ def read_orders(action: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
     if kind not in "iuf":
         valid = False
     elif len(shape) == 1:
-        valid = ACTIONS.issuperset(orders.tolist())
+        valid = _VALID[count].issuperset(orders.tolist())
     elif kind == "f":
-        valid = ACTIONS.issuperset(np.unique(orders).tolist())
+        valid = _VALID[count].issuperset(np.unique(orders).tolist())
     else:
-        valid = orders.min() >= NOTHING and orders.max() <= REPLACE
+        valid = orders.min() >= 0 and orders.max() < count
     if not valid:
-        raise InputError(
-            f"an action holds only 0 (nothing), 1 (grind) and 2 (replace), not {orders}"
-        )
+        raise InputError(f"an action holds only {action_names(count, 'and')}, not {orders}")
     return orders
 
 

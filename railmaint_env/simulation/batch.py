@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from railmaint_env.compiled import bound_to
 from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
 from railmaint_env.model.laws import GRIND, effect_table, squat_laws
-from railmaint_env.model.limits import has_route_rules
+from railmaint_env.model.limits import action_count, has_route_rules, knows_truth, start_squats_room
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
 from railmaint_env.simulation import kernel
-from railmaint_env.simulation.arguments import ACTIONS
+from railmaint_env.simulation.admission import admitted
+from railmaint_env.simulation.estimate import rate_variances
 from railmaint_env.simulation.future import empty_scratch
 from railmaint_env.simulation.line import SurveySource, lay_out
 from railmaint_env.simulation.observation import observation_space
@@ -25,7 +26,7 @@ from railmaint_env.simulation.post_processing import PostProcessor, Work, find_p
 from railmaint_env.simulation.rules import rules_of
 from railmaint_env.simulation.state import Start, empty_arrays
 from railmaint_env.simulation.threads import run_in_parts, usable_cores
-from railmaint_env.simulation.treatment import admit
+from railmaint_env.simulation.valuation import value_all_known
 
 # Below this many squats to a thread, waking the thread costs more than it saves.
 _SQUATS_PER_THREAD = 100_000
@@ -61,19 +62,21 @@ class Batch:
         self.copies, self.sections = copies, self.scenario.line.sections
         self.horizon_months = self.scenario.horizon_months
         self.observation_space = observation_space(self.scenario)
-        self.action_space = MultiDiscrete([len(ACTIONS)] * self.sections)
+        self.actions = action_count(self.scenario)
+        self.action_space = MultiDiscrete([self.actions] * self.sections)
         self.rules, self.laws = rules_of(self.scenario), squat_laws(self.scenario)
         self._effects = effect_table(self.laws)
         self.month = -1
         self.work: list[Work | None] = [None] * copies
 
         drawn = self.scenario.drawn_lines
-        self.start_room = self.sections * drawn.max_squats if drawn.enabled else len(squats)
+        self.start_room = start_squats_room(self.scenario) if drawn.enabled else len(squats)
         self.allocate(self.start_room)
         self._start = _start_of(self.scenario, squats)
         self._grindings_used = np.resize(self.scenario.line.grindings_used, self.sections)
+        self._growth_factor = np.resize(self.scenario.line.growth_factor, self.sections)
         if threads is None:
-            usual = self.sections * drawn.median_squats if drawn.enabled else len(squats)
+            usual = self.start_room / 5 if drawn.enabled else len(squats)
             threads = min(usable_cores(), int(copies * usual) // _SQUATS_PER_THREAD)
         self.threads = max(1, min(threads, copies))
 
@@ -83,7 +86,7 @@ class Batch:
         plain = scenario.inspection.is_perfect and not has_route_rules(scenario)
         with_extras = not plain or self.post_processor is not None
         arrays = empty_arrays(scenario, squats, self.copies, with_extras)
-        self.state, self.extras, self.report = arrays
+        self.state, self.extras, self.corridor, self.report = arrays
         self._orders = np.zeros((self.copies, self.sections), np.int64)
         self._step: Any = None
 
@@ -91,6 +94,7 @@ class Batch:
         """Start an episode in each copy. ``growth``, from ``read_options``, replaces the draws."""
         self.state.lines["key"] = [generator.bit_generator.random_raw() for generator in generators]
         self.state.sections["grindings_used"] = self._grindings_used
+        self.state.sections["growth_factor"] = self._growth_factor
         run_in_parts(self._reset, self.copies, self.threads)
         if growth is not None:
             self.state.growth[:] = np.resize(growth - 1, self.horizon_months)[:, None, None]
@@ -106,7 +110,8 @@ class Batch:
         if self.post_processor is not None:
             self._post_process(self.post_processor)
         if self._step is None:
-            inputs = self.state, self.extras, self.report, self.rules, self._effects, self._orders
+            arrays = self.state, self.extras, self.corridor, self.report
+            inputs = (*arrays, self.rules, self._effects, self._orders)
             if self.post_processor is None:
                 self._step = bound_to(kernel.step, inputs, (0, 0, 0))
             else:  # its arrays are new each month, so binding them would save nothing
@@ -123,20 +128,49 @@ class Batch:
 
     def known_squats(self, copy: int) -> tuple[Ints, Floats, Floats]:
         """How many squats are known in each section; then their positions and their lengths."""
-        self.require_reset()
-        state, extras = self.state, None if self.scenario.inspection.is_perfect else self.extras
-        counts = extras.accounts["seen"][copy] if extras else state.born[copy, self.month]
-        starts = state.sections["first"][copy] - np.cumsum(counts) + counts
-        known = np.repeat(starts, counts) + np.arange(counts.sum())
-        if extras is None:
+        state = self.state
+        known = self.known_indices(copy)
+        counts = state.sections["known_squats"][copy].copy()
+        if self.extras is None or knows_truth(self.scenario):
             return counts, state.position_km[copy, known], state.length_mm[copy, known]
-        squats = extras.estimate_of[copy, known]
-        return counts, state.position_km[copy, squats], extras.estimate_mm[copy, known]
+        squats = self.extras.estimate_of[copy, known]
+        return counts, state.position_km[copy, squats], self.extras.estimate_mm[copy, known]
+
+    def known_indices(self, copy: int) -> Ints:
+        """Where the known squats lie in the line's arrays, section by section."""
+        self.require_reset()
+        sections = self.state.sections[copy]
+        counts = sections["known_squats"]
+        starts = sections["first"] - np.cumsum(counts) + counts
+        indices: Ints = np.repeat(starts, counts) + np.arange(counts.sum())
+        return indices
+
+    def length_sd_mm(self, copy: int) -> Floats:
+        """The standard deviation of each length in ``survey``, or 0 without an estimate."""
+        counts, position_km, length_mm = self.known_squats(copy)
+        if self.corridor is None or not self.scenario.estimate.enabled:
+            return np.zeros(len(length_mm))
+        known = self.known_indices(copy)
+        of_rate = np.repeat(rate_variances(self.corridor.places[copy], self.rules), counts)
+        shared = self.corridor.exposure[copy, known] ** 2 * of_rate
+        sd_mm: Floats = np.sqrt(self.corridor.variance[copy, known] + shared)
+        return sd_mm[np.lexsort((length_mm, position_km))]
+
+    def section_values(self) -> Floats:
+        """What each section of each copy is worth now, by what is known.
+
+        The last month is charged the fall in the true value since the start.
+        """
+        self.require_reset()
+        if self.extras is None:
+            return np.zeros((self.copies, self.sections))
+        value_all_known(self.state, self.extras, self.corridor, self.rules)
+        return self.extras.values.copy()
 
     def action_masks(self) -> Bools:
-        """For each copy, whether each action is allowed: three values for each section."""
+        """For each copy, whether each action of each section is allowed."""
         self.require_reset()
-        masks = np.ones((self.copies, self.sections, len(ACTIONS)), np.bool_)
+        masks = np.ones((self.copies, self.sections, self.actions), np.bool_)
         used = self.state.sections["grindings_used"]
         masks[..., GRIND] = used < self.scenario.grinding.max_grindings
         return masks.reshape(self.copies, -1)
@@ -146,6 +180,9 @@ class Batch:
         if self.month != 0:
             raise ResetNeeded("the future can be read only straight after reset()")
         state, sections = self.state, self.state.sections[copy]
+        factors = sections["growth_factor"]
+        if self.extras is not None:
+            factors = self.extras.accounts["true_growth_factor"][copy]
         return tuple(
             SectionFuture(
                 state.length_mm[copy, first : first + state.born[copy, -1, index]].copy(),
@@ -153,7 +190,9 @@ class Batch:
                 state.growth[:, copy, index].astype(np.int64),
                 factor,
             )
-            for index, (first, factor) in enumerate(sections[["first", "growth_factor"]].tolist())
+            for index, (first, factor) in enumerate(
+                zip(sections["first"].tolist(), factors.tolist(), strict=True)
+            )
         )
 
     def require_reset(self) -> None:
@@ -169,13 +208,15 @@ class Batch:
         if self.scenario.drawn_lines.enabled:
             start = Start(start.edges_km, start.first.copy(), *np.empty((2, self.start_room)))
         scratch = empty_scratch(self.scenario)
-        kernel.reset(self.state, self.extras, self.report, self.rules, start, scratch, low, high)
+        arrays = self.state, self.extras, self.corridor, self.report
+        kernel.reset(*arrays, self.rules, start, scratch, low, high)
 
     def _post_process(self, post_processor: PostProcessor) -> None:
         work: list[Work | None] = [None] * self.copies
         applied = np.empty(self.sections, np.int64)
         for copy in np.flatnonzero((self._orders == GRIND).any(axis=1)).tolist():
-            if admit(self._orders[copy], self.state.sections[copy], self.rules[0], applied):
+            admitted(self.state, self.corridor, self.rules, self._orders[copy], applied, copy)
+            if (applied == GRIND).any():
                 work[copy] = post_processor(self.scenario, self.survey(copy), applied == GRIND)
         # NaN encloses no squat, and one spare row keeps "no stretch" apart from "whole sections".
         rows = 1 + max((len(each.stretches_km) for each in work if each), default=0)

@@ -6,43 +6,109 @@ import numpy as np
 
 from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.laws import AVERAGE, NOTHING, advanced
+from railmaint_env.model.limits import knows_truth
 from railmaint_env.simulation.batch import Batch
+from railmaint_env.simulation.estimate import rate_variances
 from railmaint_env.simulation.future import draw_future, empty_scratch
 from railmaint_env.simulation.state import Start
+
+# A squat that a survey finds for the first time stands for at most so many that it missed.
+_MOST_MISSED = 3.0
 
 
 def branch_of(batch: Batch, generator: np.random.Generator) -> Batch:
     """A batch of one line, made only from what is known of ``batch`` and from ``generator``."""
-    seen, position_km, known_mm = batch.known_squats(0)
-    scenario, counts, length_mm = batch.scenario, seen, known_mm
+    scenario = batch.scenario
+    counts, position_km, length_mm = batch.known_squats(0)
     # Squats born since the last survey are not known, so the future is drawn from there on.
     age = batch.month % scenario.inspection.interval_months
-    if not scenario.inspection.is_perfect:
-        counts, position_km, length_mm = _plausible_truth(batch, age, generator)
+    true_factors = None
+    if scenario.estimate.enabled:
+        counts, position_km, length_mm, true_factors = _truth_behind_estimate(batch, generator)
+    elif not scenario.inspection.is_perfect:
+        counts, position_km, length_mm = _truth_behind_survey(batch, age, generator)
 
     twin = copy.copy(batch)
     twin.work = list(batch.work)
     twin.allocate(max(batch.start_room, len(length_mm)))
-    twin.state.sections[:] = batch.state.sections
-    twin.state.lines["key"] = generator.bit_generator.random_raw()
+    state = twin.state
+    state.sections[:] = batch.state.sections
+    state.lines["key"] = generator.bit_generator.random_raw()
     twin.report.observation[:] = batch.report.observation
-    if not scenario.inspection.is_perfect:
-        twin.state.sections["start_squats"] = counts
+    twin.report.longest_mm[:] = np.inf  # or the next step would take every squat to be light
+    if not knows_truth(scenario):
+        state.sections["start_squats"] = counts
     start = Start(scenario.line.edges_km, np.append(0, np.cumsum(counts)), position_km, length_mm)
-    draw_future(twin.state, twin.rules[0], start, empty_scratch(scenario), 0, batch.month - age)
-
-    if twin.extras is not None and batch.extras is not None:
-        accounts, known_value = twin.extras.accounts, batch.extras.accounts["known_start_value"]
-        accounts["start_value"] = accounts["known_start_value"] = known_value
-        if not scenario.inspection.is_perfect:
-            accounts["seen"] = seen
-            first = twin.state.sections["first"][0]
-            known = np.concatenate([a + np.arange(n) for a, n in zip(first, seen, strict=True)])
-            twin.extras.estimate_mm[0, known], twin.extras.estimate_of[0, known] = known_mm, known
+    draw_future(state, twin.rules[0], start, empty_scratch(scenario), 0, batch.month - age)
+    if twin.extras is not None:
+        _copy_knowledge(batch, twin)
+        if true_factors is None:
+            true_factors = _true_growth_factors(batch, generator)
+        twin.extras.accounts["true_growth_factor"] = true_factors
     return twin
 
 
-def _plausible_truth(
+def _copy_knowledge(batch: Batch, twin: Batch) -> None:
+    """In the twin, each section's known squats are the first of its true ones."""
+    assert batch.extras is not None
+    assert twin.extras is not None
+    for key in ("start_value", "known_start_value"):
+        twin.extras.accounts[key] = batch.extras.accounts["known_start_value"]
+    if knows_truth(batch.scenario):
+        return
+    theirs = batch.known_indices(0)
+    ours = twin.known_indices(0)
+    twin.extras.estimate_of[0, ours] = ours
+    twin.extras.estimate_mm[0, ours] = batch.extras.estimate_mm[0, theirs]
+    if batch.corridor is not None and twin.corridor is not None and batch.scenario.estimate.enabled:
+        twin.corridor.places[:] = batch.corridor.places
+        twin.corridor.variance[0, ours] = batch.corridor.variance[0, theirs]
+        twin.corridor.exposure[0, ours] = batch.corridor.exposure[0, theirs]
+
+
+def _true_growth_factors(batch: Batch, generator: np.random.Generator) -> Floats:
+    """Without an estimate nothing was learnt of them, so they are drawn as at a reset."""
+    factors: Floats = batch.state.sections["growth_factor"][0]
+    log_sd = batch.rules["hidden_log_sd"][0]
+    if not log_sd:
+        return factors
+    return factors * generator.lognormal(-(log_sd**2) / 2, log_sd, len(factors))
+
+
+def _truth_behind_estimate(
+    batch: Batch, generator: np.random.Generator
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Squats and growth factors, drawn with the estimate's errors.
+
+    Each section has its known squats first, and then some that no survey has found.
+    Those are like the ones that the last survey found for the first time.
+    """
+    assert batch.corridor is not None
+    counts, position_km, known_mm = batch.known_squats(0)
+    known = batch.known_indices(0)
+    places = batch.corridor.places[0]
+    factor_error = generator.normal(0, np.sqrt(places["growth_variance"]))
+    by_chance = rate_variances(places, batch.rules) - places["growth_variance"]
+    rate_error = factor_error + generator.normal(0, np.sqrt(np.maximum(by_chance, 0)))
+
+    section = np.repeat(np.arange(len(counts)), counts)
+    is_new = known >= (batch.state.sections["first"][0] + places["first_new"])[section]
+    found = batch.scenario.inspection.chance_of_finding(known_mm)
+    missed = generator.poisson(is_new * (1 / np.maximum(found, 1 / (1 + _MOST_MISSED)) - 1))
+    squats = np.append(np.arange(len(known)), np.repeat(np.arange(len(known)), missed))
+    squats = squats[np.argsort(section[squats], kind="stable")]
+
+    error_mm = generator.normal(0, np.sqrt(batch.corridor.variance[0, known[squats]]))
+    error_mm += batch.corridor.exposure[0, known[squats]] * rate_error[section[squats]]
+    return (
+        np.bincount(section[squats], minlength=len(counts)),
+        position_km[squats],
+        np.maximum(known_mm[squats] + error_mm, 0),
+        np.maximum(places["growth_factor"] + factor_error, 0),
+    )
+
+
+def _truth_behind_survey(
     batch: Batch, age: int, generator: np.random.Generator
 ) -> tuple[Ints, Floats, Floats]:
     """Squats that the survey might have come from: in each section the known, then the missed.
@@ -57,7 +123,11 @@ def _plausible_truth(
     positions, lengths = [], []
     for index, squats in enumerate(np.split(np.arange(seen.sum()), np.cumsum(seen)[:-1])):
         if len(squats):
-            missed = generator.negative_binomial(len(squats), 1 - survey.miss_probability)
+            found = 1 - survey.miss_probability
+            if survey.detection_mm:
+                found = survey.chance_of_finding(known_mm[squats]).mean()
+                found = max(found, 1 / (1 + _MOST_MISSED))
+            missed = generator.negative_binomial(len(squats), found)
             squats = np.append(squats, generator.choice(squats, missed))
         factor, length_mm = batch.state.sections["growth_factor"][0, index], known_mm[squats]
         error_mm = generator.normal(0, survey.noise_mm, len(squats))

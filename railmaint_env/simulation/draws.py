@@ -4,6 +4,8 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014). Its whole state is on
 ``stream`` of a line's record, so a thousand copies of the env can be reset inside compiled code.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 
 from railmaint_env.compiled import as_int, inner, record_type
@@ -12,6 +14,7 @@ from railmaint_env.simulation.state import Record, Records
 
 # What a stream is for. The survey of month m has the purpose SURVEY + m.
 DRAWN_LINE, GROWTH, BIRTHS, SURVEY = -1, 0, 1, 2
+STRETCHES_OF_WEAR, STRETCHES_OF_GROWTH, HIDDEN_GROWTH = 1_000_000, 1_000_001, 1_000_002
 
 _MAX_TRIES = 200
 _STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -28,6 +31,12 @@ _AHEAD = record_type(
         ("radii", np.float64, _MOST_AHEAD),
     ]
 )
+
+# Evenly spaced quantiles of two distributions, from which eleven random bits pick one.
+_QUANTILES = 2048
+_SHARES = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+_NORMAL = np.array([NormalDist().inv_cdf(share) for share in _SHARES.tolist()], np.float32)
+_EXPONENTIAL = -np.log(_SHARES).astype(np.float32)
 
 
 def empty_ahead() -> Records:
@@ -58,6 +67,20 @@ def uniform(line: Record) -> float:
     """A draw from the open interval (0, 1)."""
     line.stream += _STEP
     return _fraction(line.stream)
+
+
+@inner(inlined=True)
+def three_quick_draws(line: Record) -> tuple[float, float, float]:
+    """A standard normal, a uniform and an exponential draw, all from one step of the stream.
+
+    The first and the last are among 2,048 quantiles, so the normal one stays within 3.5.
+    """
+    line.stream += _STEP
+    bits = _mix(line.stream)
+    low_bits = np.uint64(_QUANTILES - 1)
+    normal_draw = np.float64(_NORMAL[bits & low_bits])
+    exponential_draw = np.float64(_EXPONENTIAL[(bits >> np.uint64(11)) & low_bits])
+    return normal_draw, np.int64(bits >> np.uint64(32)) * 2.0**-32, exponential_draw
 
 
 @inner(inlined=True)

@@ -47,7 +47,7 @@ def empty_scratch(scenario: Scenario) -> Scratch:
     return Scratch(births, empty_ahead())
 
 
-@compiled(allocates=False, inline="always")
+@compiled(allocates=False, forceinline=True)
 def draw_future(
     state: State, rule: Rule, start: Start, scratch: Scratch, copy: int, first_month: int
 ) -> None:
@@ -103,6 +103,8 @@ def _draw_births(
                 position_km = truncated_normal(
                     line, ahead, rule.new_position_km, rule.new_position_sd_km, start_km, end_km
                 )
+            elif attracting and rule.by_km_enabled:
+                position_km = _near_any_squat(line, start, rule)
             elif attracting:
                 position_km = _near_a_squat(line, sections, start, attracting, rule.new_near_km)
             else:
@@ -166,3 +168,15 @@ def _near_a_squat(
     centre_km = start.position_km[start.first[index] + chosen]
     low_km, high_km = start.edges_km[index], start.edges_km[index + 1] - EDGE_KM
     return between(line, larger(centre_km - near_km, low_km), smaller(centre_km + near_km, high_km))
+
+
+@inner()
+def _near_any_squat(line: Record, start: Start, rule: Rule) -> float:
+    """A position near one of the line's squats, whatever the sections. Some lie anywhere."""
+    low_km = start.edges_km[0]
+    high_km = start.edges_km[-1]
+    if uniform(line) >= rule.by_km_scattered_share:
+        centre_km = start.position_km[as_int(start.first[-1] * uniform(line))]
+        low_km = larger(centre_km - rule.new_near_km, low_km)
+        high_km = smaller(centre_km + rule.new_near_km, high_km)
+    return between(line, low_km, high_km)

@@ -11,6 +11,7 @@ from railmaint_env.simulation.batch import Batch
 InfoStyle = Literal["plain", "arrays"]
 
 _TOTALS = ("objective", "violation", "severe_squats", "cost", "over_hard_limit", "repairs")
+_BILL = ("nights", "grinding_spend", "replacement_spend", "restriction_spend")
 _TRUTH = ("mean_mm", "longest_mm", "grindings_used")
 
 
@@ -44,10 +45,13 @@ def info_arrays(batch: Batch, section_reward: bool = True) -> dict[str, NDArray[
 
 
 def route_info(batch: Batch) -> dict[str, NDArray[Any]]:
-    """The further keys of a scenario with any of the route's mechanisms."""
+    """The further keys of a scenario with any of the route's mechanisms, and of one with jobs."""
     if batch.extras is None or not batch.rules["detailed_observation"][0]:
         return {}
-    return {
+    info: dict[str, NDArray[Any]] = {
         "section_repairs": batch.extras.section_repairs.copy(),
         "restricted": batch.extras.restricted.copy(),
     }
+    if batch.corridor is not None and batch.scenario.jobs.enabled:
+        info |= {key: batch.corridor.bills[key].copy() for key in _BILL}
+    return info

@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railmaint_env.compiled import record_type
-from railmaint_env.model.laws import AVERAGE
+from railmaint_env.model.jobs import full_grinding_price_per_km
+from railmaint_env.model.laws import AVERAGE, BREAK, OFFSET, SLOPE, mean_law, squat_laws
 from railmaint_env.model.limits import (
     has_route_rules,
+    knows_truth,
+    lone_restriction_cost,
     mean_limit_mm,
     monthly_capacity,
     restriction_mm,
@@ -30,6 +33,7 @@ def max_new_squats(scenario: Scenario) -> int:
 def rules_of(scenario: Scenario) -> Rules:
     """A limit that is lifted cannot be reached, and a mechanism that is off costs nothing."""
     values = _papers_rules(scenario) | _new_squats(scenario) | _route_rules(scenario)
+    values |= _corridor_rules(scenario) | _estimate_rules(scenario)
     fields = [(name, np.asarray(value).dtype, np.shape(value)) for name, value in values.items()]
     return np.array([tuple(values.values())], record_type(fields))
 
@@ -54,10 +58,11 @@ def _papers_rules(scenario: Scenario) -> dict[str, Any]:
         "replacement_cost": costs.per_replacement,
         "penalty": costs.penalty_replacements * costs.per_replacement,
         "reward_scale": costs.reward_scale,
-        "perfect_surveys": scenario.inspection.is_perfect,
+        "perfect_surveys": knows_truth(scenario),
         "survey_interval_months": scenario.inspection.interval_months,
         "survey_noise_mm": scenario.inspection.noise_mm,
         "miss_probability": scenario.inspection.miss_probability,
+        "detection_mm": scenario.inspection.detection_mm,
     }
 
 
@@ -75,14 +80,57 @@ def _route_rules(scenario: Scenario) -> dict[str, Any]:
     crew, campaigns, value = scenario.spot_repair, scenario.campaigns, scenario.rail_value
     return {f"drawn_{key}": setting for key, setting in scenario.drawn_lines} | {
         "repair_from_mm": crew.from_mm,
-        "repairs_per_month": crew.per_month if crew.enabled else 0,
         "repair_cost": crew.cost,
         "restriction_mm": restriction_mm(scenario),
-        "restriction_cost": scenario.speed_restrictions.cost_per_month,
-        "campaign_cost": campaigns.cost if campaigns.enabled else 0.0,
+        "restriction_cost": lone_restriction_cost(scenario),
+        "campaign_cost": campaigns.cost if campaigns.enabled and not scenario.jobs.enabled else 0.0,
         "disruption_cost": scenario.costs.per_disruption,
         "value_share": value.share_of_price if value.enabled else 0.0,
         "depth_mm": scenario.grinding.depth_mm[AVERAGE],
         "detailed_observation": has_route_rules(scenario),
         "histogram_mm": scenario.histogram.edges_mm,
     }
+
+
+def _corridor_rules(scenario: Scenario) -> dict[str, Any]:
+    jobs = scenario.jobs
+    crew = scenario.spot_repair
+    cell_km = scenario.squat_value.cell_km
+    depth_mm = max(scenario.grinding.depth_mm[AVERAGE], 1e-3)
+    has_crew = crew.enabled and crew.per_month > 0
+    return {f"by_km_{key}": setting for key, setting in scenario.drawn_by_km} | {
+        "by_job": jobs.enabled,
+        "roughness_cost_per_mm": jobs.roughness_cost_per_mm,
+        "restriction_cost_per_km": jobs.restriction_cost_per_km,
+        "restriction_margin_km": jobs.restriction_margin_km,
+        "inspection_cost_per_km": scenario.foot_inspection.cost_per_km,
+        "mean_wears_rail": not (jobs.enabled or scenario.squat_value.enabled),
+        "cell_km": cell_km,
+        "repair_per_mm": crew.cost / crew.from_mm if has_crew else math.inf,
+        "cell_grinding_per_mm": full_grinding_price_per_km(scenario) * cell_km / depth_mm,
+    }
+
+
+def _estimate_rules(scenario: Scenario) -> dict[str, Any]:
+    estimate = scenario.estimate
+    log_sd = scenario.hidden_growth.log_sd if scenario.hidden_growth.enabled else 0.0
+    return {
+        "keeps_estimate": estimate.enabled,
+        "learns_growth": estimate.learns_growth,
+        "own_growth_sd": estimate.own_growth_sd,
+        "crew_margin_sd": estimate.crew_margin_sd,
+        "hidden_log_sd": log_sd,
+        "hidden_variance": math.expm1(log_sd**2),
+        "mean_growth": mean_law(scenario)[: BREAK + 2],
+        "month_variance": _month_variance(scenario),
+    }
+
+
+def _month_variance(scenario: Scenario) -> float:
+    """The variance of one month's growth as a share of its mean, for a squat of medium length."""
+    laws = squat_laws(scenario)
+    length_mm = sum(scenario.growth.breaks_mm) / 2
+    growth_mm = (laws[:, SLOPE + 1] - 1) * length_mm + laws[:, OFFSET + 1]
+    chances = np.array(scenario.growth.probabilities)
+    mean_mm = chances @ growth_mm
+    return float(chances @ (growth_mm / mean_mm - 1) ** 2) if mean_mm > 0 else 0.0

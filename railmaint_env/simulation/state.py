@@ -1,5 +1,6 @@
 """The arrays of a batch of lines, in the forms that compiled code takes."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 from railmaint_env.compiled import record_type
 from railmaint_env.model.arrays import Bools, Floats, Ints, Observation
 from railmaint_env.model.errors import InputError
-from railmaint_env.model.limits import section_prices
+from railmaint_env.model.jobs import JobRules, job_rules
+from railmaint_env.model.limits import has_corridor_rules, knows_truth, section_prices
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.simulation.observation import observation_size
 from railmaint_env.simulation.rules import max_new_squats
@@ -24,20 +26,41 @@ SECTION = record_type(
         ("first", np.int64),  # where its squats start in the line's arrays
         ("start_squats", np.int64),
         ("grindings_used", np.int64),
-        ("growth_factor", np.float64),
+        ("growth_factor", np.float64),  # as it is known
         ("grinding_cost", np.float64),
         ("replacement_cost", np.float64),
         ("known_mean_mm", np.float64),
         ("known_longest_mm", np.float64),
+        ("known_spread_mm", np.float64),
+        ("known_squats", np.int64),
     ]
 )
 LINE = record_type([("key", np.uint64), ("stream", np.uint64)])
 ACCOUNT = record_type(
     [
-        ("seen", np.int64),  # how many of the section's squats the last survey found
+        ("true_growth_factor", np.float64),
         ("start_value", np.float64),
         ("known_start_value", np.float64),
         ("unsettled_loss", np.float64),
+    ]
+)
+# What the estimate knows of a section, besides its squats.
+PLACE = record_type(
+    [
+        ("growth_factor", np.float64),
+        ("growth_variance", np.float64),
+        ("months_unseen", np.float64),  # since the last survey or inspection
+        ("upper_mm", np.float64),
+        ("restriction_chance", np.float64),
+        ("first_new", np.int64),  # the known squats from this one on were new to the last survey
+    ]
+)
+BILL = record_type(
+    [
+        ("grinding_spend", np.float64),
+        ("replacement_spend", np.float64),
+        ("restriction_spend", np.float64),
+        ("nights", np.int64),
     ]
 )
 REPAIR = record_type(
@@ -83,7 +106,7 @@ class Extras(NamedTuple):
     A batch that has none of them goes without, and its kernels are compiled without their code.
     ``estimate_mm`` holds what the surveys saw, laid out as the squats are, and ``estimate_of``
     says which squat each is. ``stretches_km`` has what the grinder covers this month; with no
-    rows, it covers whole sections.
+    rows, it covers whole sections. ``readings`` and ``values`` are room to work in.
     """
 
     accounts: Records
@@ -94,6 +117,23 @@ class Extras(NamedTuple):
     repaired: Records
     section_repairs: Ints
     restricted: Bools
+    readings: Floats
+    values: Floats
+
+
+class Corridor(NamedTuple):
+    """What only the corridor's mechanisms need. A batch that has it also has ``Extras``.
+
+    ``variance`` and ``exposure`` go with ``estimate_mm``, as the module ``estimate`` explains.
+    ``cell_squats`` is room to count in, for the value of the squats.
+    """
+
+    jobs: JobRules
+    bills: Records
+    places: Records
+    variance: Floats
+    exposure: Floats
+    cell_squats: NDArray[np.int32]
 
 
 class Report(NamedTuple):
@@ -107,6 +147,7 @@ class Report(NamedTuple):
     applied: Ints
     refused: Bools
     section_reward: Floats
+    section_objective: Floats
 
 
 class Start(NamedTuple):
@@ -120,7 +161,7 @@ class Start(NamedTuple):
 
 def empty_arrays(
     scenario: Scenario, squats: int, copies: int, with_extras: bool
-) -> tuple[State, Extras | None, Report]:
+) -> tuple[State, Extras | None, Corridor | None, Report]:
     """Room for ``copies`` episodes that start with up to ``squats`` squats."""
     months, sections = scenario.horizon_months, scenario.line.sections
     room = squats + months * max_new_squats(scenario)
@@ -128,7 +169,13 @@ def empty_arrays(
         raise _too_large(scenario, squats, copies)
     try:
         extras = _empty_extras(scenario, room, copies) if with_extras else None
-        return _empty_state(scenario, room, copies), extras, _empty_report(scenario, copies)
+        corridor = _empty_corridor(scenario, room, copies) if has_corridor_rules(scenario) else None
+        return (
+            _empty_state(scenario, room, copies),
+            extras,
+            corridor,
+            _empty_report(scenario, copies),
+        )
     except MemoryError:
         raise _too_large(scenario, squats, copies) from None
 
@@ -136,6 +183,8 @@ def empty_arrays(
 def _too_large(scenario: Scenario, squats: int, copies: int) -> InputError:
     months = scenario.horizon_months
     at_start = "drawn_lines.max_squats" if scenario.drawn_lines.enabled else "the survey's squats"
+    if scenario.drawn_lines.enabled and scenario.drawn_by_km.enabled:
+        at_start = "drawn_by_km.hot_spots_per_km or max_squats"
     sizes = {
         "new_squats.per_month and per_month_sd, or horizon_months": months
         * max_new_squats(scenario),
@@ -153,7 +202,6 @@ def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
     months, line = scenario.horizon_months, scenario.line
     sections = np.zeros((copies, line.sections), SECTION)
     sections["grinding_cost"], sections["replacement_cost"] = section_prices(scenario)
-    sections["growth_factor"] = np.resize(line.growth_factor, line.sections)
     return State(
         length_mm=np.zeros((copies, room)),
         position_km=np.zeros((copies, room)),
@@ -166,7 +214,7 @@ def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
 
 def _empty_extras(scenario: Scenario, room: int, copies: int) -> Extras:
     shape, crew = (copies, scenario.line.sections), scenario.spot_repair
-    estimates = (copies, 0 if scenario.inspection.is_perfect else room)
+    estimates = (copies, 0 if knows_truth(scenario) else room)
     return Extras(
         accounts=np.zeros(shape, ACCOUNT),
         estimate_mm=np.zeros(estimates),
@@ -176,6 +224,22 @@ def _empty_extras(scenario: Scenario, room: int, copies: int) -> Extras:
         repaired=np.zeros((copies, crew.per_month if crew.enabled else 0), REPAIR),
         section_repairs=np.zeros(shape, np.int64),
         restricted=np.zeros(shape, np.bool_),
+        readings=np.zeros((copies, 2, estimates[1])),
+        values=np.zeros(shape),
+    )
+
+
+def _empty_corridor(scenario: Scenario, room: int, copies: int) -> Corridor:
+    line = scenario.line
+    estimates = (copies, room if scenario.estimate.enabled else 0)
+    cells = math.ceil((line.end_km - line.start_km) / scenario.squat_value.cell_km)
+    return Corridor(
+        jobs=job_rules(scenario),
+        bills=np.zeros(copies, BILL),
+        places=np.zeros((copies, line.sections), PLACE),
+        variance=np.zeros(estimates),
+        exposure=np.zeros(estimates),
+        cell_squats=np.zeros((copies, cells if scenario.squat_value.enabled else 0), np.int32),
     )
 
 
@@ -190,4 +254,5 @@ def _empty_report(scenario: Scenario, copies: int) -> Report:
         applied=np.zeros(shape, np.int64),
         refused=np.zeros(shape, np.bool_),
         section_reward=np.zeros(shape),
+        section_objective=np.zeros(shape),
     )

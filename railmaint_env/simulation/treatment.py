@@ -1,41 +1,91 @@
-"""What is done to a line in a month: the orders that stand, the grinder's reach, the repairs."""
+"""What befalls the true squats in a month: the crew's repairs, then treatment or growth."""
 
-from railmaint_env.compiled import compiled, inner
-from railmaint_env.model.arrays import Floats, Ints
-from railmaint_env.model.laws import GRIND, NOTHING, REPAIRED, REPLACE, length_after, scaled
+from railmaint_env.compiled import as_index, as_int, inner
+from railmaint_env.compiled.lanes import prefetch
+from railmaint_env.model.arrays import Floats
+from railmaint_env.model.laws import (
+    BREAK,
+    GRIND,
+    NOTHING,
+    REPAIRED,
+    grindings_after,
+    length_after,
+    scaled,
+)
+from railmaint_env.model.summary import Summary, advance_and_summarise, summarise
+from railmaint_env.simulation.estimate import length_sd_mm, rate_variance
 from railmaint_env.simulation.rules import Rule
-from railmaint_env.simulation.state import Extras, Records, State
-from railmaint_env.simulation.surveying import known_lengths
-
-# Means that are closer than this differ by rounding alone, which must not decide an order.
-_SAME_MM = 1e-10
+from railmaint_env.simulation.state import Corridor, Extras, Record, Records, Report, State
 
 
-@compiled(allocates=False, forceinline=True)
-def admit(orders: Ints, sections: Records, rule: Rule, applied: Ints) -> int:
-    """Write the orders that stand, equations (45) and (3), and count the grindings among them.
+@inner(inlined=True)
+def summarise_start(state: State, report: Report, rule: Rule, copy: int) -> None:
+    """Report the line as it starts, and take all of it to be known."""
+    for index in range(state.sections.shape[1]):
+        section = state.sections[copy, index]
+        length_mm = state.length_mm[copy, section.first : section.first + section.start_squats]
+        truth = summarise(length_mm, rule.severe_mm)
+        _report_truth(report, section, truth, copy, index)
+        know(section, truth, section.start_squats)
 
-    A grinding of a rail that has had its last is refused. Past a monthly limit, the orders for
-    the sections with the lowest known mean are cut, the one further down the line first.
-    """
-    grindings = replacements = 0
-    for index in range(len(orders)):
-        worn = (orders[index] == GRIND) & (sections[index].grindings_used >= rule.max_grindings)
-        action = applied[index] = NOTHING if worn else orders[index]
-        grindings += action == GRIND
-        replacements += action == REPLACE
-    while (grindings > rule.grindings_per_month) | (replacements > rule.replacements_per_month):
-        kind, mildest = GRIND if grindings > rule.grindings_per_month else REPLACE, -1
-        for index in range(len(orders)):
-            mean_mm = sections[index].known_mean_mm - _SAME_MM
-            if applied[index] == kind and (
-                mildest < 0 or mean_mm <= sections[mildest].known_mean_mm
-            ):
-                mildest = index
-        applied[mildest] = NOTHING
-        grindings -= kind == GRIND
-        replacements -= kind == REPLACE
-    return grindings
+
+@inner(inlined=True)
+def advance_squats(
+    state: State,
+    extras: Extras | None,
+    report: Report,
+    rule: Rule,
+    effects: Floats,
+    copy: int,
+    month: int,
+) -> None:
+    """Treat or grow each section's squats, add those that are born, and report the result."""
+    sections = state.sections[copy]
+    line_mm = state.length_mm[copy]
+    if copy + 2 < len(state.born):
+        prefetch(state.born[copy + 2, month], 0)
+        prefetch(state.born[copy + 2, month + 1], len(sections) - 1)
+    severe = 0
+    for index in range(len(sections)):
+        section = sections[index]
+        action = report.applied[copy, index]
+        by_action = effects[as_index(state.growth[month, copy, index])]
+        effect = by_action[as_index(action)]
+        old = as_int(state.born[copy, month, index])
+        squats = as_int(state.born[copy, month + 1, index])
+        light = (action != NOTHING) | (report.longest_mm[copy, index] < effect[BREAK])
+        factor = 1.0
+        if extras is not None:
+            true_factor = extras.accounts[copy, index].true_growth_factor
+            factor = true_factor if action == NOTHING else 1.0
+            if action == GRIND and extras.stretches_km.shape[1]:
+                _grind_stretches(state, extras, by_action, true_factor, copy, section.first, old)
+                old = 0
+        truth = advance_and_summarise(
+            line_mm, section.first, old, squats, scaled(effect, factor), light, rule.severe_mm
+        )
+        section.grindings_used = grindings_after(section.grindings_used, action)
+        severe += truth[3]
+        _report_truth(report, section, truth, copy, index)
+        if extras is None or rule.perfect_surveys:
+            know(section, truth, squats)
+    report.totals[copy].severe_squats = severe
+
+
+@inner(inlined=True)
+def know(section: Record, summary: Summary, squats: int) -> None:
+    """Note what is known of a section: the summary of so many squats."""
+    section.known_mean_mm = summary[0]
+    section.known_longest_mm = summary[1]
+    section.known_spread_mm = summary[2]
+    section.known_squats = squats
+
+
+@inner(inlined=True)
+def _report_truth(report: Report, section: Record, truth: Summary, copy: int, index: int) -> None:
+    report.mean_mm[copy, index] = truth[0]
+    report.longest_mm[copy, index] = truth[1]
+    report.grindings_used[copy, index] = section.grindings_used
 
 
 @inner(inlined=True)
@@ -49,42 +99,77 @@ def action_at(position_km: float, action: int, stretches_km: Floats) -> int:
     return NOTHING
 
 
+@inner(inlined=True)
+def squat_after(length_mm: float, action: int, effects: Floats, growth_factor: float) -> float:
+    """One squat's length after a month, where ``effects`` goes by the action."""
+    factor = growth_factor if action == NOTHING else 1.0
+    return float(length_after(length_mm, scaled(effects[action], factor)))
+
+
+@inner()
+def _grind_stretches(
+    state: State, extras: Extras, effects: Floats, factor: float, copy: int, first: int, squats: int
+) -> None:
+    """Grind a section's squats that lie in any of the stretches; the others grow."""
+    for i in range(first, first + squats):
+        action = action_at(state.position_km[copy, i], GRIND, extras.stretches_km[copy])
+        state.length_mm[copy, i] = squat_after(state.length_mm[copy, i], action, effects, factor)
+
+
 @inner()
 def repair(
-    state: State, extras: Extras, rule: Rule, effects: Floats, applied: Ints, copy: int, month: int
-) -> int:
+    state: State,
+    extras: Extras,
+    corridor: Corridor | None,
+    report: Report,
+    rule: Rule,
+    effects: Floats,
+    copy: int,
+) -> None:
     """Mark the squats that the crew repairs this month, and count them.
 
-    The crew goes by the survey at the start of the month, less what the month's grinding and
+    The crew goes by what is known at the start of the month, less what the month's grinding and
     replacement will take off. Of equal squats, it takes the one earlier on the line first.
     """
-    queue, count = extras.repaired[copy], 0
-    for index, section in enumerate(state.sections[copy]):
+    queue = extras.repaired[copy]
+    known_mm = state.length_mm[copy] if rule.perfect_surveys else extras.estimate_mm[copy]
+    count = 0
+    for index in range(state.sections.shape[1]):
+        section = state.sections[copy, index]
         extras.section_repairs[copy, index] = 0
-        if section.known_longest_mm < rule.repair_from_mm:
+        longest_mm = section.known_longest_mm
+        if corridor is not None:  # noqa: SIM102
+            if rule.keeps_estimate:
+                longest_mm = corridor.places[copy, index].upper_mm
+        if longest_mm < rule.repair_from_mm or not len(queue):
             continue
-        known_mm = known_lengths(state, extras, rule, copy, index, month)
-        for i in range(len(known_mm)):
-            length_mm = known_mm[i]
+        for at in range(section.first, section.first + section.known_squats):
+            length_mm = known_mm[as_index(at)]
+            if corridor is not None:  # noqa: SIM102
+                if rule.keeps_estimate:
+                    length_mm += _crews_margin_mm(corridor, rule, copy, index, at)
             if length_mm < rule.repair_from_mm:
                 continue
-            at = section.first + i
             squat = at if rule.perfect_surveys else extras.estimate_of[copy, at]
             position_km = state.position_km[copy, squat]
-            action = action_at(position_km, applied[index], extras.stretches_km[copy])
+            action = action_at(position_km, report.applied[copy, index], extras.stretches_km[copy])
             if action != NOTHING:
-                length_mm = length_after(length_mm, scaled(effects[action], 1.0))
+                length_mm = squat_after(length_mm, action, effects, 1.0)
             if length_mm >= rule.repair_from_mm:
                 count = _enqueue(queue, count, index, at, position_km, length_mm)
 
     for job in queue[:count]:
         extras.section_repairs[copy, job.section] += 1
-        if rule.perfect_surveys:
-            state.length_mm[copy, job.index] = REPAIRED
-        else:
-            extras.estimate_mm[copy, job.index] = REPAIRED
-            state.length_mm[copy, extras.estimate_of[copy, job.index]] = REPAIRED
-    return count
+        squat = job.index if rule.perfect_surveys else extras.estimate_of[copy, job.index]
+        state.length_mm[copy, squat] = REPAIRED
+    report.totals[copy].repairs = count
+
+
+@inner(inlined=True)
+def _crews_margin_mm(corridor: Corridor, rule: Rule, copy: int, index: int, at: int) -> float:
+    of_rate = rate_variance(corridor.places[copy, index], rule)
+    sd_mm = length_sd_mm(corridor.variance[copy, at], corridor.exposure[copy, at], of_rate)
+    return float(rule.crew_margin_sd * sd_mm)
 
 
 @inner()

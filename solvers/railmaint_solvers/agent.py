@@ -11,18 +11,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railmaint_env import Scenario, Survey, decode_observation
-from railmaint_env.model import GRIND, Bools, Floats, Ints, Observation
+from railmaint_env.model import GRIND, Bools, Floats, Ints, Observation, action_count
 
 
 @dataclass(frozen=True)
 class Situation:
-    """What an infrastructure manager knows at the start of a month, the first being 0."""
+    """What an infrastructure manager knows at the start of a month, the first being 0.
+
+    Where surveys add up to an estimate, ``length_sd_mm`` has the standard deviation of each length
+    in the ``survey``.
+    """
 
     scenario: Scenario
     month: int
     survey: Survey
     grindings_used: Ints
     observation: Observation
+    length_sd_mm: Floats | None = None
 
     @classmethod
     def of(cls, env: gym.Env[Any, Any], observation: Observation) -> Self:
@@ -31,7 +36,8 @@ class Situation:
         condition = decode_observation(observation, scenario)
         month = scenario.horizon_months - int(condition.months_left)
         survey = env.get_wrapper_attr("survey")()
-        return cls(scenario, month, survey, condition.grindings_used, observation)
+        sd_mm = env.get_wrapper_attr("length_sd_mm")() if scenario.estimate.enabled else None
+        return cls(scenario, month, survey, condition.grindings_used, observation, sd_mm)
 
     @cached_property
     def lengths_mm(self) -> list[Floats]:
@@ -51,9 +57,9 @@ class Situation:
 
     @cached_property
     def growth_factor(self) -> Floats:
-        """What multiplies each section's growth."""
+        """What multiplies each section's growth, as far as that is known."""
         line = self.scenario.line
-        if self.scenario.drawn_lines.enabled:
+        if self.scenario.drawn_lines.enabled or self.scenario.estimate.enabled:
             return np.asarray(decode_observation(self.observation, self.scenario).growth_factor)
         return np.resize(line.growth_factor, line.sections)
 
@@ -97,8 +103,8 @@ class Situations:
 
     @property
     def action_masks(self) -> Bools:
-        """Whether each action is allowed, three to a section, as the env gives them."""
-        masks = np.ones((*self.grindings_used.shape, 3), np.bool_)
+        """Whether each action of each section is allowed, as the env gives them."""
+        masks = np.ones((*self.grindings_used.shape, action_count(self.scenario)), np.bool_)
         masks[..., GRIND] = self.grindings_left > 0
         return masks.reshape(len(masks), -1)
 
@@ -107,7 +113,7 @@ class Agent(Protocol):
     """Decides each month of one episode. It is built as ``factory(scenario, seed)``."""
 
     def act(self, situation: Situation, /) -> ArrayLike:
-        """For each section: 0 to do nothing, 1 to grind, 2 to replace."""
+        """For each section: 0 to do nothing, 1 to grind, 2 to replace, 3 to inspect if offered."""
 
 
 class BatchAgent(ABC):

@@ -19,7 +19,9 @@ pytestmark = pytest.mark.parametrize("env_id", IDS)
 
 def actions(env, steps, seed=0):
     shape = (steps, *env.action_space.shape)
-    return np.random.default_rng(seed).choice(3, shape, p=[0.85, 0.12, 0.03])
+    inspects = env.unwrapped.scenario.foot_inspection.enabled
+    chances = [0.8, 0.08, 0.02, 0.1] if inspects else [0.85, 0.12, 0.03]
+    return np.random.default_rng(seed).choice(len(chances), shape, p=chances)
 
 
 def same(a, b):
@@ -74,7 +76,7 @@ def test_an_invalid_action_raises_and_changes_nothing(env_id):
     for each in env, twin:
         each.reset(seed=0)
         each.step(good)
-    tails = [3], [-1], [0.5], [np.nan], ["1"], [None], [], [0, 0], [[0]]
+    tails = [env.action_space.nvec[0]], [-1], [0.5], [np.nan], ["1"], [None], [], [0, 0], [[0]]
     for bad in [*([*good[:-1], *tail] for tail in tails), 1, None, [good], good > 0]:
         with pytest.raises(InputError, match="an action"):
             env.step(bad)
@@ -99,7 +101,7 @@ def test_growth_and_new_squats_do_not_depend_on_the_actions(env_id):
         env = gym.make(env_id)
         env.reset(seed=5)
         growth = [env.step(order)[-1]["growth"] for order in actions(env, 60, seed)]
-        return growth, env.unwrapped.survey().position_km.tolist()
+        return growth, env.unwrapped._batch.state.position_km.tolist()
 
     assert weather(0) == weather(1)
 
@@ -118,10 +120,12 @@ def test_the_observation_decodes_to_the_survey(env_id):
         (seen.spread_mm, np.std),
         (seen.squats, len),
     ):
-        assert decoded == pytest.approx([measure(each) for each in groups], abs=1e-4)
+        assert decoded == pytest.approx(
+            [measure(each) if len(each) else 0 for each in groups], abs=1e-4
+        )
     assert seen.grindings_used.tolist() == info["grindings_used"].tolist()
     assert seen.months_left == env.scenario.horizon_months - 13
-    assert seen.survey_age_months == (1 if "Inspect" in env_id else 0)
+    assert seen.survey_age_months == 13 % env.scenario.inspection.interval_months
 
 
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])

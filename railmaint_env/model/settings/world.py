@@ -172,8 +172,19 @@ class Inspection(Table):
     interval_months: PositiveCount = setting(1, "Time between surveys.")
     noise_mm: NonNegative = setting(0.0, "Standard deviation of a measured length.")
     miss_probability: Share = setting(0.0, "Chance that a survey misses a squat.", lt=1)
+    detection_mm: NonNegative = setting(
+        0.0, "It also misses a squat with the chance exp(−length ÷ this). 0 turns that off."
+    )
 
     @property
     def is_perfect(self) -> bool:
         """Whether every squat is known exactly, every month."""
-        return self.interval_months == 1 and self.noise_mm == 0 and self.miss_probability == 0
+        errs = self.noise_mm or self.miss_probability or self.detection_mm
+        return self.interval_months == 1 and not errs
+
+    def chance_of_finding(self, length_mm: Floats) -> Floats:
+        """The chance that a survey finds a squat of each of these lengths."""
+        chance = np.full(len(length_mm), 1 - self.miss_probability)
+        if self.detection_mm:
+            chance *= -np.expm1(-length_mm / self.detection_mm)
+        return chance

@@ -1,0 +1,102 @@
+"""Writing the observation, in the layout that ``observation`` describes."""
+
+import numpy as np
+
+from railmaint_env.compiled import as_index, inner
+from railmaint_env.compiled.lanes import (
+    LANES,
+    count_of,
+    first_lanes,
+    larger,
+    load,
+    smaller,
+    square_root,
+)
+from railmaint_env.model.arrays import Floats, Observation
+from railmaint_env.simulation.observation import (
+    DETAIL_FEATURES,
+    LINE_FEATURES,
+    LOG_COUNT_SCALE,
+    MAX_VALUE,
+    SECTION_FEATURES,
+)
+from railmaint_env.simulation.rules import Rule
+from railmaint_env.simulation.state import Corridor, Extras, Record, Report, State
+
+_SCALED_COUNTS = (np.log(1.0 + np.arange(1024)) / LOG_COUNT_SCALE).astype(np.float32)
+
+
+@inner(inlined=True)
+def observe(
+    state: State,
+    extras: Extras | None,
+    corridor: Corridor | None,
+    report: Report,
+    rule: Rule,
+    copy: int,
+    month: int,
+) -> None:
+    """Write what is known of one line at the start of ``month``."""
+    observation = report.observation[copy]
+    sections = state.sections[copy]
+    features = (len(observation) - LINE_FEATURES) // len(sections)
+    for index in range(len(sections)):
+        section = sections[index]
+        row = observation[as_index(index * features) :]
+        _write_summary(row, section, rule)
+        if extras is not None:  # noqa: SIM102
+            if rule.detailed_observation:
+                known_mm = state.length_mm if rule.perfect_surveys else extras.estimate_mm
+                end = as_index(section.first + section.known_squats)
+                _write_details(row, section, known_mm[copy, as_index(section.first) : end], rule)
+        if corridor is not None:  # noqa: SIM102
+            if rule.keeps_estimate:
+                _write_uncertainty(row, corridor.places[copy, index], rule)
+    observation[-2] = (rule.horizon_months - month) / rule.horizon_months
+    observation[-1] = (month % rule.survey_interval_months) / rule.survey_interval_months
+
+
+@inner(inlined=True)
+def _scaled(count: int) -> float:
+    if count < len(_SCALED_COUNTS):
+        return float(_SCALED_COUNTS[as_index(count)])
+    return float(np.log(1.0 + count) / LOG_COUNT_SCALE)
+
+
+@inner(inlined=True)
+def _write_summary(row: Observation, section: Record, rule: Rule) -> None:
+    per_mm = 1 / rule.observed_unit_mm
+    row[0] = smaller(section.known_mean_mm * per_mm, MAX_VALUE)
+    row[1] = smaller(section.known_longest_mm * per_mm, MAX_VALUE)
+    row[2] = smaller(section.known_spread_mm * per_mm, MAX_VALUE)
+    row[3] = _scaled(section.known_squats)
+    row[4] = section.grindings_used / larger(rule.max_grindings, 1.0)
+
+
+@inner(inlined=True)
+def _write_details(row: Observation, section: Record, length_mm: Floats, rule: Rule) -> None:
+    """Write a section's growth factor and histogram."""
+    # A counter for each edge, rather than an array of them, so that they stay in registers.
+    edges_mm = rule.histogram_mm
+    a = b = c = d = e = f = g = 0
+    for i in range(0, len(length_mm), LANES):
+        lengths = load(length_mm, i, first_lanes(len(length_mm) - i))
+        a += count_of(edges_mm[0] <= lengths)
+        b += count_of(edges_mm[1] <= lengths)
+        c += count_of(edges_mm[2] <= lengths)
+        d += count_of(edges_mm[3] <= lengths)
+        e += count_of(edges_mm[4] <= lengths)
+        f += count_of(edges_mm[5] <= lengths)
+        g += count_of(edges_mm[6] <= lengths)
+    row[SECTION_FEATURES] = section.growth_factor
+    for i, count in enumerate((len(length_mm) - a, a - b, b - c, c - d, d - e, e - f, f - g, g)):
+        row[SECTION_FEATURES + 1 + i] = _scaled(count)
+
+
+@inner(inlined=True)
+def _write_uncertainty(row: Observation, place: Record, rule: Rule) -> None:
+    at = SECTION_FEATURES + DETAIL_FEATURES
+    row[at] = smaller(place.upper_mm / rule.observed_unit_mm, MAX_VALUE)
+    row[at + 1] = place.restriction_chance
+    row[at + 2] = smaller(square_root(place.growth_variance), MAX_VALUE)
+    row[at + 3] = place.months_unseen / rule.survey_interval_months
