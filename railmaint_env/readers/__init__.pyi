@@ -22,6 +22,7 @@ from .scenario_file import (
 from .surveys import SurveyFile as SurveyFile, read_tracks as read_tracks
 from .surveys.notes import survey_notes as survey_notes
 from .tables.cells import counted as counted, folded as folded, words_of as words_of
+from .track_names import names_cover as names_cover, plain_name as plain_name
 from .week import (
     DAYS as DAYS,
     WEEK_FORMAT_VERSION as WEEK_FORMAT_VERSION,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 
 from railmaint_env.model.errors import InputError
@@ -14,14 +14,8 @@ from railmaint_env.readers.tables.dates import Moment, read_dates, time_of_day
 from railmaint_env.readers.tables.finding import Table, table_if_any
 from railmaint_env.readers.tables.quantities import POSITION
 from railmaint_env.readers.tables.selection import Selection, select
-from railmaint_env.readers.tables.vocabulary import (
-    LINE,
-    TRACK,
-    columns_like,
-    several_values,
-    status_columns,
-    status_doubt,
-)
+from railmaint_env.readers.tables.vocabulary import status_columns, status_doubt
+from railmaint_env.readers.track_names import name_columns, names_in
 
 _CLOSURE = "(?:window|closure|possession|slot|block|buitendienststelling|sperrpause|plage)?"
 _DAY = "date|day|night|datum|dag|tag|jour"
@@ -33,15 +27,17 @@ _LONGEST_USUAL = timedelta(days=7)
 
 @dataclass(frozen=True, order=True)
 class Window:
-    """A closure, in the clock time of the line."""
+    """A closure, in the clock time of the line. An empty ``line`` or ``track`` is every one."""
 
     start: datetime
     end: datetime
+    line: str = ""
+    track: str = ""
 
 
 @dataclass(frozen=True)
 class WindowsFile:
-    """The windows in order, with any that overlap or touch made one, and the doubts about them."""
+    """The windows in order, and the doubts about them. Those of one place that meet are one."""
 
     windows: tuple[Window, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -58,8 +54,11 @@ def read_windows(path: StrPath) -> WindowsFile:
     if _score(table.header) < 1:
         raise InputError(f"{table.at_header}: found no start and end; use the header start,end")
     starts, ends = _columns(table.header)
-    mixed = [*columns_like(table.header, LINE), *columns_like(table.header, TRACK)]
-    rows = select(table, [*starts, *ends], [*mixed, *status_columns(table.header)])
+    names = name_columns(table.header)
+    described = [*names["line"], *names["track"], *status_columns(table.header)]
+    rows = select(table, [*starts, *ends], described)
+    lines = names_in(rows, names["line"])
+    tracks = names_in(rows, names["track"])
     texts = [
         _joined([rows.cells[column][index] for column in columns])
         for columns in (starts, ends)
@@ -77,8 +76,9 @@ def read_windows(path: StrPath) -> WindowsFile:
         at = f"{table.sheet.source}, row {number}"
         if index in rows.faults:
             raise InputError(f"{at}: {rows.faults[index]}")
-        windows.append(_window(at, texts[index::count], dates.moments[index::count]))
-    warnings = _warnings(table, rows, mixed, dates.moments, windows)
+        window = _window(at, texts[index::count], dates.moments[index::count])
+        windows.append(replace(window, line=lines[index], track=tracks[index]))
+    warnings = _warnings(table, rows, dates.moments, windows)
     return WindowsFile(_merged(windows), tuple(warnings))
 
 
@@ -131,7 +131,6 @@ def _with_time(at: str, word: str, text: str, moment: Moment | None) -> datetime
 def _warnings(
     table: Table,
     rows: Selection,
-    mixed: list[int],
     moments: list[Moment | None],
     windows: list[Window],
 ) -> Iterable[str]:
@@ -139,8 +138,6 @@ def _warnings(
     zones = {moment.zone for moment in moments if moment}
     if not _UTC.isdisjoint(zones) or "utc" in words_of(" ".join(table.header)):
         yield "Times in UTC are taken as they stand. If the line's clocks differ, write its times."
-    if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
-        yield f"Every window is taken to be for this track, though {several}."
     statuses = {index: rows.cells[index] for index in status_columns(table.header)}
     if doubt := status_doubt(table.header, statuses):
         yield f"Every window is taken to be on offer, though {doubt}. Remove those that are not."
@@ -156,10 +153,11 @@ def _warnings(
 
 
 def _merged(windows: Iterable[Window]) -> tuple[Window, ...]:
-    merged: list[Window] = []
+    by_place: dict[tuple[str, str], list[Window]] = {}
     for window in sorted(windows):
+        merged = by_place.setdefault((window.line, window.track), [])
         if merged and window.start <= merged[-1].end:
-            merged[-1] = Window(merged[-1].start, max(merged[-1].end, window.end))
+            merged[-1] = replace(merged[-1], end=max(merged[-1].end, window.end))
         else:
             merged.append(window)
-    return tuple(merged)
+    return tuple(sorted(window for merged in by_place.values() for window in merged))

@@ -21,11 +21,16 @@ _REASONS = (
 
 @dataclass(frozen=True, order=True)
 class NoGrindZone:
-    """A stretch, ends included, and why it may not be ground."""
+    """A stretch, ends included, and why it may not be ground.
+
+    An empty ``line`` or ``track`` stands for every one.
+    """
 
     start_km: float
     end_km: float
     reason: str = ""
+    line: str = ""
+    track: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,8 @@ def read_no_grind_zones(path: StrPath, like: Notation | None = None) -> ZonesFil
         if end_km is None:
             points.append(rows.rows.numbers[index])
             end_km = start_km
-        zones.append(NoGrindZone(start_km, end_km, rows.text(reason, index)))
+        why = rows.text(reason, index)
+        zones.append(NoGrindZone(start_km, end_km, why, rows.lines[index], rows.tracks[index]))
     warnings = rows.warnings
     if points:
         warnings += (

@@ -1,7 +1,6 @@
 """``railmaint plan``: this month's work order for a real line."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +17,7 @@ from railmaint_cli.output import (
     print_text,
     spinner,
 )
+from railmaint_cli.repeated_flags import repeated_flag_warnings
 from railmaint_cli.scenario_flags import ScenarioFlags, note_slow_solver
 from railmaint_cli.stages import stages
 from railmaint_cli.survey_flags import SurveyFlags
@@ -32,6 +32,7 @@ _SQUATS_SHOWN = 5
 
 @with_flag_groups
 def plan(
+    context: typer.Context,
     survey: Annotated[Path, typer.Argument(help="A CSV or xlsx file of squats.")],
     month: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="Of the work.", show_default="next month")
@@ -76,9 +77,9 @@ def plan(
             section_km=line.section_km,
             survey_format=reading.format,
             progress=progress,
+            warnings=(*repeated_flag_warnings(context), *_unused_files(survey, scenario, files)),
         )
         order = plan(survey, given, month=month, options=options, **vars(files))
-    order = replace(order, warnings=(*_unused_files(survey, scenario, files), *order.warnings))
     out = out or Path("results", f"{survey.stem}-{order.month}")
     with spinner("Writing the order"):
         write_order(order, survey.name, out)
@@ -93,7 +94,7 @@ def plan(
 
 def _unused_files(survey: Path, scenario: ScenarioFlags, files: FileFlags) -> Iterator[str]:
     """What ``init`` wrote counts only with its flag, which is easily forgotten."""
-    if scenario.scenario is None and (path := _nearby(survey, "scenario.toml")):
+    if not scenario.scenario and (path := _nearby(survey, "scenario.toml")):
         yield f"{path} is not used; give --scenario {path} to plan with it."
     if files.history is None and (path := _nearby(survey, "history.csv")) and _lists_work(path):
         yield f"{path} is not used; give --history {path} to count the work in it."

@@ -30,10 +30,11 @@ class ScenarioFlags:
     """A scenario, and single values to change in it."""
 
     scenario: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="FILE",
-            help="A scenario file (see init), or a built-in one such as route or safe.",
+            help="A scenario file (see init), or a built-in one such as route or safe. "
+            "Repeatable: the later one wins.",
         ),
     ] = None
     settings: Annotated[
@@ -46,7 +47,7 @@ class ScenarioFlags:
     ] = None
 
     def chosen(self, base: str = "paper") -> Scenario:
-        """``base``, overridden by ``--scenario`` and then by each ``--set``."""
+        """``base``, overridden by each ``--scenario`` and then by each ``--set``."""
         changes: dict[str, Any] = {}
         for setting in self.settings or ():
             key, equals, text = setting.partition("=")
@@ -60,7 +61,10 @@ class ScenarioFlags:
             changes[table] = (
                 {**(known if isinstance(known, dict) else {}), name: value} if dot else value
             )
-        return load_scenario(self.scenario, base).updated(changes)
+        scenario = load_scenario(base)
+        for source in self.scenario or ():
+            scenario = load_scenario(source, scenario)
+        return scenario.updated(changes)
 
 
 def parse_value(text: str) -> Any:

@@ -51,7 +51,8 @@ def train(
     from railmaint_solvers.agents.rl import training
     from railmaint_solvers.agents.rl.policy import load_policy
 
-    out = out or Path("runs", f"{algorithm}-{Path(scenario.scenario or 'paper').stem}-{seed}")
+    name = "-".join(Path(source).stem for source in scenario.scenario or ["paper"])
+    out = out or Path("runs", f"{algorithm}-{name}-{seed}")
     policy = out / training.POLICY
     require_writable(policy)
     command = shlex.join(["railmaint", *sys.argv[1:]])
@@ -75,10 +76,12 @@ def train(
 
 def bench_command(policy: Path, scenario: ScenarioFlags, post_processor: str) -> str:
     """The command that ranks ``policy`` on the problem that it was trained on."""
-    source = scenario.scenario or "paper"
+    source, *later_sources = scenario.scenario or ["paper"]
     # The suites with growth sequences replay the paper's ten runs, which rank nothing.
     suites = {each.scenario: name for name, each in SUITES.items() if not each.sequences}
     words = [suites[source]] if source in suites else ["random", "--scenario", source]
+    for later in later_sources:
+        words += ["--scenario", later]
     for setting in scenario.settings or ():
         words += ["--set", setting]
     if post_processor != "none":

@@ -17,7 +17,8 @@ _LISTS = {
     "sections": "section,start_km,end_km,squats,mean_mm,longest_mm,grindings_used,action,reason",
     "untreated": "position_km,length_mm,label,severe,section,reason,position,rail",
     "urgent": f"{_SQUAT},action",
-    "restrictions": "section,start_km,end_km,since,squats,longest_mm",
+    "restrictions": "section,start_km,end_km,since,squats,longest_mm,until",
+    "removed": f"{_SQUAT},work,done,would_be_due",
 }
 _FIGURES = ("grindings", "repairs", "replacements", "spending", "restrictions")
 

@@ -12,7 +12,7 @@ from railmaint_solvers.work.plan import OUTCOMES
 _MOST_URGENT = 30
 _REMEDIES = {
     "repair": "repair at once",
-    "replace": "its section is replaced",
+    "replace": "replaced later this month",
     "grind": "ground, not repaired",
     "none": "NOT TREATED",
 }
@@ -45,7 +45,13 @@ def order_sheet(order: WorkOrder, survey_name: str) -> Sheet:
         ("Extent", f"{notation.write_stretch(line.start_km, line.end_km)} ({notation.name})"),
         ("Survey", survey),
     ]
-    tables = _restrictions(order), _repairs(order), _nights(order), _replacements(order)
+    tables = (
+        _restrictions(order),
+        _repairs(order),
+        _nights(order),
+        _replacements(order),
+        _removed(order),
+    )
     jobs = [table for table in tables if table.rows or table.note]
     title = f"Work order for {first_day(order):%B %Y}"
     return Sheet(title, facts, _urgent(order), order.warnings, jobs, _total(order), _method(order))
@@ -109,6 +115,7 @@ def _restrictions(order: WorkOrder) -> TextTable:
             str(each.section),
             notation.write_stretch(each.start_km, each.end_km),
             str(each.since),
+            str(each.until or "treated"),
             f"{each.squats:,}",
             f"{each.longest_mm:.1f}",
         ]
@@ -116,9 +123,11 @@ def _restrictions(order: WorkOrder) -> TextTable:
     ]
     note = (
         "For squats that are over the limit, or that fast growth takes over it, until they are "
-        f"treated. A month of these costs {money(order, price * len(rows))}, beside the total."
+        "treated."
     )
-    header = ["section", notation.name, "from", "squats", "longest (mm)"]
+    if order.scenario.speed_restrictions.enabled:
+        note += f" A month of these costs {money(order, price * len(rows))}, beside the total."
+    header = ["section", notation.name, "from", "until", "squats", "longest (mm)"]
     return TextTable("Speed restrictions", header, rows, note if rows else "")
 
 
@@ -193,6 +202,19 @@ def _replacements(order: WorkOrder) -> TextTable:
         if each.action == "replace"
     ]
     return TextTable("Rail to replace", ["section", order.notation.name, "why"], rows)
+
+
+def _removed(order: WorkOrder) -> TextTable:
+    due = [each for each in order.removed if each.would_be_due]
+    note = (
+        f"By the history, {counted(len(order.removed), 'squat')} of the survey had been taken out. "
+    )
+    if due:
+        note += "These would be due now, at these lengths, if that work was not done."
+    else:
+        note += "None would be due now."
+    columns = {"taken out by": [f"{each.work}, {each.done}" for each in due]}
+    return squats_table(order, "Removed by past work", due, columns, note if order.removed else "")
 
 
 def _total(order: WorkOrder) -> str:

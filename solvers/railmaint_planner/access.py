@@ -42,7 +42,9 @@ class Access:
 
     def most_km_in(self, scenario: Scenario, month: date) -> float:
         """About how much can be ground in ``month``. After the last window, that is not known."""
-        if self.windows is None or (self.windows and hour_of(self.windows[-1].end, month) <= 0):
+        if self.windows is None or (
+            self.windows and all(hour_of(each.end, month) <= 0 for each in self.windows)
+        ):
             return math.inf
         each_km = [km_in(scenario, end - start) for start, end in self.windows_in(month) or ()]
         return sum(km for km in each_km if km >= scenario.machine.min_cluster_km - 1e-9)

@@ -8,9 +8,9 @@ import numpy as np
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Bools, Floats
-from railmaint_planner.access import Access, quiet_hours
+from railmaint_planner.access import Access, quiet_hours, runs_of
 from railmaint_planner.crew import crew_meets_limits
-from railmaint_solvers.work.access import Span
+from railmaint_solvers.work.access import Span, Spans
 from railmaint_solvers.work.finding import make_post_processor
 from railmaint_solvers.work.joint.planner import JointPlanner
 from railmaint_solvers.work.plan import WorkPlan
@@ -57,9 +57,24 @@ class Booking:
         return work
 
     def _plan(self, ordered: Bools, windows: Iterable[Span] | None) -> WorkPlan:
+        """A plugin may know nothing of zones, so worn-out rail becomes one only if it must."""
+        zones = self.access.zones_km
+        work = self._solve(ordered, windows, zones)
+        worn_out = self._worn_out_km()
+        clusters = [cluster for slot in work.slots for cluster in slot.clusters]
+        if any(min(b, d) - max(a, c) > 1e-6 for a, b in clusters for c, d in worn_out):
+            return self._solve(ordered, windows, (*zones, *worn_out))
+        return work
+
+    def _worn_out_km(self) -> list[Span]:
+        line = self.scenario.line
+        used = np.resize(line.grindings_used, line.sections)
+        runs = runs_of((used >= self.scenario.grinding.max_grindings).tolist())
+        return [(float(line.edges_km[first]), float(line.edges_km[end])) for first, end in runs]
+
+    def _solve(self, ordered: Bools, windows: Iterable[Span] | None, zones: Spans) -> WorkPlan:
         planner = make_post_processor(self.access.post_processor)
         problem = self.scenario, self.squats, ordered, self.month.weekday()
-        zones = self.access.zones_km
         if isinstance(planner, JointPlanner):
             return planner(*problem, windows=windows, zones=zones, worth=self._worth())
         return planner(*problem, windows=windows, zones=zones)

@@ -1,20 +1,35 @@
 """Carrying an older survey forward, through the growth and the work since."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.model import Bools, Floats
+from railmaint_env.model import Floats
 from railmaint_env.readers import PastWork
-from railmaint_planner.growing import Growth
+from railmaint_planner.growing import Growth, due_dates
 from railmaint_planner.months import days_in, months_on
-from railmaint_planner.wear import BOTH_RAILS
+from railmaint_planner.treated import Treated, treated_by
 from railmaint_solvers.work.access import Spans
 
-# A history gives positions to the metre.
-_ROUNDING_KM = 0.00051
+
+@dataclass(frozen=True)
+class Projection:
+    """A survey's squats on a later day. All goes by their index in that survey.
+
+    Attributes:
+        length_mm: Their lengths on that day.
+        untreated_mm: Their lengths if no work had been done.
+        removed: The job that took a squat out.
+        kept: The job that may have treated a squat, and why it is not credited.
+    """
+
+    length_mm: Floats
+    untreated_mm: Floats
+    removed: dict[int, PastWork]
+    kept: dict[int, tuple[PastWork, str]]
 
 
 def work_since(surveyed: date, jobs: Sequence[PastWork]) -> list[PastWork]:
@@ -37,49 +52,52 @@ def carried_forward(
     month: date,
     jobs: Sequence[PastWork],
     zones_km: Spans,
-) -> Survey:
+) -> Projection:
     """The squats on the first of ``month``, after average growth and ``jobs``.
 
     As in the simulator, a squat that is treated in a month does not also grow in it. Jobs within
     ``month`` itself have been done already, and so are applied too. A grinding that is logged
     straight through one of the no-grind ``zones_km`` has not touched the squats there.
     """
-    growth, length_mm = Growth(scenario, survey.position_km), survey.length_mm
-    start, in_zone = min(surveyed, month), survey.inside(zones_km)
+    growth = Growth(scenario, survey.position_km)
+    in_zone = survey.inside(zones_km)
+    length_mm = survey.length_mm
+    untreated_mm = survey.length_mm
+    removed: dict[int, PastWork] = {}
+    kept: dict[int, tuple[PastWork, str]] = {}
+    start = min(surveyed, month)
     while start <= month:
         end = months_on(start, 1)
-        after_mm = length_mm
-        if start < month:
-            after_mm = growth.grown_mm(length_mm, (end - start).days / days_in(start))
+        share = (end - start).days / days_in(start) if start < month else 0.0
+        after_mm = growth.grown_mm(length_mm, share) if share else length_mm
+        untreated_mm = growth.grown_mm(untreated_mm, share) if share else untreated_mm
         ground, gone = np.zeros((2, len(survey)), np.bool_)
-        for job in jobs:
-            if start <= job.date < end:
-                treated = ground if job.work == "grind" else gone
-                treated |= squats_under(scenario, survey, job)
+        for job in (job for job in jobs if start <= job.date < end):
+            treated = treated_by(job, scenario, survey, after_mm)
+            if job.date > month:
+                treated = _in_time(treated, job, scenario, survey, length_mm)
+            kept |= {i: (job, why) for i, why in treated.in_doubt.items() if i not in removed}
+            (ground if job.work == "grind" else gone)[treated.surely] = True
+            for squat in treated.surely.tolist() if job.work != "grind" else ():
+                removed.setdefault(squat, job)
+                kept.pop(squat, None)
         ground &= ~in_zone
         length_mm = np.where(gone, 0.0, np.where(ground, growth.ground_mm(length_mm), after_mm))
         start = end
-    return with_lengths(survey, length_mm)
+    return Projection(length_mm, untreated_mm, removed, kept)
 
 
-def squats_under(scenario: Scenario, survey: Survey, job: PastWork) -> Bools:
-    """Which squats a job has treated."""
-    km = survey.position_km
-    if job.work == "replace":  # a squat on a boundary belongs to the section that starts there
-        under = (job.start_km <= km) & ((km < job.end_km) | (job.end_km >= scenario.line.end_km))
-    else:
-        half_plug_km = scenario.order.plug_m / 2000 if job.work == "repair" else 0.0
-        reach_km = half_plug_km + _ROUNDING_KM
-        under = (job.start_km - reach_km <= km) & (km <= job.end_km + reach_km)
-    if not survey.rails or not under.any():
-        return under
-    rail, near = job.rail, np.flatnonzero(under)
-    if job.work == "repair" and not rail:  # one repair is on one rail: that of the longest squat
-        rail = survey.rails[near[survey.length_mm[near].argmax()]]
-    elif rail in BOTH_RAILS:
-        return under
-    under[near] = [survey.rails[each] == rail for each in near]
-    return under
+def _in_time(
+    treated: Treated, job: PastWork, scenario: Scenario, survey: Survey, length_mm: Floats
+) -> Treated:
+    """A job within the order's month does nothing for a squat that passes the limit before it."""
+    squats = treated.surely
+    month = job.date.replace(day=1)
+    days = due_dates(scenario, survey.position_km[squats], length_mm[squats], month)
+    is_late = np.array([day < job.date for day in days], np.bool_)
+    reason = "it is dated within this month, after the squat may pass the limit"
+    late = dict.fromkeys(squats[is_late].tolist(), reason)
+    return Treated(squats[~is_late], treated.in_doubt | late)
 
 
 def with_lengths(survey: Survey, length_mm: Floats) -> Survey:

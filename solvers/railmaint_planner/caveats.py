@@ -1,7 +1,7 @@
 """What a planner must know before trusting a work order: its warnings and its assumptions."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from railmaint_env.readers import counted
 from railmaint_planner.closures import traffic_warnings
 from railmaint_planner.crew import most_repairs
 from railmaint_planner.deciding import Decisions, Task
-from railmaint_planner.growing import due_dates
+from railmaint_planner.notes import Notes
 from railmaint_planner.order import Closure, Section
 
 _TABLES = ("growth", "line", "grinding", "new_squats", "limits", "costs", "inspection")
@@ -22,29 +22,43 @@ _UNUSED_KEYS = {"builtin_survey", "range_mm", "penalty_replacements", "reward_sc
 _MOST_OF_A_KIND = 3
 
 
-def work_warnings(
-    task: Task, decided: Decisions, sections: Sequence[Section], closures: Sequence[Closure]
-) -> list[str]:
-    """Limits at risk, work that cannot be done, and closures that hit trains."""
-    warnings = [*_crew_warnings(task, decided), *_late_nights(task, decided, closures)]
-    for kind in (
-        [*_limits_at_risk(task, decided, sections)],
-        [f"Section {index + 1}: {decided.reasons[index]}" for index in decided.unbooked],
-        [*_missed_squats(task, decided, sections)],
-        [*_overshoots(task, decided)],
-    ):
-        warnings += kind[:_MOST_OF_A_KIND]
-        if more := len(kind[_MOST_OF_A_KIND:]):
-            warnings[-1] += f" The like holds for {counted(more, 'more section')}."
+def add_work_warnings(
+    task: Task,
+    decided: Decisions,
+    sections: Sequence[Section],
+    closures: Sequence[Closure],
+    notes: Notes,
+) -> None:
+    """Add to ``notes`` the limits at risk, the work that cannot be done, and the trains hit."""
+    notes.dangers[:0] = [
+        *_crew_warnings(task, decided),
+        *_late_nights(task, decided),
+        *_summed_up(_limits_at_risk(task, decided, sections)),
+    ]
+    notes.dangers += _shared_plugs(task, decided)
+    notes.warnings += _summed_up(
+        (index + 1, f": {decided.reasons[index]}") for index in decided.unbooked
+    )
+    notes.warnings += _summed_up(_missed_squats(task, decided, sections))
+    notes.warnings += _summed_up(_overshoots(task, decided))
     # The paper's traffic is no reason to doubt a window that the user was offered.
     if task.access.windows is None or task.scenario.slots.names("hourly_cost"):
         for slot, closure in zip(decided.work.slots, closures, strict=True):
-            warnings += traffic_warnings(task, slot, closure)
+            notes.warnings += traffic_warnings(task, slot, closure)
+    notes.notices += [f"{task.agent_name}: {note}." for note in decided.agents_notes]
+
+
+def _summed_up(by_section: Iterable[tuple[int, str]]) -> list[str]:
+    """The first few warnings of one kind in full, and the other sections by their numbers."""
+    found = list(by_section)
+    warnings = [f"Section {number}{text}" for number, text in found[:_MOST_OF_A_KIND]]
+    if others := [str(number) for number, _ in found[_MOST_OF_A_KIND:]]:
+        warnings[-1] += f" See also section{'s' * (len(others) > 1)} {', '.join(others)}."
     return warnings
 
 
 def _crew_warnings(task: Task, decided: Decisions) -> Iterator[str]:
-    scenario, survey = task.scenario, task.survey
+    scenario = task.scenario
     if waiting := int(decided.waiting.sum()):
         is_full = len(decided.plugs) == most_repairs(scenario, np.inf)
         cause = "The crew cannot keep up" if is_full else "The budget pays for no more repairs"
@@ -52,6 +66,10 @@ def _crew_warnings(task: Task, decided: Decisions) -> Iterator[str]:
             f"{cause}: after {counted(len(decided.plugs), 'repair')}, "
             f"{counted(waiting, 'more squat')} must wait."
         )
+
+
+def _shared_plugs(task: Task, decided: Decisions) -> Iterator[str]:
+    survey = task.survey
     shared = [plug for plug in decided.plugs if len(plug) > 1]
     if unknown := [plug for plug in shared if not (survey.rails and survey.rails[plug[0]])]:
         yield (
@@ -61,25 +79,16 @@ def _crew_warnings(task: Task, decided: Decisions) -> Iterator[str]:
         )
 
 
-def _late_nights(task: Task, decided: Decisions, closures: Sequence[Closure]) -> Iterator[str]:
+def _late_nights(task: Task, decided: Decisions) -> Iterator[str]:
     """The model knows only months, but a squat can pass the limit while it waits for its night."""
-    scenario, most_mm = task.scenario, squat_ceiling_mm(task.scenario)
-    squats = task.survey.where(
-        decided.ground & ~decided.repaired & (task.survey.length_mm <= most_mm)
-    )
-    if not len(squats) or np.isinf(most_mm):
-        return
-    due = np.array(due_dates(scenario, squats, task.month), "datetime64[D]")
-    late, seen = np.zeros((2, len(squats)), np.bool_)
-    for closure in closures:
-        under = squats.inside((each.start_km, each.end_km) for each in closure.clusters)
-        late |= under & ~seen & (due < np.datetime64(closure.start.date()))
-        seen |= under
-    if late.any():
-        first = int(np.flatnonzero(late)[due[late].argmin()])
+    is_under_limit = task.survey.length_mm <= squat_ceiling_mm(task.scenario)
+    late = [squat for squat in decided.exposed if decided.ground[squat] and is_under_limit[squat]]
+    if late:
+        first = min(late, key=lambda squat: decided.exposed[squat].since)
         yield (
-            f"With fast growth, {counted(int(late.sum()), 'squat')} may pass the limit before the "
-            f"grinder comes: the first at {_place(squats, first)}, on {due[first]}."
+            f"With fast growth, {counted(len(late), 'squat')} may pass the limit before the "
+            f"grinder comes: the first at {_place(task.survey, first)}, on "
+            f"{decided.exposed[first].since}."
         )
 
 
@@ -87,32 +96,36 @@ def _place(survey: Survey, squat: int) -> str:
     return survey.written[squat] if survey.written else f"km {survey.position_km[squat]:.3f}"
 
 
-def _limits_at_risk(task: Task, decided: Decisions, sections: Sequence[Section]) -> Iterator[str]:
-    restricted = {int(task.section[squat]) + 1 for squat in decided.unprotected}
+def _limits_at_risk(
+    task: Task, decided: Decisions, sections: Sequence[Section]
+) -> Iterator[tuple[int, str]]:
+    restricted = {int(task.section[squat]) + 1 for squat in decided.exposed}
     for each in sections:
         if each.section in restricted and task.scenario.speed_restrictions.enabled:
-            yield f"Section {each.section} needs a speed restriction."
+            yield each.section, " needs a speed restriction."
         elif each.outlook.over_limit_in_month["p10"] == 1:
-            yield f"Section {each.section} may be over a limit at the end of this month."
+            yield each.section, " may be over a limit at the end of this month."
 
 
-def _missed_squats(task: Task, decided: Decisions, sections: Sequence[Section]) -> Iterator[str]:
+def _missed_squats(
+    task: Task, decided: Decisions, sections: Sequence[Section]
+) -> Iterator[tuple[int, str]]:
     left = ~decided.ground & ~decided.repaired & (task.survey.length_mm > 0)
     missed = np.bincount(task.section[left], minlength=len(sections))
     for each, count in zip(sections, missed.tolist(), strict=True):
         if count and each.action == "grind":
-            yield f"Section {each.section}: the grinder misses {count} of its {each.squats} squats."
+            yield each.section, f": the grinder misses {count} of its {each.squats} squats."
 
 
-def _overshoots(task: Task, decided: Decisions) -> Iterator[str]:
+def _overshoots(task: Task, decided: Decisions) -> Iterator[tuple[int, str]]:
     line = task.scenario.line
     reach_km = np.zeros(line.sections)
     for stretch_km in decided.work.stretches_km:
         reach_km += np.diff(line.edges_km.clip(*stretch_km))
-    for index in np.flatnonzero((decided.actions != GRIND) & (reach_km > 5e-4)):
+    for index in np.flatnonzero((decided.actions != GRIND) & (reach_km > 5e-4)).tolist():
         yield (
-            f"Section {index + 1} is not to be ground, but the grinder runs over "
-            f"{reach_km[index]:.3f} km of it."
+            index + 1,
+            f" is not to be ground, but the grinder runs over {reach_km[index]:.3f} km of it.",
         )
 
 

@@ -1,7 +1,7 @@
 """The booked slots as the crew reads them: clock times, places and the trains that they hit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
@@ -19,9 +19,26 @@ _NEAR_KM = 0.1
 _MOST_TIMES = 3
 
 
-def closure_of(task: Task, slot: Slot, notation: Notation) -> Closure:
-    """Times are rounded outwards to the minute, so that the work still fits."""
-    start, end = _clock_times(task.month, slot.start_hour, slot.end_hour)
+def closures_of(task: Task, slots: Sequence[Slot], notation: Notation) -> tuple[Closure, ...]:
+    """Times are rounded outwards to the minute, so that the work still fits.
+
+    A closure that would then overlap the one before it starts when that ends, and lasts as much
+    longer as its window allows.
+    """
+    spans = task.access.windows_in(task.month) or ((0, 24 * days_in(task.month)),)
+    closures: list[Closure] = []
+    for slot in slots:
+        start, end = _clock_times(task.month, slot.start_hour, slot.end_hour)
+        if closures and start < closures[-1].end:
+            start = closures[-1].end
+            minutes = math.ceil(60 * (slot.end_hour - slot.start_hour) - 1e-4)
+            window = next(span for span in spans if slot.end_hour <= span[1] + 1e-4)
+            end = min(start + timedelta(minutes=minutes), _clock_times(task.month, *window)[1])
+        closures.append(_closure(task, slot, start, end, notation))
+    return tuple(closures)
+
+
+def _closure(task: Task, slot: Slot, start: datetime, end: datetime, notation: Notation) -> Closure:
     shares, trains = _shares_of_hours(task.month, slot), task.access.trains_per_hour
     low_km, high_km = slot.clusters[0][0] - _NEAR_KM, slot.clusters[-1][1] + _NEAR_KM
     zones = [z for z in task.access.zones if z.start_km <= high_km and low_km <= z.end_km]
@@ -34,6 +51,8 @@ def closure_of(task: Task, slot: Slot, notation: Notation) -> Closure:
         None if trains is None else math.ceil(shares @ by_hour(trains, task.month) - 1e-6),
         round(float(shares @ by_hour(task.scenario.slots.hourly_cost, task.month)), 6),
         tuple(f"{notation.write_stretch(z.start_km, z.end_km)} {z.reason}".strip() for z in zones),
+        task.name.line,
+        task.name.track,
     )
 
 

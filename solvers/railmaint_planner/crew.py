@@ -1,8 +1,9 @@
 """This month's spot repairs.
 
 The rule is the simulator's, longest first after what the grinder takes off, with two additions.
-A squat that is over the limit now is repaired even if it is ground, so that what is done about
-it does not hang on the rest of its section. And neighbours on one rail share a plug.
+A squat that is over the limit now is repaired even if it is ground or replaced later in the month,
+and so is one that would pass the limit before the grinder comes. And neighbours on one rail
+share a plug.
 
 Where the crew is full, the grinder takes over the urgent squats that it can bring under the limit.
 """
@@ -13,7 +14,6 @@ from railmaint_env import Scenario, Survey
 from railmaint_env.model import (
     GRIND,
     NOTHING,
-    REPLACE,
     Bools,
     Ints,
     mean_limit_mm,
@@ -41,21 +41,22 @@ def most_repairs(scenario: Scenario, money: float) -> int:
 
 
 def crews_queue(scenario: Scenario, survey: Survey, ground: Bools, replaced: Bools) -> Ints:
-    """The squats that need a repair this month, the most pressing first."""
+    """The squats that need a repair this month, the most pressing first.
+
+    ``ground`` marks those that the grinder reaches in time.
+    """
     if not scenario.spot_repair.enabled:
         return np.empty(0, np.int64)
     now_mm, urgent = survey.length_mm, survey.length_mm > squat_ceiling_mm(scenario)
     ground_mm = Growth(scenario, survey.position_km).ground_mm(now_mm)
     length_mm = np.where(ground & ~urgent, ground_mm, now_mm)
-    due = np.flatnonzero(~replaced & (urgent | (length_mm >= scenario.spot_repair.from_mm)))
+    due = np.flatnonzero(urgent | (~replaced & (length_mm >= scenario.spot_repair.from_mm)))
     return due[np.argsort(-length_mm[due], kind="stable")]
 
 
-def plugs_for(
-    scenario: Scenario, survey: Survey, queue: Ints, replaced: Bools, most: int
-) -> list[Ints]:
+def plugs_for(scenario: Scenario, survey: Survey, queue: Ints, most: int) -> list[Ints]:
     """The squats of each of up to ``most`` repairs, which serve the ``queue`` from its head."""
-    free = ~replaced & (survey.length_mm > 0)
+    free = survey.length_mm > 0
     queued = np.zeros(len(survey), np.bool_)
     queued[queue] = True
     plugs: list[Ints] = []
@@ -68,11 +69,12 @@ def plugs_for(
     return plugs
 
 
-def urgent_repaired(scenario: Scenario, survey: Survey, replaced: Bools, most: int) -> Bools:
+def urgent_repaired(scenario: Scenario, survey: Survey, most: int) -> Bools:
     """The squats over the limit that up to ``most`` repairs take out."""
     urgent = survey.length_mm > squat_ceiling_mm(scenario)
-    queue = crews_queue(scenario, survey, np.zeros_like(urgent), replaced)
-    plugs = plugs_for(scenario, survey, queue[urgent[queue]], replaced, most)
+    nowhere = np.zeros_like(urgent)
+    queue = crews_queue(scenario, survey, nowhere, nowhere)
+    plugs = plugs_for(scenario, survey, queue[urgent[queue]], most)
     return in_plugs(survey, plugs) & urgent
 
 
@@ -88,7 +90,7 @@ def with_urgent_grinding(
     if not scenario.spot_repair.enabled or urgent.sum() <= most:
         return actions
     section = scenario.line.section_of(survey.position_km)
-    left = urgent & ~urgent_repaired(scenario, survey, actions[section] == REPLACE, most)
+    left = urgent & ~urgent_repaired(scenario, survey, most)
     ground_mm = Growth(scenario, survey.position_km).ground_mm(survey.length_mm)
     curable = reachable & (ground_mm <= most_mm)
     cured = np.bincount(section[left & curable], minlength=len(actions))

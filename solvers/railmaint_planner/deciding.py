@@ -1,6 +1,6 @@
 """This month's decisions, in order: urgent repairs, the sections, the nights, the crew."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from railmaint_env import RailSquatEnv, Scenario, Survey
-from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Inspection, Ints, squat_ceiling_mm
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Inspection, Ints
 from railmaint_planner.access import Access
 from railmaint_planner.booking import Booking
 from railmaint_planner.budget import spending_on, within_budget
@@ -22,8 +22,9 @@ from railmaint_planner.crew import (
     urgent_repaired,
     with_urgent_grinding,
 )
-from railmaint_planner.growing import due_dates
 from railmaint_planner.months import last_day
+from railmaint_planner.protection import Exposure, days_cured_by_grinding, days_due, exposures
+from railmaint_planner.track_names import TrackName
 from railmaint_solvers.agent import Agent, AgentFactory, Situation
 from railmaint_solvers.agents.finding import with_act
 from railmaint_solvers.work.plan import OUTCOMES, WorkPlan
@@ -41,6 +42,7 @@ class Task:
     access: Access
     agent_name: str
     agent_factory: AgentFactory
+    name: TrackName
 
     @cached_property
     def measured(self) -> Scenario:
@@ -73,7 +75,8 @@ class Decisions:
     """The month's work. ``situation`` is what the agent was told, and ``plugs`` are the repairs.
 
     The masks go by the task's squats. ``waiting`` marks those that need a repair and get none.
-    ``unprotected`` has, for each squat left that is or may come over the limit, from which day.
+    ``exposed`` has the squats that are or may come over the limit before they are treated.
+    ``agents_notes`` are what the agent says of its own planning.
     """
 
     situation: Situation
@@ -85,17 +88,18 @@ class Decisions:
     repaired: Bools
     replaced: Bools
     waiting: Bools
-    unprotected: dict[int, date]
+    exposed: dict[int, Exposure]
     unbooked: Ints
+    agents_notes: tuple[str, ...]
 
 
 def decide(task: Task, money: float) -> Decisions:
     """The work of the task's month, where ``money`` is the budget for the whole programme."""
     scenario, survey = task.scenario, task.survey
-    none_replaced = np.zeros(len(survey), np.bool_)
-    at_once = urgent_repaired(scenario, survey, none_replaced, most_repairs(scenario, money))
+    at_once = urgent_repaired(scenario, survey, most_repairs(scenario, money))
     left = with_lengths(survey, np.where(at_once, 0.0, survey.length_mm))
-    situation, agents_actions, reasons = _ask_agent(task, left)
+    agent = task.new_agent()
+    situation, agents_actions, reasons = _ask_agent(task, agent, left)
     reachable, used = task.reachable(survey), situation.grindings_used
     wanted = with_urgent_grinding(scenario, survey, reachable, used, agents_actions)
     for index in np.flatnonzero(wanted != agents_actions):
@@ -116,10 +120,16 @@ def decide(task: Task, money: float) -> Decisions:
         reasons[index] = f"Its grinding is due, but no night is booked: {_why_unbooked(work)}."
 
     replaced = actions[task.section] == REPLACE
-    queue = crews_queue(scenario, survey, ground, replaced)
+    due = days_due(scenario, survey, task.month)
+    cured = days_cured_by_grinding(scenario, survey, task.month, ground, work.slots)
+    is_late = (due <= cured) & (due <= np.datetime64(last_day(task.month)))
+    queue = crews_queue(scenario, survey, ground & ~is_late, replaced)
     most = most_repairs(scenario, money - spending_on(scenario, actions))
-    plugs = plugs_for(scenario, survey, queue, replaced, most)
+    plugs = plugs_for(scenario, survey, queue, most)
     repaired = in_plugs(survey, plugs)
+    cured[replaced] = last_day(task.month)
+    exposed = exposures(due, cured, task.month)
+    notes = getattr(agent, "notes", None)
     return Decisions(
         situation,
         actions,
@@ -130,14 +140,15 @@ def decide(task: Task, money: float) -> Decisions:
         repaired,
         replaced,
         waiting=in_plugs(survey, [queue]) & ~repaired,
-        unprotected=_unprotected(task, ~repaired & ~replaced, ground),
+        exposed={squat: each for squat, each in exposed.items() if not repaired[squat]},
         unbooked=unbooked,
+        agents_notes=tuple(map(str, notes)) if isinstance(notes, Mapping) else (),
     )
 
 
-def _ask_agent(task: Task, survey: Survey) -> tuple[Situation, Ints, list[str]]:
+def _ask_agent(task: Task, agent: Agent, survey: Survey) -> tuple[Situation, Ints, list[str]]:
     """What the agent is told, those of its orders that the env admits, and a reason for each."""
-    scenario, agent = task.scenario, task.new_agent()
+    scenario = task.scenario
     env = RailSquatEnv(scenario=task.measured, survey=survey)
     observation, _ = env.reset(seed=0)
     used = np.resize(scenario.line.grindings_used, scenario.line.sections)
@@ -161,13 +172,3 @@ def _why_unbooked(work: WorkPlan) -> str:
     if work.outcome == "covered":
         return "it has no squat to grind, or the time is better spent on other sections"
     return OUTCOMES[work.outcome].replace("the rest", "it")
-
-
-def _unprotected(task: Task, stays: Bools, ground: Bools) -> dict[int, date]:
-    """Of the squats that stay, those over the limit, and those that a fast month takes over it."""
-    scenario, survey = task.scenario, task.survey
-    if math.isinf(squat_ceiling_mm(scenario)):
-        return {}
-    at_risk = stays & (~ground | (survey.length_mm > squat_ceiling_mm(scenario)))
-    days, end = due_dates(scenario, survey, task.month), last_day(task.month)
-    return {squat: days[squat] for squat in np.flatnonzero(at_risk).tolist() if days[squat] <= end}

@@ -114,7 +114,7 @@ class _Future:
         agent.act(replace(first.situation, scenario=scenario))  # an agent may keep a plan
         batch.reset([generator], None)
         self._step(first.actions, first.work.stretches_km, repairs=0)
-        restricted = len({task.section[squat] for squat in first.unprotected})
+        restricted = len({task.section[squat] for squat in first.exposed})
         yield _figures(scenario, first.actions, len(first.plugs), restricted)
         money -= spending_on(scenario, first.actions, len(first.plugs))
         for month in range(1, PROGRAMME_MONTHS):

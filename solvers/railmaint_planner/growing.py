@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from railmaint_env import Scenario, Survey
+from railmaint_env import Scenario
 from railmaint_env.model import (
     AVERAGE,
     FAST,
@@ -42,7 +42,9 @@ class Growth:
         return advanced(length_mm.copy(), GRIND, self._law, 1.0)
 
 
-def due_dates(scenario: Scenario, survey: Survey, month: date) -> list[date]:
+def due_dates(
+    scenario: Scenario, position_km: Floats, length_mm: Floats, month: date
+) -> list[date]:
     """The day on which fast growth takes each squat past the limit, at most two years away.
 
     One that is over it already is due on the first of ``month``. Where there is no limit, a
@@ -51,7 +53,7 @@ def due_dates(scenario: Scenario, survey: Survey, month: date) -> list[date]:
     most_mm = squat_ceiling_mm(scenario)
     if math.isinf(most_mm):
         most_mm = scenario.limits.severe_mm
-    growth, length_mm = Growth(scenario, survey.position_km, FAST), survey.length_mm
+    growth = Growth(scenario, position_km, FAST)
     days = np.where(length_mm > most_mm, 0, -1)
     for start in (months_on(month, ahead) for ahead in range(OUTLOOK_MONTHS)):
         after_mm = growth.grown_mm(length_mm)

@@ -22,9 +22,11 @@ from railmaint_env.readers import (
 )
 from railmaint_env.simulation import SECTION_KM, cover, lay_out, named_extent_km
 from railmaint_planner.access import Access
-from railmaint_planner.past import Notes
+from railmaint_planner.notes import Notes
+from railmaint_planner.track_names import TrackName
 
 _MOST_SHOWN = 12
+_UNNAMED = "It names several lines or tracks, and neither the survey nor --track says which this is"
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,8 @@ class Reader:
         read = read_survey_file(
             source, survey_format, within_km=within_km, as_of=as_of, progress=self.progress
         )
-        self._warn(source, read.warnings)
-        if not len(read.survey):
-            self._warn(source, ["It lists no squat, so the line is taken to be sound."])
+        empty = [] if len(read.survey) else ["It lists no squat, so the line is taken to be sound."]
+        self.notes.dangers += [f"{Path(source).name}: {each}" for each in (*read.warnings, *empty)]
         self.notes.assumptions += [f"{Path(source).name}: {note}" for note in survey_notes(read)]
         return read
 
@@ -60,24 +61,34 @@ class Reader:
         self._warn(path, read.warnings)
         return read.jobs
 
-    def with_windows(self, access: Access, path: StrPath, month: date) -> Access:
+    def with_windows(self, access: Access, path: StrPath, month: date, name: TrackName) -> Access:
         """``access`` within the closures on offer."""
         read = read_windows(path)
         self._warn(path, read.warnings)
-        access = replace(access, windows=read.windows)
+        windows, unsure = name.own_rows(read.windows)
+        if unsure:
+            self._warn(path, [f"{_UNNAMED}, so none of the windows that name one is used."])
+        access = replace(access, windows=tuple(windows))
         if not access.windows_in(month):
             self._warn(path, [f"No window lies in {month:%Y-%m}, so nothing can be ground."])
         return access
 
-    def with_zones(self, access: Access, path: StrPath, like: Notation, line: Scenario) -> Access:
+    def with_zones(
+        self, access: Access, path: StrPath, like: Notation, line: Scenario, name: TrackName
+    ) -> Access:
         """``access`` outside the no-grind zones."""
         read, (start_km, end_km) = read_no_grind_zones(path, like), named_extent_km(line)
         self._warn(path, read.warnings)
-        if not read.zones:
-            self._warn(path, ["It lists no zone, so the grinder may work anywhere."])
-        elif not any(z.start_km <= end_km and start_km <= z.end_km for z in read.zones):
+        sure, unsure = name.own_rows(read.zones)
+        zones = tuple(sorted([*sure, *unsure]))
+        if unsure:
+            self._warn(path, [f"{_UNNAMED}, so all their zones are kept clear."])
+        if not zones:
+            where = f" on {name}" if read.zones else ""
+            self._warn(path, [f"It lists no zone{where}, so the grinder may work anywhere."])
+        elif not any(z.start_km <= end_km and start_km <= z.end_km for z in zones):
             self._warn(path, [f"No zone lies on km {start_km:g}–{end_km:g}; check their unit."])
-        return replace(access, zones=read.zones)
+        return replace(access, zones=zones)
 
     def _warn(self, path: StrPath, warnings: Iterable[str]) -> None:
         self.notes.warnings += [f"{Path(path).name}: {warning}" for warning in warnings]
@@ -97,7 +108,7 @@ def covering(given: Scenario, read: SurveyFile, section_km: float, notes: Notes)
         if found and (named := getattr(given.line, key)) and folded(named) != folded(found):
             notes.warnings.append(f"line.{key} is {named!r}, but the survey has {found!r}.")
     if section_km != SECTION_KM and given.line.names("sections"):
-        notes.warnings.append(
+        notes.notices.append(
             f"--section-km {section_km:g} is not used, since the scenario or --sections already "
             "gives the sections."
         )
@@ -107,9 +118,22 @@ def covering(given: Scenario, read: SurveyFile, section_km: float, notes: Notes)
         lay_out(covered, read.survey)
     except InputError as error:
         # There will be no order to carry the warnings, and they often name the cause.
-        raise InputError("\n".join([str(error), *notes.warnings])) from None
+        raise InputError("\n".join([str(error), *notes.all_warnings()])) from None
     notes.warnings += _loose_lists(given, covered)
     return covered
+
+
+def name_of(given: Scenario, read: SurveyFile, survey_format: SurveyFormat | None) -> TrackName:
+    """The track's names for the history. The survey's come first, since they go with its squats."""
+    where = dict(survey_format.where) if survey_format and read.filtered else {}
+    picked = {folded(value) for value in where.values()}
+    names = {"line": read.line, "track": read.track}
+    ambiguous = tuple(
+        key
+        for key, name in names.items()
+        if name and any(f" {value} " in f" {folded(name)} " for value in picked)
+    )
+    return TrackName(read.line or given.line.name, read.track or given.line.track, ambiguous)
 
 
 def fixed_line(given: Scenario, read: SurveyFile, section_km: float) -> Scenario:

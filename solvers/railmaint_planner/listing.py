@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal
 
 import numpy as np
 
+from railmaint_env import Survey
 from railmaint_env.model import ACTION_NAMES, GRIND, Bools, squat_ceiling_mm
 from railmaint_env.readers import Notation
+from railmaint_planner.carrying import Projection
 from railmaint_planner.deciding import Decisions, Task
 from railmaint_planner.growing import due_dates
 from railmaint_planner.order import (
+    RemovedSquat,
     Repair,
     Restriction,
     Section,
@@ -40,7 +44,7 @@ class Listing:
     def repairs(self) -> tuple[Repair, ...]:
         """The crew's jobs, the soonest due first, and then along the line."""
         task, survey, repairs = self.task, self.task.survey, []
-        days = due_dates(task.scenario, survey, task.month) if self.decided.plugs else []
+        days = due_dates(task.scenario, survey.position_km, survey.length_mm, task.month)
         for plug in self.decided.plugs:
             repairs.append(
                 Repair(
@@ -54,21 +58,22 @@ class Listing:
         return tuple(sorted(repairs, key=lambda each: (each.due, each.position_km)))
 
     def restrictions(self) -> tuple[Restriction, ...]:
-        """The sections that need slow trains, where the scenario has such restrictions."""
-        task, since = self.task, self.decided.unprotected
-        if not task.scenario.speed_restrictions.enabled:
-            return ()
+        """The sections that need slow trains."""
+        task, exposed = self.task, self.decided.exposed
         by_section, edges_km = defaultdict(list), task.scenario.line.edges_km.tolist()
-        for squat in since:
+        for squat in exposed:
             by_section[int(task.section[squat])].append(squat)
         return tuple(
             Restriction(
                 index + 1,
                 edges_km[index],
                 edges_km[index + 1],
-                min(since[squat] for squat in squats),
+                min(exposed[squat].since for squat in squats),
                 len(squats),
                 float(task.survey.length_mm[squats].max()),
+                _last_of([exposed[squat].until for squat in squats]),
+                task.name.line,
+                task.name.track,
             )
             for index, squats in sorted(by_section.items())
         )
@@ -89,6 +94,20 @@ class Listing:
             for squat in self._longest_first(left)
         )
 
+    def removed(self, surveyed: Survey, projection: Projection) -> tuple[RemovedSquat, ...]:
+        """The squats of ``surveyed`` that past work has taken out."""
+        length_mm = projection.untreated_mm.tolist()
+        return tuple(
+            RemovedSquat(
+                **self._facts(squat, surveyed) | {"length_mm": length_mm[squat]},
+                work=job.work,
+                done=job.date,
+                would_be_due=length_mm[squat] >= self.task.scenario.spot_repair.from_mm,
+            )
+            for squat, job in sorted(projection.removed.items(), key=lambda x: -length_mm[x[0]])
+            if surveyed.length_mm[squat] > 0
+        )
+
     def sections(self, outlooks: list[SectionOutlook]) -> tuple[Section, ...]:
         """Each section as it is, with its action and its outlook."""
         task, decided = self.task, self.decided
@@ -106,6 +125,8 @@ class Listing:
                 ACTION_NAMES[decided.actions[index]],
                 decided.reasons[index],
                 outlooks[index],
+                task.name.line,
+                task.name.track,
             )
             for index, length_mm in enumerate(np.split(task.survey.length_mm, firsts))
         )
@@ -122,8 +143,8 @@ class Listing:
             return "replace"
         return "grind" if self.decided.ground[squat] else "none"
 
-    def _facts(self, squat: int) -> dict[str, Any]:
-        survey = self.task.survey
+    def _facts(self, squat: int, survey: Survey | None = None) -> dict[str, Any]:
+        survey = self.task.survey if survey is None else survey
         position_km = float(survey.position_km[squat])
         written = survey.written[squat] if survey.written else self.notation.write(position_km)
         return {
@@ -133,4 +154,10 @@ class Listing:
             "length_mm": float(survey.length_mm[squat]),
             "label": survey.labels[squat] if survey.labels else "",
             "section": int(self.task.section[squat]) + 1,
+            "line": self.task.name.line,
+            "track": self.task.name.track,
         }
+
+
+def _last_of(days: list[date | None]) -> date | None:
+    return max(day for day in days if day) if all(days) else None

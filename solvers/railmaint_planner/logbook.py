@@ -25,6 +25,7 @@ from railmaint_env.readers import (
 )
 from railmaint_planner.months import as_month, last_day
 from railmaint_planner.order import FORMAT_VERSION, WorkOrder
+from railmaint_planner.track_names import TrackName
 from railmaint_planner.wear import BOTH_RAILS, ROUNDING_KM
 
 _MAX_ORDER_BYTES = 500_000_000
@@ -38,16 +39,23 @@ class _Stretch(BaseModel):
     end_km: float
 
 
-class _Section(_Stretch):
+class _OnTrack(BaseModel):
+    """Before version 3, only the order as a whole named its line and track."""
+
+    line: str | None = None
+    track: str | None = None
+
+
+class _Section(_Stretch, _OnTrack):
     action: Literal["none", "grind", "replace"]
 
 
-class _Repair(_Stretch):
+class _Repair(_Stretch, _OnTrack):
     rail: str
     due: date
 
 
-class _Slot(BaseModel):
+class _Slot(_OnTrack):
     start: datetime
     clusters: list[_Stretch]
 
@@ -55,12 +63,20 @@ class _Slot(BaseModel):
 class _Order(BaseModel):
     """What the history needs of an order. Version 1 had no repairs, and at first no notation."""
 
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
+    line: str = ""
+    track: str = ""
     month: str
     sections: list[_Section]
     slots: list[_Slot]
     repairs: list[_Repair] = []
     notation: Notation = Notation()
+
+    def name_of(self, entry: _OnTrack) -> TrackName:
+        """The track of one of the order's entries."""
+        if entry.line is None or entry.track is None:
+            return TrackName(self.line, self.track)
+        return TrackName(entry.line, entry.track)
 
 
 def done(order: WorkOrder | StrPath, history: StrPath) -> tuple[PastWork, ...]:
@@ -123,18 +139,26 @@ def _new_jobs(order: _Order, logged: Sequence[PastWork], history: StrPath) -> li
     month = as_month(order.month)
     jobs = sorted(_jobs(order, month))
     facts = [f"{j.date} {j.work} {j.start_km:.3f} {j.end_km:.3f} {j.rail}" for j in jobs]
+    if order.format_version >= 3:  # an older order must keep the name under which it was logged
+        facts += [f"{job.line} {job.track}" for job in jobs]
     name = _name(month, hashlib.sha256("\n".join(facts).encode()).hexdigest()[:6])
+    tracks = {order.name_of(section) for section in order.sections}
+    logged = [job for job in logged if not all(track.is_other(job) for track in tracks)]
     if any(job.order == name for job in logged):
         return []
     for job in logged:
         middle_km = (job.start_km + job.end_km) / 2
-        is_here = any(each.start_km <= middle_km <= each.end_km for each in order.sections)
+        is_here = any(
+            each.start_km <= middle_km <= each.end_km and not order.name_of(each).is_other(job)
+            for each in order.sections
+        )
         if is_here and is_of_month(job, month):
             raise InputError(
                 f"{history} already has another order for {order.month} on these kilometres. If "
                 f"this one was carried out instead, delete the rows of {job.order!r} first"
             )
     typed = [job for job in logged if not job.order and job.date.replace(day=1) == month]
+    typed = [job for job in typed if not job.doubt]
     return [replace(j, order=name) for j in jobs if not any(_is_same(j, t) for t in typed)]
 
 
@@ -142,6 +166,8 @@ def _is_same(job: PastWork, typed: PastWork) -> bool:
     """Whether somebody has entered this job by hand in its month, or a longer one over it."""
     slack_km = _SAME_REPAIR_KM if job.work == "repair" else ROUNDING_KM
     is_within = typed.start_km - slack_km <= job.start_km and job.end_km <= typed.end_km + slack_km
+    if TrackName(job.line, job.track).is_other(typed):
+        return False
     return job.work == typed.work and typed.rail in (*BOTH_RAILS, job.rail) and is_within
 
 
@@ -150,15 +176,21 @@ def _jobs(order: _Order, month: date) -> Iterator[PastWork]:
     end = last_day(month)
     for repair in order.repairs:
         middle_km = (repair.start_km + repair.end_km) / 2
-        yield PastWork(min(repair.due, end), "repair", middle_km, middle_km, repair.rail)
+        job = PastWork(min(repair.due, end), "repair", middle_km, middle_km, repair.rail)
+        yield _on(order.name_of(repair), job)
     for section in order.sections:
+        name = order.name_of(section)
         if section.action == "replace":
-            yield PastWork(end, "replace", section.start_km, section.end_km)
+            yield _on(name, PastWork(end, "replace", section.start_km, section.end_km))
         elif section.action == "grind":
             for slot in order.slots:
                 for cluster in slot.clusters:
                     if part_km := _part_in(cluster, section):
-                        yield PastWork(slot.start.date(), "grind", *part_km)
+                        yield _on(name, PastWork(slot.start.date(), "grind", *part_km))
+
+
+def _on(name: TrackName, job: PastWork) -> PastWork:
+    return replace(job, line=name.line, track=name.track)
 
 
 def _part_in(cluster: _Stretch, section: _Stretch) -> tuple[float, float] | None:

@@ -63,3 +63,8 @@ def months_between(first: date, second: date) -> float:
 def hour_of(moment: datetime, month: date) -> float:
     """A clock time as hours from the start of ``month``."""
     return (moment - datetime.combine(month, time())) / timedelta(hours=1)
+
+
+def moment_of(hour: float, month: date) -> datetime:
+    """The clock time so many hours after the start of ``month``."""
+    return datetime.combine(month, time()) + timedelta(hours=hour)

@@ -8,7 +8,7 @@ from railmaint_env import Scenario, Survey
 from railmaint_env.readers import Notation
 from railmaint_solvers.work.plan import Outcome
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 OUTLOOK_MONTHS = 24
 QUANTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
 
@@ -23,6 +23,20 @@ class Squat:
     length_mm: float
     label: str
     section: int
+    line: str
+    track: str
+
+
+@dataclass(frozen=True)
+class RemovedSquat(Squat):
+    """A squat of the survey that the history's ``work`` took out on the day ``done``.
+
+    ``length_mm`` is what it would be now. It ``would_be_due`` for a repair at that length.
+    """
+
+    work: str
+    done: date
+    would_be_due: bool
 
 
 @dataclass(frozen=True)
@@ -55,7 +69,10 @@ class Repair(Squat):
 
 @dataclass(frozen=True)
 class Restriction:
-    """A section that needs slow trains from ``since``, for so many squats that the crew leaves."""
+    """A section that needs slow trains from ``since``, for so many squats that the crew leaves.
+
+    ``until`` is the day on which the last of them is treated, or None if this month does not.
+    """
 
     section: int
     start_km: float
@@ -63,6 +80,9 @@ class Restriction:
     since: date
     squats: int
     longest_mm: float
+    until: date | None
+    line: str
+    track: str
 
 
 @dataclass(frozen=True)
@@ -89,6 +109,8 @@ class Closure:
     trains: int | None
     disruption_cost: float
     keep_clear: tuple[str, ...]
+    line: str
+    track: str
 
 
 @dataclass(frozen=True)
@@ -114,6 +136,8 @@ class Section:
     action: str
     reason: str
     outlook: SectionOutlook
+    line: str
+    track: str
 
 
 @dataclass(frozen=True)
@@ -184,6 +208,7 @@ class WorkOrder:
     skipped_rows: int
     notation: Notation
     survey: Survey = field(repr=False)
+    removed: tuple[RemovedSquat, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``railmaint plan --json`` prints."""

@@ -1,30 +1,49 @@
 """Bringing a line up to the start of the month, from its history and its survey's date."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.readers import PastWork, counted
-from railmaint_planner.carrying import carried_forward, squats_under, work_since
+from railmaint_planner.carrying import Projection, carried_forward, work_since
 from railmaint_planner.logbook import is_of_month
 from railmaint_planner.months import last_day, months_between
-from railmaint_planner.wear import BOTH_RAILS, wear_of
+from railmaint_planner.notes import Notes, first_few
+from railmaint_planner.track_names import TrackName
+from railmaint_planner.treated import treated_by
+from railmaint_planner.wear import changes_wear, wear_of
 from railmaint_solvers.work.access import Spans
 
 # A squat that is due again so soon after its repair is more likely the old one, in an old survey.
 _RECENT_MONTHS = 12
 _MOST_NAMED = 5
+_MOST_SQUATS_NAMED = 20
+_NOUNS = {"grind": "grinding", "repair": "repair", "replace": "replacement"}
 
 
-@dataclass
-class Notes:
-    """What the user must be told: doubts that can change the order, and what was assumed."""
-
-    warnings: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
+def jobs_of_track(name: TrackName, jobs: Sequence[PastWork], notes: Notes) -> list[PastWork]:
+    """The jobs that may be on the track called ``name``."""
+    own = name.own_jobs(jobs)
+    if others := len(jobs) - len(own):
+        # If no job is left, the history may merely spell the track otherwise.
+        (notes.assumptions if own or name.ambiguous else notes.warnings).append(
+            f"Left out of the history: {counted(others, 'job')} on another line or track than "
+            f"{name}."
+        )
+    unnamed = [job for job in own if (name.line and not job.line) or (name.track and not job.track)]
+    if assumed := sum(not job.doubt for job in unnamed):
+        notes.assumptions.append(
+            f"The history has {counted(assumed, 'job')} without a line or a track, taken to be on "
+            f"{name}. The columns line and track say otherwise."
+        )
+    if named := [job for job in own if job.track and not name.track and not job.doubt]:
+        notes.assumptions.append(
+            f"The survey names no track, and is taken to be of the history's: {named[0].track}."
+        )
+    return own
 
 
 def relevant_jobs(
@@ -56,6 +75,11 @@ def with_wear(scenario: Scenario, jobs: Sequence[PastWork], notes: Notes) -> Sce
     """``scenario`` with each section's grindings after ``jobs``."""
     line, most = scenario.line, scenario.grinding.max_grindings
     wear, edges_km = wear_of(line, jobs), line.edges_km
+    if unsure := [job for job in jobs if job.work != "repair" and not changes_wear(job)]:
+        notes.warnings.append(
+            "These jobs change no count of grindings: "
+            f"{first_few([f'{_named(job)}, as {job.doubt}' for job in unsure], _MOST_NAMED)}."
+        )
 
     def named(sections: Sequence[int]) -> str:
         texts = [
@@ -91,21 +115,21 @@ def at_start_of_month(
     jobs: Sequence[PastWork],
     zones_km: Spans,
     notes: Notes,
-) -> Survey:
+) -> Projection:
     """The squats on the first of ``month``. A survey without a date is taken to show them."""
     if surveyed is None:
         notes.assumptions.append(
             "The survey shows the line at the start of the month; if it is older, give --surveyed."
         )
         notes.warnings.extend(_repaired_before(scenario, survey, month, jobs))
-        return survey
+        return Projection(survey.length_mm, survey.length_mm, {}, {})
     since, age_months = work_since(surveyed, jobs), months_between(surveyed, month)
     notes.assumptions.append(
         f"The survey of {surveyed} is carried forward through average growth and "
         f"{counted(len(since), 'job')} of the history."
     )
     if age_months > scenario.order.stale_months + 0.05:  # a day more is no cause for alarm
-        notes.warnings.append(
+        notes.dangers.append(
             f"The survey of {surveyed} is stale: it is {age_months:.0f} months old when the work "
             "starts. Its lengths are estimates, and squats that have appeared since are missing."
         )
@@ -114,31 +138,55 @@ def at_start_of_month(
             f"The survey of {surveyed} is later than {month:%Y-%m}; check --month and its date."
         )
     elif surveyed > month:
-        notes.warnings.append(
+        notes.dangers.append(
             f"The order runs from {month}, before the survey of {surveyed}, so its first nights "
             "and due dates may have passed. Plan the next month, or give the --windows left."
         )
-    notes.warnings.extend(_unsure_jobs(scenario, survey, surveyed, since))
-    return carried_forward(scenario, survey, surveyed, month, since, zones_km)
+    projection = carried_forward(scenario, survey, surveyed, month, since, zones_km)
+    notes.dangers.extend(_kept_squats(survey, projection))
+    notes.warnings.extend(_lost_repairs(scenario, survey, surveyed, since, projection))
+    return projection
 
 
-def _unsure_jobs(
-    scenario: Scenario, survey: Survey, surveyed: date, since: Sequence[PastWork]
+def _named(job: PastWork) -> str:
+    end = "" if job.work == "repair" else f"–{job.end_km:.3f}"
+    return f"{_NOUNS[job.work]} of {job.date} at km {job.start_km:.3f}{end}"
+
+
+def _kept_squats(survey: Survey, projection: Projection) -> Iterator[str]:
+    """For each job that is not credited, the squats that therefore stay, longest first."""
+    by_doubt = defaultdict(list)
+    for squat in sorted(projection.kept, key=lambda each: -projection.length_mm[each]):
+        by_doubt[projection.kept[squat]].append(
+            f"km {survey.position_km[squat]:.3f}, {projection.length_mm[squat]:.0f} mm"
+        )
+    for (job, reason), squats in by_doubt.items():
+        yield (
+            f"The logged {_named(job)} is in doubt: {reason}. Kept in the plan as untreated: "
+            f"{first_few(squats, _MOST_SQUATS_NAMED)}."
+        )
+
+
+def _lost_repairs(
+    scenario: Scenario,
+    survey: Survey,
+    surveyed: date,
+    since: Sequence[PastWork],
+    projection: Projection,
 ) -> Iterator[str]:
-    """Work since the survey of which it is not clear which squats it treated."""
+    """Repairs since the survey that fit none of its squats."""
     # An order's repairs are dated late, so those of the survey's month may have come before it.
     repairs = [job for job in since if job.work == "repair" and not is_of_month(job, surveyed)]
-    if lost := [job for job in repairs if not squats_under(scenario, survey, job).any()]:
+    found = [treated_by(job, scenario, survey, projection.untreated_mm) for job in repairs]
+    lost = [
+        job
+        for job, treated in zip(repairs, found, strict=True)
+        if not (len(treated.surely) or treated.in_doubt or job.certainty == "not done")
+    ]
+    if lost:
         yield (
             f"No squat of the survey lies at {counted(len(lost), 'repair')} made since, such as "
             f"that at km {lost[0].start_km:.3f}. A repaired squat may be ordered again."
-        )
-    one_sided = [job for job in since if job.rail not in BOTH_RAILS and not survey.rails]
-    if unsure := [job for job in one_sided if squats_under(scenario, survey, job).any()]:
-        yield (
-            f"The history has {counted(len(unsure), 'job')} on one rail since the survey, such as "
-            f"that at km {unsure[0].start_km:.3f}, but the survey names no rails. All squats there "
-            "are taken as treated, though some may be on the other rail."
         )
 
 
@@ -148,7 +196,7 @@ def _repaired_before(
     due = survey.where(survey.length_mm >= scenario.spot_repair.from_mm)
     for job in reversed(jobs):
         is_recent = job.work != "grind" and months_between(job.date, month) <= _RECENT_MONTHS
-        if is_recent and (gone := squats_under(scenario, due, job)).any():
+        if is_recent and len(gone := treated_by(job, scenario, due, due.length_mm).surely):
             yield (
                 f"The survey has a long squat at km {due.position_km[gone][0]:.3f}, which by the "
                 f"history was taken out on {job.date}. If the survey is older, give --surveyed."

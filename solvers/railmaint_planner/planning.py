@@ -11,16 +11,18 @@ from railmaint_env.readers import Progress, ScenarioSource, StrPath, SurveyFile,
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.access import Access
 from railmaint_planner.budget import costs_of
-from railmaint_planner.caveats import assumed_values, price_warnings, work_warnings
-from railmaint_planner.closures import closure_of
+from railmaint_planner.carrying import Projection, with_lengths
+from railmaint_planner.caveats import add_work_warnings, assumed_values, price_warnings
+from railmaint_planner.closures import closures_of
 from railmaint_planner.deciding import Task, decide
 from railmaint_planner.defaults import with_planners_defaults
 from railmaint_planner.futures import outlook, programme, programme_futures
-from railmaint_planner.inputs import Reader, covering, with_timetable
+from railmaint_planner.inputs import Reader, covering, name_of, with_timetable
 from railmaint_planner.listing import Listing
 from railmaint_planner.months import as_day, as_month, days_in, months_on
+from railmaint_planner.notes import Notes
 from railmaint_planner.order import Budget, Period, WorkOrder
-from railmaint_planner.past import Notes, at_start_of_month, relevant_jobs, with_wear
+from railmaint_planner.past import at_start_of_month, jobs_of_track, relevant_jobs, with_wear
 from railmaint_solvers.agents.finding import find_agent
 
 _BOUNDS = ("hindsight", "bound")
@@ -32,7 +34,8 @@ class PlanOptions:
 
     ``post_processor`` is by default "joint", or "exact" where ``order.repairs_first`` is false.
     ``section_km`` holds where the scenario does not give the sections. ``progress`` is called with
-    the stage of the work, its steps done, and their total, or 0 if that is not known.
+    the stage of the work, its steps done, and their total, or 0 if that is not known. ``warnings``
+    are the caller's own, for the order to carry after those that concern safety.
     """
 
     agent: str = "lifecycle"
@@ -40,6 +43,7 @@ class PlanOptions:
     section_km: float = SECTION_KM
     survey_format: SurveyFormat | None = None
     progress: Progress = no_progress
+    warnings: tuple[str, ...] = ()
 
 
 def plan(
@@ -60,6 +64,7 @@ def plan(
     doubt about the input is in the order's ``warnings``.
     """
     options, given, notes = options or PlanOptions(), load_scenario(scenario), Notes()
+    notes.warnings += options.warnings
     if options.agent in _BOUNDS:
         raise InputError(f"{options.agent} is a bound, which needs the future; it cannot plan")
     first = months_on(date.today(), 1) if month is None else as_month(month)
@@ -71,26 +76,36 @@ def plan(
     read = reader.survey(survey, given, options.survey_format, as_of)
     day = day or (read.surveyed if given.order.repairs_first else None)
 
+    name = name_of(given, read, options.survey_format)
     access = _any_time_anywhere(given, options.post_processor)
     if timetable is not None:
         given, access = with_timetable(given, access, timetable)
     line = covering(given, read, options.section_km, notes)
     if windows is not None:
-        access = reader.with_windows(access, windows, first)
+        access = reader.with_windows(access, windows, first, name)
     if no_grind is not None:
-        access = reader.with_zones(access, no_grind, read.notation, line)
+        access = reader.with_zones(access, no_grind, read.notation, line, name)
     line = with_planners_defaults(line, options.agent, access, first)
     line, squats = lay_out(line.updated({"slots": {"month_days": days_in(first)}}), read.survey)
     jobs = []
     if history is not None:
-        jobs = relevant_jobs(line, reader.history(history, read.notation), first, notes)
+        jobs = jobs_of_track(name, reader.history(history, read.notation), notes)
+        jobs = relevant_jobs(line, jobs, first, notes)
         line = with_wear(line, jobs, notes)
-    squats = at_start_of_month(line, squats, day, first, jobs, access.zones_km, notes)
+    projection = at_start_of_month(line, squats, day, first, jobs, access.zones_km, notes)
 
-    task = Task(line, squats, first, access, options.agent, find_agent(options.agent))
-    notes.warnings += price_warnings(given, line)
+    task = Task(
+        line,
+        with_lengths(squats, projection.length_mm),
+        first,
+        access,
+        options.agent,
+        find_agent(options.agent),
+        name,
+    )
+    notes.notices += price_warnings(given, line)
     notes.assumptions += assumed_values(given, task, has_history=history is not None)
-    return _order(task, read, day, notes, options.progress)
+    return _order(task, read, projection, day, notes, options.progress)
 
 
 def _any_time_anywhere(given: Scenario, post_processor: str | None) -> Access:
@@ -103,6 +118,7 @@ def _any_time_anywhere(given: Scenario, post_processor: str | None) -> Access:
 def _order(
     task: Task,
     read: SurveyFile,
+    projection: Projection,
     surveyed: date | None,
     notes: Notes,
     progress: Progress,
@@ -116,15 +132,16 @@ def _order(
     progress("Listing the work", 0, 0)
     lists, work = Listing(task, decided, read.notation), decided.work
     sections = lists.sections(outlook(task, decided))
-    slots = tuple(closure_of(task, slot, read.notation) for slot in work.slots)
+    slots = closures_of(task, work.slots, read.notation)
+    add_work_warnings(task, decided, sections, slots, notes)
     costs = costs_of(scenario, decided.actions, len(decided.plugs))
     return WorkOrder(
         month=f"{task.month:%Y-%m}",
         line=scenario.line.name,
-        track=scenario.line.track,
+        track=task.name.track,
         surveyed=surveyed,
         agent=task.agent_name,
-        warnings=(*notes.warnings, *work_warnings(task, decided, sections, slots)),
+        warnings=notes.all_warnings(),
         limit_mm=squat_ceiling_mm(scenario) if math.isfinite(squat_ceiling_mm(scenario)) else None,
         urgent=lists.urgent(),
         repairs=lists.repairs(),
@@ -148,6 +165,7 @@ def _order(
         skipped_rows=read.skipped,
         notation=read.notation,
         survey=task.survey,
+        removed=lists.removed(read.survey, projection),
     )
 
 

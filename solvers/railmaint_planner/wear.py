@@ -23,13 +23,23 @@ class Wear:
     lowest: Ints
 
 
+def changes_wear(job: PastWork) -> bool:
+    """Whether ``job`` adds to a rail's count of grindings, or resets it.
+
+    A grinding that is merely in doubt counts, so that no rail is ground too often.
+    """
+    if job.work == "grind":
+        return job.certainty != "not done"
+    return job.work == "replace" and job.certainty in ("done", "probable")
+
+
 def wear_of(line: Line, jobs: Sequence[PastWork]) -> Wear:
     """The counts after ``jobs``, in order of date, on top of ``line.grindings_used``.
 
     A job counts for its own kilometres and rail. But an order's grinding counts once for all of
     each section in which it lies, as it does in the simulator, however many nights it took.
     """
-    jobs = [job for job in jobs if job.work != "repair"]
+    jobs = [job for job in jobs if changes_wear(job)]
     ends_km = [km for job in jobs for km in (job.start_km, job.end_km)]
     cuts_km = np.unique(np.clip([*line.edges_km, *ends_km], line.start_km, line.end_km))
     middle_km, piece_km = (cuts_km[:-1] + cuts_km[1:]) / 2, np.diff(cuts_km)

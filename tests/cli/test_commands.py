@@ -68,7 +68,7 @@ def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
     ],
 )
 def test_train_points_to_the_problem_that_it_trained_on(scenario, post_processor, words):
-    command = bench_command(Path("p.npz"), ScenarioFlags(scenario), post_processor)
+    command = bench_command(Path("p.npz"), ScenarioFlags(scenario and [scenario]), post_processor)
     assert command == f"railmaint bench {words} --agents p.npz,threshold"
 
 

@@ -180,7 +180,8 @@ def test_the_order_warns_of_a_limit_at_risk_and_of_clusters_that_miss_or_oversho
 
     assert warnings([1, 2], [49, 5]) == []
     assert warnings([1, 2], [49, 5], "--agent", "tio-mpc") == [
-        "Section 1 may be over a limit at the end of this month."
+        "Section 1 may be over a limit at the end of this month.",
+        "tio-mpc: it planned without regard to limits.squat_mm.",
     ]
     one_short_cluster = ("--set", "machine.max_clusters=1", "--set", "machine.max_cluster_km=1")
     assert warnings([1, 4], [49, 5], "--max-slots", 1, *one_short_cluster) == [

@@ -86,10 +86,10 @@ def test_the_users_own_order_numbers_do_not_make_several_grindings_one(march, fi
 
 def test_a_repair_takes_out_its_own_rail_only(march, file):
     survey = Survey([12, 12], [60, 55], rails=("left", "right"))
-    for rail, left_over in ("right", "left"), ("", "right"):
+    for rail, left_over in ("right", ["left"]), ("", ["left", "right"]):
         history = file("h.csv", HEADER, f"2027-02-20,repair,12,12,{rail}")
         order = march(survey, history=history, surveyed="2027-02-01")
-        assert [each.rail for each in order.urgent] == [left_over]
+        assert [each.rail for each in order.urgent] == left_over
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def test_a_write_that_fails_leaves_the_history_as_it_was(march, file, monkeypatc
         ("<html>", "is not JSON"),
         ("[]", "is not a work order"),
         ('{"format_version": 2, "month": "2027-03"}', "sections: Field required"),
-        ('{"format_version": 3}', "newer than this railmaint"),
+        ('{"format_version": 4}', "newer than this railmaint"),
     ],
 )
 def test_done_refuses_what_is_no_order(file, tmp_path, content, message):

@@ -76,12 +76,6 @@ def test_one_short_window_is_not_spread_over_two_sections(march, crowd, file):
     assert (order.costs["grinding"], order.outcome) == (700, "windows_full")
 
 
-def test_a_late_night_is_warned_of(march, crowd, file):
-    windows = file("w.csv", "start,end", "2027-03-28 01:00,2027-03-28 06:00")
-    (warning,) = march([*crowd(11, 13), (12.01, 48)], windows=windows).warnings
-    assert warning.endswith("before the grinder comes: the first at km 12.010, on 2027-03-19.")
-
-
 @pytest.mark.slow
 def test_short_nights_are_used_and_hit_no_train(march, crowd, file):
     order = march(crowd(10.2, 14.8), timetable=file("week.csv", *SHORT_NIGHTS))

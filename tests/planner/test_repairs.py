@@ -109,10 +109,12 @@ def test_the_crew_follows_a_lower_limit(march):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_queue_is_the_simulators_where_no_urgent_squat_is_ground(seed):
+def test_the_queue_is_the_simulators_where_no_urgent_squat_is_ground_or_replaced(seed):
     random = np.random.default_rng(seed)
     km = np.sort(random.uniform(0, 15, 90))
-    mm = np.where(km < 5, random.uniform(20, 50, 90), random.uniform(20, 70, 90)).round()
+    mm = np.where(
+        (km < 5) | (km >= 10), random.uniform(20, 50, 90), random.uniform(20, 70, 90)
+    ).round()
     tables = {"spot_repair": {"enabled": True, "per_month": 8}, "limits": {"squat_mm": 50}}
     env = RailSquatEnv(scenario=load_scenario(tables), survey=Survey(km, mm))
     env.reset(seed=0)

@@ -23,6 +23,7 @@ from railmaint_env.readers.tables.dates import ISO_PATTERN
 from railmaint_env.readers.tables.finding import EmptyFileError, find_table
 from railmaint_env.readers.tables.sheet import MAX_FILE_BYTES
 
+_OPTIONAL_COLUMNS = ("rail", "order", "line", "track")
 _NEW_FILE = f"# format_version {HISTORY_FORMAT_VERSION}\n{HISTORY_HEADER},rail,order\n".encode()
 
 
@@ -30,7 +31,7 @@ def history_with(path: StrPath, jobs: Sequence[PastWork], like: Notation | None 
     """The content of the history at ``path``, which need not exist, with ``jobs`` added.
 
     The new rows follow the file's encoding, line ends, delimiter, columns, dates and notation.
-    The old ones stay as they are, but that the header gains ``rail`` or ``order`` if needed.
+    The old ones stay as they are, but that the header gains any column that is needed.
     """
     content = read_bytes(path, MAX_FILE_BYTES) if os.path.lexists(path) else b""
     try:
@@ -42,7 +43,7 @@ def history_with(path: StrPath, jobs: Sequence[PastWork], like: Notation | None 
         raise InputError(f"{path} is a workbook, which cannot be added to; save it as CSV")
     missing = [
         name
-        for name in ("rail", "order")
+        for name in _OPTIONAL_COLUMNS
         if not log.columns[name] and any(getattr(job, name) for job in jobs)
     ]
     columns = log.columns | {name: [len(table.header) + i] for i, name in enumerate(missing)}
@@ -70,8 +71,8 @@ def _cells(log: Log, columns: dict[str, list[int]], job: PastWork, width: int) -
     sure = [] if log.dates.month_first is not None else log.dates.moments
     pattern = next((moment.pattern for moment in reversed(sure) if moment), ISO_PATTERN)
     fields = {"date": f"{job.date:{pattern}}", "work": job.work}
-    fields |= {"rail": inert(job.rail), "order": inert(job.order)}
-    cells = {index: fields[name] for name, indices in columns.items() for index in indices}
+    fields |= {name: inert(getattr(job, name)) for name in _OPTIONAL_COLUMNS}
+    cells = {indices[0]: fields[name] for name, indices in columns.items() if indices}
     rows = log.rows
     cells |= _position_cells(log, rows.places[0], rows.starts, job.start_km)
     if rows.ends is not None:
@@ -102,6 +103,9 @@ def _extended(text: str, log: Log, missing: list[str], rows: list[list[str]]) ->
     if missing:
         header = table.sheet.delimiter.join([header.rstrip(f"{table.sheet.delimiter} "), *missing])
         lines[table.header_row - 1] = header + line_end
+    if {"line", "track"}.intersection(missing):  # version 1 knew neither
+        for index, title in enumerate(lines[: table.header_row - 1]):
+            lines[index] = re.sub(r"(format_version\W+)1\b", r"\g<1>2", title)
     buffer = io.StringIO()
     csv.writer(buffer, delimiter=table.sheet.delimiter, lineterminator=line_end).writerows(rows)
     if not lines[-1].endswith(("\r", "\n")):

@@ -9,6 +9,7 @@ from typing import Literal
 
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.files import StrPath
+from railmaint_env.readers.history.certainty import Certainty, doubt_in, unread_columns
 from railmaint_env.readers.positions.layout import has_position
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.stretches import Stretches, read_stretches
@@ -22,10 +23,10 @@ from railmaint_env.readers.tables.vocabulary import (
     rail_columns,
     rails_in,
     status_columns,
-    status_doubt,
 )
+from railmaint_env.readers.track_names import name_columns
 
-HISTORY_FORMAT_VERSION = 1
+HISTORY_FORMAT_VERSION = 2
 HISTORY_HEADER = "date,work,start_km,end_km"
 _LONGEST_REPAIR_KM = 0.03
 
@@ -69,6 +70,8 @@ class PastWork:
     """One job. A repair is a point, so its ends are equal.
 
     ``order`` is the name under which ``railmaint done`` added it, and empty for any other job.
+    ``line`` and ``track`` are empty where the row names none. Unless its ``certainty`` is
+    "done", ``doubt`` says why the job may not have been done.
     """
 
     date: datetime.date
@@ -77,6 +80,10 @@ class PastWork:
     end_km: float
     rail: str = ""
     order: str = ""
+    line: str = ""
+    track: str = ""
+    doubt: str = ""
+    certainty: Certainty = "done"
 
 
 @dataclass(frozen=True)
@@ -112,7 +119,7 @@ def header_score(header: Sequence[str]) -> float:
 
 def read_log(table: Table, like: Notation | None) -> Log:
     """The history in ``table``."""
-    check_title_version(table, HISTORY_FORMAT_VERSION)
+    check_title_version(table, HISTORY_FORMAT_VERSION, oldest=1)
     header = table.header
     if header_score(header) < 1:
         raise InputError(f"{table.at_header}: found no history; use the header {HISTORY_HEADER}")
@@ -121,6 +128,7 @@ def read_log(table: Table, like: Notation | None) -> Log:
         "work": first_named(header, _WORKS),
         "rail": rail_columns(header)[:1],
         "order": first_named(header, ["order"]),
+        **name_columns(header),
     }
     statuses = status_columns(header)
     rows = read_stretches(table, [*statuses, *(i for each in columns.values() for i in each)], like)
@@ -132,8 +140,6 @@ def read_log(table: Table, like: Notation | None) -> Log:
             f"{quoted(cells[date_at][dates.doubtful])} is read with the day first; add (dmy) or "
             f"(mdy) to the heading {quoted(header[date_at])} to say which comes first."
         )
-    if doubt := status_doubt(header, {index: cells[index] for index in statuses}):
-        warnings.append(f"All work is taken as done, though {doubt}.")
     if repeated := [job for job, count in Counter(jobs).items() if count > 1]:
         warnings.append(
             f"The job {repeated[0].work!r} on {repeated[0].date} at km {repeated[0].start_km:.3f} "
@@ -146,6 +152,9 @@ def _jobs(
     rows: Stretches, columns: dict[str, list[int]], dates: Dates
 ) -> tuple[list[PastWork], list[str]]:
     rails = rails_in(rows.rows.cells[index] for index in columns["rail"]) or [""] * len(rows)
+    header = rows.table.header
+    positions = [column.index for place in rows.places for column in place.columns]
+    further = unread_columns(header, [*positions, *(i for each in columns.values() for i in each)])
     jobs, unknown, long_repairs, other_renewals = [], [], [], []
     for index, moment in enumerate(dates.moments):
         text = rows.text(columns["work"], index)
@@ -169,7 +178,21 @@ def _jobs(
             other_renewals.append(text)
         order = rows.text(columns["order"], index)
         order = order if _OUR_ORDER.fullmatch(order) else ""
-        jobs.append(PastWork(moment.at.date(), work, start_km, end_km, rails[index], order))
+        doubt = doubt_in([(header[column], rows.text([column], index)) for column in further])
+        jobs.append(
+            PastWork(
+                moment.at.date(),
+                work,
+                start_km,
+                end_km,
+                rail=rails[index],
+                order=order,
+                line=rows.lines[index],
+                track=rows.tracks[index],
+                doubt=doubt.reason,
+                certainty=doubt.certainty,
+            )
+        )
     return jobs, list(_work_warnings(unknown, other_renewals, long_repairs))
 
 

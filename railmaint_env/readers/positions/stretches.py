@@ -13,18 +13,23 @@ from railmaint_env.readers.tables.cells import text_of
 from railmaint_env.readers.tables.finding import Table
 from railmaint_env.readers.tables.selection import Selection, select
 from railmaint_env.readers.tables.values import DoubtfulMarkError
-from railmaint_env.readers.tables.vocabulary import LINE, TRACK, columns_like, several_values
+from railmaint_env.readers.track_names import name_columns, names_in
 
 
 @dataclass(frozen=True)
 class Stretches:
-    """The rows of a table, with the start of each, and its end if the table gives ends."""
+    """The rows of a table, with the start of each, and its end if the table gives ends.
+
+    ``lines`` and ``tracks`` have each row's names, which are empty where it gives none.
+    """
 
     table: Table
     rows: Selection
     places: list[Place]
     starts: Positions
     ends: Positions | None
+    lines: list[str]
+    tracks: list[str]
     warnings: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -58,23 +63,22 @@ class Stretches:
 
 
 def read_stretches(table: Table, described: Collection[int], like: Notation | None) -> Stretches:
-    """The positions in ``table``, and its cells in the columns ``described``.
+    """The positions in ``table``, and its other cells. Those ``described`` hold no position.
 
     Numbers without a unit are read in the notation ``like``, which is usually the survey's.
     """
     format = PositionFormat(like=like or Notation())
     places = find_places(table, format, list(described))
-    mixed = [*columns_like(table.header, LINE), *columns_like(table.header, TRACK)]
-    suspects = [index for place in places for index in place.suspects]
+    names = name_columns(table.header)
     measured = [column.index for place in places for column in place.columns]
-    rows = select(table, measured, [*described, *mixed, *suspects])
+    rows = select(table, measured, range(len(table.header)))
     try:
         starts, ends, _ = PositionReader(table, rows.numbers, rows.cells, format).read(places)
     except DoubtfulMarkError as error:
         raise InputError(f"{error}; write no thousands mark, and add a 0 to decimals") from None
     warnings = [*rows.warnings, *starts.warnings, *(ends.warnings if ends else ())]
-    if several := several_values(table.header, {index: rows.cells[index] for index in mixed}):
-        warnings.append(
-            f"All rows are applied to one track, though {several}. Keep a file for each track."
-        )
-    return Stretches(table, rows, places, starts, ends, tuple(dict.fromkeys(warnings)))
+    lines = names_in(rows, names["line"])
+    tracks = names_in(rows, names["track"])
+    return Stretches(
+        table, rows, places, starts, ends, lines, tracks, tuple(dict.fromkeys(warnings))
+    )

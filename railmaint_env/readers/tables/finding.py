@@ -130,9 +130,10 @@ def check_version(version: object, known: int, source: str) -> None:
         )
 
 
-def check_title_version(table: Table, known: int) -> None:
-    """``check_version``, if a title above the header states one."""
-    if version := re.search(r"format_version\W+(\d{1,9})", " ".join(table.titles)):
+def check_title_version(table: Table, known: int, oldest: int | None = None) -> None:
+    """``check_version``, if a title above the header states one. Those from ``oldest`` pass."""
+    version = re.search(r"format_version\W+(\d{1,9})", " ".join(table.titles))
+    if version and not (oldest or known) <= int(version[1]) <= known:
         check_version(int(version[1]), known, table.sheet.source)
 
 

@@ -113,7 +113,7 @@ def test_a_file_without_rows_offers_no_window(saved, content):
         (read_no_grind_zones, "start_km,end_km\n1.5,abc", "row 2: .*'abc'"),
         (read_history, "date,work,start_km,end_km\n2026-01-01,grind,1,", "row 2: .* an end"),
         (read_history, "date,work,start_km,end_km\nMay,grind,1,2", "row 2: 'May' is not a date"),
-        (read_history, "# format_version 2\ndate,work,start_km,end_km", "upgrade"),
+        (read_history, "# format_version 3\ndate,work,start_km,end_km", "upgrade"),
         (read_history, "km,size\n1,2", "found no history"),
     ],
 )
