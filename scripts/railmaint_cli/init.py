@@ -44,7 +44,7 @@ def init(
             raise InputError("--section-km and the flags for reading a survey need --survey FILE")
         files[paths["survey"]] = (DATA / "example_line.csv").read_bytes()
     else:
-        from railmaint_planner.inputs import fixed_line
+        from railmaint_planner.inputs.reading import fixed_line
 
         read = read_survey_noting(survey, reading.format, named_extent_km(given))
         given = fixed_line(given, read, line.section_km)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from railmaint_env.readers import csv_text, write_all_atomically
-from railmaint_planner.order import QUANTILES, WorkOrder
+from railmaint_planner.forecast.results import QUANTILES
+from railmaint_planner.order.work_order import WorkOrder
 from railmaint_reports.order_page import order_page
 
 Record = dict[str, Any]

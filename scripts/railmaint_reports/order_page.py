@@ -7,7 +7,7 @@ import numpy as np
 from railmaint_env import Survey
 from railmaint_env.model import ACTION_NAMES, mean_limit_mm
 from railmaint_env.rendering import Frame, add_legend, draw_line, palette
-from railmaint_planner.order import Section, WorkOrder
+from railmaint_planner.order.work_order import Section, WorkOrder
 from railmaint_reports.order_sheet import order_sheet
 from railmaint_reports.order_tables import (
     busy_and_idle,

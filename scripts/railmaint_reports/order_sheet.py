@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from railmaint_env.readers import counted
-from railmaint_planner.order import Closure, Repair, Squat, WorkOrder
+from railmaint_planner.order.work_order import Closure, Repair, Squat, WorkOrder
 from railmaint_reports.tables import TextTable
 from railmaint_solvers.work.plan import OUTCOMES
 

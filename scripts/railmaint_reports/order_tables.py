@@ -1,7 +1,8 @@
 """The tables that follow the crew's sheet: the programme, the sections and their outlook."""
 
 from railmaint_env.readers import counted
-from railmaint_planner.order import OUTLOOK_MONTHS, Period, Range, Section, WorkOrder
+from railmaint_planner.forecast.results import OUTLOOK_MONTHS, Period, Range
+from railmaint_planner.order.work_order import Section, WorkOrder
 from railmaint_reports.order_sheet import money, squats_table
 from railmaint_reports.tables import TextTable
 

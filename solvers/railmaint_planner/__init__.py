@@ -4,13 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from railmaint_planner.logbook import done
-    from railmaint_planner.order import WorkOrder
+    from railmaint_planner.order.recording import done
+    from railmaint_planner.order.work_order import WorkOrder
     from railmaint_planner.planning import PlanOptions, plan
 
 __all__ = ["PlanOptions", "WorkOrder", "done", "plan"]
 
-_MODULES = {"PlanOptions": "planning", "WorkOrder": "order", "done": "logbook", "plan": "planning"}
+_MODULES = {
+    "PlanOptions": "planning",
+    "WorkOrder": "order.work_order",
+    "done": "order.recording",
+    "plan": "planning",
+}
 
 
 def __getattr__(name: str) -> Any:

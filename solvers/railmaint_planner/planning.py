@@ -9,20 +9,28 @@ from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scena
 from railmaint_env.model import squat_ceiling_mm
 from railmaint_env.readers import Progress, ScenarioSource, StrPath, SurveyFile, no_progress
 from railmaint_env.simulation import SECTION_KM, lay_out
-from railmaint_planner.access import Access
-from railmaint_planner.budget import costs_of
-from railmaint_planner.carrying import Projection, with_lengths
-from railmaint_planner.caveats import add_work_warnings, assumed_values, price_warnings
-from railmaint_planner.closures import closures_of
-from railmaint_planner.deciding import Task, decide
-from railmaint_planner.defaults import with_planners_defaults
-from railmaint_planner.futures import outlook, programme, programme_futures
-from railmaint_planner.inputs import Reader, covering, name_of, with_timetable
-from railmaint_planner.listing import Listing
+from railmaint_planner.condition.apply_history import (
+    at_start_of_month,
+    jobs_of_track,
+    relevant_jobs,
+    with_wear,
+)
+from railmaint_planner.condition.survey_projection import Projection, with_lengths
+from railmaint_planner.decisions.budget import costs_of
+from railmaint_planner.decisions.month import decide
+from railmaint_planner.forecast.programme import outlook, programme, programme_futures
+from railmaint_planner.forecast.results import Budget, Period
+from railmaint_planner.inputs.access import Access
+from railmaint_planner.inputs.defaults import with_planners_defaults
+from railmaint_planner.inputs.notes import Notes
+from railmaint_planner.inputs.problem import PlanningProblem
+from railmaint_planner.inputs.reading import Reader, covering, name_of, with_timetable
 from railmaint_planner.months import as_day, as_month, days_in, months_on
-from railmaint_planner.notes import Notes
-from railmaint_planner.order import Budget, Period, WorkOrder
-from railmaint_planner.past import at_start_of_month, jobs_of_track, relevant_jobs, with_wear
+from railmaint_planner.order.assumptions import assumed_values, price_warnings
+from railmaint_planner.order.closures import closures_of
+from railmaint_planner.order.listing import Listing
+from railmaint_planner.order.warnings import add_work_warnings
+from railmaint_planner.order.work_order import WorkOrder
 from railmaint_solvers.agents.finding import find_agent
 
 _BOUNDS = ("hindsight", "bound")
@@ -94,7 +102,7 @@ def plan(
         line = with_wear(line, jobs, notes)
     projection = at_start_of_month(line, squats, day, first, jobs, access.zones_km, notes)
 
-    task = Task(
+    problem = PlanningProblem(
         line,
         with_lengths(squats, projection.length_mm),
         first,
@@ -104,8 +112,8 @@ def plan(
         name,
     )
     notes.notices += price_warnings(given, line)
-    notes.assumptions += assumed_values(given, task, has_history=history is not None)
-    return _order(task, read, projection, day, notes, options.progress)
+    notes.assumptions += assumed_values(given, problem, has_history=history is not None)
+    return _order(problem, read, projection, day, notes, options.progress)
 
 
 def _any_time_anywhere(given: Scenario, post_processor: str | None) -> Access:
@@ -116,31 +124,35 @@ def _any_time_anywhere(given: Scenario, post_processor: str | None) -> Access:
 
 
 def _order(
-    task: Task,
+    problem: PlanningProblem,
     read: SurveyFile,
     projection: Projection,
     surveyed: date | None,
     notes: Notes,
     progress: Progress,
 ) -> WorkOrder:
-    scenario, amount, futures = task.scenario, task.scenario.order.budget, programme_futures(task)
+    scenario, amount, futures = (
+        problem.scenario,
+        problem.scenario.order.budget,
+        programme_futures(problem),
+    )
     money = math.inf if amount is None else amount
     progress("Deciding the month's work", 0, 0)
-    decided = decide(task, money)
-    months, year = programme(task, decided, money, partial(progress, "Months of the programme"))
-    budget = None if amount is None else _budget(task, amount, year, progress)
+    decided = decide(problem, money)
+    months, year = programme(problem, decided, money, partial(progress, "Months of the programme"))
+    budget = None if amount is None else _budget(problem, amount, year, progress)
     progress("Listing the work", 0, 0)
-    lists, work = Listing(task, decided, read.notation), decided.work
-    sections = lists.sections(outlook(task, decided))
-    slots = closures_of(task, work.slots, read.notation)
-    add_work_warnings(task, decided, sections, slots, notes)
+    lists, work = Listing(problem, decided, read.notation), decided.work
+    sections = lists.sections(outlook(problem, decided))
+    slots = closures_of(problem, work.slots, read.notation)
+    add_work_warnings(problem, decided, sections, slots, notes)
     costs = costs_of(scenario, decided.actions, len(decided.plugs))
     return WorkOrder(
-        month=f"{task.month:%Y-%m}",
+        month=f"{problem.month:%Y-%m}",
         line=scenario.line.name,
-        track=task.name.track,
+        track=problem.name.track,
         surveyed=surveyed,
-        agent=task.agent_name,
+        agent=problem.agent_name,
         warnings=notes.all_warnings(),
         limit_mm=squat_ceiling_mm(scenario) if math.isfinite(squat_ceiling_mm(scenario)) else None,
         urgent=lists.urgent(),
@@ -164,15 +176,19 @@ def _order(
         scenario=scenario,
         skipped_rows=read.skipped,
         notation=read.notation,
-        survey=task.survey,
+        survey=problem.survey,
         removed=lists.removed(read.survey, projection),
     )
 
 
-def _budget(task: Task, amount: float, year: Period, progress: Progress) -> Budget:
+def _budget(problem: PlanningProblem, amount: float, year: Period, progress: Progress) -> Budget:
     """What the budget costs: the same futures are played again without it."""
     progress("Deciding without the budget", 0, 0)
-    decided = decide(task, math.inf)
-    _, without = programme(task, decided, math.inf, partial(progress, "Months without the budget"))
+    decided = decide(problem, math.inf)
+    _, without = programme(
+        problem, decided, math.inf, partial(progress, "Months without the budget")
+    )
     extra = round(year.restrictions.mean - without.restrictions.mean, 6)
-    return Budget(amount, without, extra, extra * task.scenario.speed_restrictions.cost_per_month)
+    return Budget(
+        amount, without, extra, extra * problem.scenario.speed_restrictions.cost_per_month
+    )

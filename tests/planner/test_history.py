@@ -9,7 +9,7 @@ import pytest
 from railmaint_env import InputError, RailSquatEnv, Survey, load_scenario
 from railmaint_env.readers import PastWork, read_history
 from railmaint_planner import done
-from railmaint_planner.wear import wear_of
+from railmaint_planner.condition.wear import wear_of
 
 HEADER = "date,work,start_km,end_km,rail"
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import example, given, settings, strategies as st
 
 from railmaint_env import RailSquatEnv, Survey, load_scenario
-from railmaint_planner.crew import crews_queue
-from railmaint_planner.growing import Growth
+from railmaint_planner.condition.growth import Growth
+from railmaint_planner.decisions.repairs import crews_queue
 
 
 def places(listed):

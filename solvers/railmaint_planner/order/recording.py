@@ -23,10 +23,11 @@ from railmaint_env.readers import (
     require_writable,
     write_atomically,
 )
+from railmaint_planner.condition.order_names import is_of_month, order_name
+from railmaint_planner.condition.wear import BOTH_RAILS, ROUNDING_KM
+from railmaint_planner.inputs.track_names import TrackName
 from railmaint_planner.months import as_month, last_day
-from railmaint_planner.order import FORMAT_VERSION, WorkOrder
-from railmaint_planner.track_names import TrackName
-from railmaint_planner.wear import BOTH_RAILS, ROUNDING_KM
+from railmaint_planner.order.work_order import FORMAT_VERSION, WorkOrder
 
 _MAX_ORDER_BYTES = 500_000_000
 _LOCK_SECONDS = 30
@@ -104,16 +105,6 @@ def done(order: WorkOrder | StrPath, history: StrPath) -> tuple[PastWork, ...]:
     return tuple(jobs)
 
 
-def is_of_month(job: PastWork, month: date) -> bool:
-    """Whether ``done`` added ``job`` for an order of ``month``."""
-    return job.order.startswith(_name(month, ""))
-
-
-def _name(month: date, digest: str) -> str:
-    """The form that ``read_history`` knows. A spreadsheet would turn a bare 2027-03 into a date."""
-    return f"order {month:%Y-%m} {digest}"
-
-
 def _read(source: StrPath) -> _Order:
     path = Path(source, "order.json") if Path(source).is_dir() else Path(source)
     try:
@@ -141,7 +132,7 @@ def _new_jobs(order: _Order, logged: Sequence[PastWork], history: StrPath) -> li
     facts = [f"{j.date} {j.work} {j.start_km:.3f} {j.end_km:.3f} {j.rail}" for j in jobs]
     if order.format_version >= 3:  # an older order must keep the name under which it was logged
         facts += [f"{job.line} {job.track}" for job in jobs]
-    name = _name(month, hashlib.sha256("\n".join(facts).encode()).hexdigest()[:6])
+    name = order_name(month, hashlib.sha256("\n".join(facts).encode()).hexdigest()[:6])
     tracks = {order.name_of(section) for section in order.sections}
     logged = [job for job in logged if not all(track.is_other(job) for track in tracks)]
     if any(job.order == name for job in logged):

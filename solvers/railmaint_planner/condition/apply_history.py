@@ -8,13 +8,13 @@ import numpy as np
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.readers import PastWork, counted
-from railmaint_planner.carrying import Projection, carried_forward, work_since
-from railmaint_planner.logbook import is_of_month
+from railmaint_planner.condition.order_names import is_of_month
+from railmaint_planner.condition.survey_projection import Projection, carried_forward, work_since
+from railmaint_planner.condition.treated import treated_by
+from railmaint_planner.condition.wear import changes_wear, wear_of
+from railmaint_planner.inputs.notes import Notes, first_few
+from railmaint_planner.inputs.track_names import TrackName
 from railmaint_planner.months import last_day, months_between
-from railmaint_planner.notes import Notes, first_few
-from railmaint_planner.track_names import TrackName
-from railmaint_planner.treated import treated_by
-from railmaint_planner.wear import changes_wear, wear_of
 from railmaint_solvers.work.access import Spans
 
 # A squat that is due again so soon after its repair is more likely the old one, in an old survey.

@@ -17,7 +17,8 @@ from railmaint_env.model import (
     squat_laws,
 )
 from railmaint_planner.months import days_in, months_on
-from railmaint_planner.order import OUTLOOK_MONTHS
+
+_MONTHS_AHEAD = 24
 
 
 class Growth:
@@ -55,11 +56,11 @@ def due_dates(
         most_mm = scenario.limits.severe_mm
     growth = Growth(scenario, position_km, FAST)
     days = np.where(length_mm > most_mm, 0, -1)
-    for start in (months_on(month, ahead) for ahead in range(OUTLOOK_MONTHS)):
+    for start in (months_on(month, ahead) for ahead in range(_MONTHS_AHEAD)):
         after_mm = growth.grown_mm(length_mm)
         passes = (days < 0) & (after_mm > most_mm)
         share = (most_mm - length_mm[passes]) / (after_mm - length_mm)[passes]
         days[passes] = (start - month).days + (share * days_in(start)).astype(np.int64)
         length_mm = after_mm
-    days[days < 0] = (months_on(month, OUTLOOK_MONTHS) - month).days
+    days[days < 0] = (months_on(month, _MONTHS_AHEAD) - month).days
     return [month + timedelta(each) for each in days.tolist()]

@@ -10,15 +10,16 @@ import numpy as np
 from railmaint_env import Survey
 from railmaint_env.model import ACTION_NAMES, GRIND, Bools, squat_ceiling_mm
 from railmaint_env.readers import Notation
-from railmaint_planner.carrying import Projection
-from railmaint_planner.deciding import Decisions, Task
-from railmaint_planner.growing import due_dates
-from railmaint_planner.order import (
+from railmaint_planner.condition.growth import due_dates
+from railmaint_planner.condition.survey_projection import Projection
+from railmaint_planner.decisions.month import Decisions
+from railmaint_planner.forecast.results import SectionOutlook
+from railmaint_planner.inputs.problem import PlanningProblem
+from railmaint_planner.order.work_order import (
     RemovedSquat,
     Repair,
     Restriction,
     Section,
-    SectionOutlook,
     Squat,
     UntreatedSquat,
     UrgentSquat,
@@ -29,13 +30,13 @@ from railmaint_planner.order import (
 class Listing:
     """The lists of one order. Squats are listed longest first."""
 
-    task: Task
+    problem: PlanningProblem
     decided: Decisions
     notation: Notation
 
     def urgent(self) -> tuple[UrgentSquat, ...]:
         """The squats that are over the limit now."""
-        over = self.task.survey.length_mm > squat_ceiling_mm(self.task.scenario)
+        over = self.problem.survey.length_mm > squat_ceiling_mm(self.problem.scenario)
         return tuple(
             UrgentSquat(**self._facts(squat), action=self._action(squat))
             for squat in self._longest_first(over)
@@ -43,8 +44,8 @@ class Listing:
 
     def repairs(self) -> tuple[Repair, ...]:
         """The crew's jobs, the soonest due first, and then along the line."""
-        task, survey, repairs = self.task, self.task.survey, []
-        days = due_dates(task.scenario, survey.position_km, survey.length_mm, task.month)
+        problem, survey, repairs = self.problem, self.problem.survey, []
+        days = due_dates(problem.scenario, survey.position_km, survey.length_mm, problem.month)
         for plug in self.decided.plugs:
             repairs.append(
                 Repair(
@@ -59,10 +60,10 @@ class Listing:
 
     def restrictions(self) -> tuple[Restriction, ...]:
         """The sections that need slow trains."""
-        task, exposed = self.task, self.decided.exposed
-        by_section, edges_km = defaultdict(list), task.scenario.line.edges_km.tolist()
+        problem, exposed = self.problem, self.decided.exposed
+        by_section, edges_km = defaultdict(list), problem.scenario.line.edges_km.tolist()
         for squat in exposed:
-            by_section[int(task.section[squat])].append(squat)
+            by_section[int(problem.section[squat])].append(squat)
         return tuple(
             Restriction(
                 index + 1,
@@ -70,24 +71,28 @@ class Listing:
                 edges_km[index + 1],
                 min(exposed[squat].since for squat in squats),
                 len(squats),
-                float(task.survey.length_mm[squats].max()),
+                float(problem.survey.length_mm[squats].max()),
                 _last_of([exposed[squat].until for squat in squats]),
-                task.name.line,
-                task.name.track,
+                problem.name.line,
+                problem.name.track,
             )
             for index, squats in sorted(by_section.items())
         )
 
     def untreated(self) -> tuple[UntreatedSquat, ...]:
         """The squats to which nothing is done."""
-        task, decided = self.task, self.decided
-        length_mm = task.survey.length_mm
+        problem, decided = self.problem, self.decided
+        length_mm = problem.survey.length_mm
         reasons = np.select(
-            [decided.waiting, ~task.reachable(task.survey), decided.actions[task.section] == GRIND],
+            [
+                decided.waiting,
+                ~problem.reachable(problem.survey),
+                decided.actions[problem.section] == GRIND,
+            ],
             ["waits for the crew", "the grinder may not work there", "outside the clusters"],
             "the section waits",
         ).tolist()
-        severe = (length_mm > task.scenario.limits.severe_mm).tolist()
+        severe = (length_mm > problem.scenario.limits.severe_mm).tolist()
         left = ~(decided.ground | decided.repaired | decided.replaced) & (length_mm > 0)
         return tuple(
             UntreatedSquat(**self._facts(squat), severe=severe[squat], reason=reasons[squat])
@@ -102,7 +107,7 @@ class Listing:
                 **self._facts(squat, surveyed) | {"length_mm": length_mm[squat]},
                 work=job.work,
                 done=job.date,
-                would_be_due=length_mm[squat] >= self.task.scenario.spot_repair.from_mm,
+                would_be_due=length_mm[squat] >= self.problem.scenario.spot_repair.from_mm,
             )
             for squat, job in sorted(projection.removed.items(), key=lambda x: -length_mm[x[0]])
             if surveyed.length_mm[squat] > 0
@@ -110,9 +115,9 @@ class Listing:
 
     def sections(self, outlooks: list[SectionOutlook]) -> tuple[Section, ...]:
         """Each section as it is, with its action and its outlook."""
-        task, decided = self.task, self.decided
-        edges_km = task.scenario.line.edges_km.tolist()
-        firsts = np.searchsorted(task.section, np.arange(1, len(outlooks)))
+        problem, decided = self.problem, self.decided
+        edges_km = problem.scenario.line.edges_km.tolist()
+        firsts = np.searchsorted(problem.section, np.arange(1, len(outlooks)))
         return tuple(
             Section(
                 index + 1,
@@ -125,14 +130,14 @@ class Listing:
                 ACTION_NAMES[decided.actions[index]],
                 decided.reasons[index],
                 outlooks[index],
-                task.name.line,
-                task.name.track,
+                problem.name.line,
+                problem.name.track,
             )
-            for index, length_mm in enumerate(np.split(task.survey.length_mm, firsts))
+            for index, length_mm in enumerate(np.split(problem.survey.length_mm, firsts))
         )
 
     def _longest_first(self, chosen: Bools) -> list[int]:
-        order = np.argsort(-self.task.survey.length_mm, kind="stable")
+        order = np.argsort(-self.problem.survey.length_mm, kind="stable")
         squats: list[int] = order[chosen[order]].tolist()
         return squats
 
@@ -144,7 +149,7 @@ class Listing:
         return "grind" if self.decided.ground[squat] else "none"
 
     def _facts(self, squat: int, survey: Survey | None = None) -> dict[str, Any]:
-        survey = self.task.survey if survey is None else survey
+        survey = self.problem.survey if survey is None else survey
         position_km = float(survey.position_km[squat])
         written = survey.written[squat] if survey.written else self.notation.write(position_km)
         return {
@@ -153,9 +158,9 @@ class Listing:
             "rail": survey.rails[squat] if survey.rails else "",
             "length_mm": float(survey.length_mm[squat]),
             "label": survey.labels[squat] if survey.labels else "",
-            "section": int(self.task.section[squat]) + 1,
-            "line": self.task.name.line,
-            "track": self.task.name.track,
+            "section": int(self.problem.section[squat]) + 1,
+            "line": self.problem.name.line,
+            "track": self.problem.name.track,
         }
 
 

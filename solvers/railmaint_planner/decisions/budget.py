@@ -15,8 +15,8 @@ from railmaint_env.model import (
     section_prices,
     squat_ceiling_mm,
 )
-from railmaint_planner.crew import most_repairs
-from railmaint_planner.growing import Growth
+from railmaint_planner.condition.growth import Growth
+from railmaint_planner.decisions.repairs import most_repairs
 
 
 def costs_of(scenario: Scenario, actions: Ints, repairs: int) -> dict[str, float]:

@@ -16,19 +16,13 @@ from railmaint_env.model import (
     NOTHING,
     Bools,
     Ints,
-    mean_limit_mm,
     monthly_capacity,
     squat_ceiling_mm,
 )
-from railmaint_planner.growing import Growth
+from railmaint_planner.condition.growth import Growth
 
 # Positions are stored to a micrometre.
 _SLACK_KM = 2e-9
-
-
-def crew_meets_limits(scenario: Scenario) -> bool:
-    """Whether there is a crew, and no limit on the mean, which repairs alone would not keep."""
-    return scenario.spot_repair.enabled and bool(np.isinf(mean_limit_mm(scenario)))
 
 
 def most_repairs(scenario: Scenario, money: float) -> int:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import FAST, Bools, squat_ceiling_mm
-from railmaint_planner.growing import Growth, due_dates
+from railmaint_planner.condition.growth import Growth, due_dates
 from railmaint_planner.months import last_day, moment_of
 from railmaint_solvers.work.plan import Slot
 

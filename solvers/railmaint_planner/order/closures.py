@@ -8,10 +8,10 @@ import numpy as np
 
 from railmaint_env.model import Floats
 from railmaint_env.readers import NoGrindZone, Notation, counted
-from railmaint_planner.access import by_hour, runs_of
-from railmaint_planner.deciding import Task
+from railmaint_planner.inputs.access import by_hour, runs_of
+from railmaint_planner.inputs.problem import PlanningProblem
 from railmaint_planner.months import days_in
-from railmaint_planner.order import Closure, Stretch
+from railmaint_planner.order.work_order import Closure, Stretch
 from railmaint_solvers.work.plan import Slot
 
 # A zone this near to a night's work is named, since the operator must look out for it.
@@ -19,50 +19,54 @@ _NEAR_KM = 0.1
 _MOST_TIMES = 3
 
 
-def closures_of(task: Task, slots: Sequence[Slot], notation: Notation) -> tuple[Closure, ...]:
+def closures_of(
+    problem: PlanningProblem, slots: Sequence[Slot], notation: Notation
+) -> tuple[Closure, ...]:
     """Times are rounded outwards to the minute, so that the work still fits.
 
     A closure that would then overlap the one before it starts when that ends, and lasts as much
     longer as its window allows.
     """
-    spans = task.access.windows_in(task.month) or ((0, 24 * days_in(task.month)),)
+    spans = problem.access.windows_in(problem.month) or ((0, 24 * days_in(problem.month)),)
     closures: list[Closure] = []
     for slot in slots:
-        start, end = _clock_times(task.month, slot.start_hour, slot.end_hour)
+        start, end = _clock_times(problem.month, slot.start_hour, slot.end_hour)
         if closures and start < closures[-1].end:
             start = closures[-1].end
             minutes = math.ceil(60 * (slot.end_hour - slot.start_hour) - 1e-4)
             window = next(span for span in spans if slot.end_hour <= span[1] + 1e-4)
-            end = min(start + timedelta(minutes=minutes), _clock_times(task.month, *window)[1])
-        closures.append(_closure(task, slot, start, end, notation))
+            end = min(start + timedelta(minutes=minutes), _clock_times(problem.month, *window)[1])
+        closures.append(_closure(problem, slot, start, end, notation))
     return tuple(closures)
 
 
-def _closure(task: Task, slot: Slot, start: datetime, end: datetime, notation: Notation) -> Closure:
-    shares, trains = _shares_of_hours(task.month, slot), task.access.trains_per_hour
+def _closure(
+    problem: PlanningProblem, slot: Slot, start: datetime, end: datetime, notation: Notation
+) -> Closure:
+    shares, trains = _shares_of_hours(problem.month, slot), problem.access.trains_per_hour
     low_km, high_km = slot.clusters[0][0] - _NEAR_KM, slot.clusters[-1][1] + _NEAR_KM
-    zones = [z for z in task.access.zones if z.start_km <= high_km and low_km <= z.end_km]
+    zones = [z for z in problem.access.zones if z.start_km <= high_km and low_km <= z.end_km]
     return Closure(
         start,
         end,
         (end - start) / timedelta(hours=1),
         tuple(Stretch(float(a), float(b)) for a, b in slot.clusters),
         tuple(_written(a, b, zones, notation) for a, b in slot.clusters),
-        None if trains is None else math.ceil(shares @ by_hour(trains, task.month) - 1e-6),
-        round(float(shares @ by_hour(task.scenario.slots.hourly_cost, task.month)), 6),
+        None if trains is None else math.ceil(shares @ by_hour(trains, problem.month) - 1e-6),
+        round(float(shares @ by_hour(problem.scenario.slots.hourly_cost, problem.month)), 6),
         tuple(f"{notation.write_stretch(z.start_km, z.end_km)} {z.reason}".strip() for z in zones),
-        task.name.line,
-        task.name.track,
+        problem.name.line,
+        problem.name.track,
     )
 
 
-def traffic_warnings(task: Task, slot: Slot, closure: Closure) -> Iterator[str]:
+def traffic_warnings(problem: PlanningProblem, slot: Slot, closure: Closure) -> Iterator[str]:
     """Say when a closure is in the way of trains."""
-    trains = task.access.trains_per_hour
-    busy = np.array(by_hour(trains or task.scenario.slots.hourly_cost, task.month)) > 0
+    trains = problem.access.trains_per_hour
+    busy = np.array(by_hour(trains or problem.scenario.slots.hourly_cost, problem.month)) > 0
     times = [
-        _clock_times(task.month, max(start, slot.start_hour), min(end, slot.end_hour))
-        for start, end in runs_of((busy & (_shares_of_hours(task.month, slot) > 0)).tolist())
+        _clock_times(problem.month, max(start, slot.start_hour), min(end, slot.end_hour))
+        for start, end in runs_of((busy & (_shares_of_hours(problem.month, slot) > 0)).tolist())
     ]
     if not times:
         return

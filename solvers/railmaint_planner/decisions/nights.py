@@ -8,8 +8,8 @@ import numpy as np
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Bools, Floats
-from railmaint_planner.access import Access, quiet_hours, runs_of
-from railmaint_planner.crew import crew_meets_limits
+from railmaint_planner.inputs.access import Access, quiet_hours, runs_of
+from railmaint_planner.inputs.problem import crew_meets_limits
 from railmaint_solvers.work.access import Span, Spans
 from railmaint_solvers.work.finding import make_post_processor
 from railmaint_solvers.work.joint.planner import JointPlanner

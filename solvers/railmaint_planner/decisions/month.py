@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
-from functools import cached_property
 
 import numpy as np
 
-from railmaint_env import RailSquatEnv, Scenario, Survey
-from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Inspection, Ints
-from railmaint_planner.access import Access
-from railmaint_planner.booking import Booking
-from railmaint_planner.budget import spending_on, within_budget
-from railmaint_planner.carrying import with_lengths
-from railmaint_planner.crew import (
-    crew_meets_limits,
+from railmaint_env import RailSquatEnv, Survey
+from railmaint_env.model import GRIND, NOTHING, REPLACE, Bools, Ints
+from railmaint_planner.condition.survey_projection import with_lengths
+from railmaint_planner.decisions.budget import spending_on, within_budget
+from railmaint_planner.decisions.nights import Booking
+from railmaint_planner.decisions.protection import (
+    Exposure,
+    days_cured_by_grinding,
+    days_due,
+    exposures,
+)
+from railmaint_planner.decisions.repairs import (
     crews_queue,
     in_plugs,
     most_repairs,
@@ -22,59 +24,19 @@ from railmaint_planner.crew import (
     urgent_repaired,
     with_urgent_grinding,
 )
+from railmaint_planner.inputs.problem import PlanningProblem
 from railmaint_planner.months import last_day
-from railmaint_planner.protection import Exposure, days_cured_by_grinding, days_due, exposures
-from railmaint_planner.track_names import TrackName
-from railmaint_solvers.agent import Agent, AgentFactory, Situation
-from railmaint_solvers.agents.finding import with_act
+from railmaint_solvers.agent import Agent, Situation
 from railmaint_solvers.work.plan import OUTCOMES, WorkPlan
 
 PROGRAMME_MONTHS = 12
 
 
 @dataclass(frozen=True)
-class Task:
-    """A line that ``lay_out`` has settled, its squats on the first of ``month``, and its rules."""
-
-    scenario: Scenario
-    survey: Survey
-    month: date
-    access: Access
-    agent_name: str
-    agent_factory: AgentFactory
-    name: TrackName
-
-    @cached_property
-    def measured(self) -> Scenario:
-        """The survey is the measurement: only the agent's caution may know of its noise."""
-        return self.scenario.updated({"inspection": Inspection().model_dump()})
-
-    @cached_property
-    def section(self) -> Ints:
-        """The section of each squat."""
-        return self.scenario.line.section_of(self.survey.position_km)
-
-    def new_agent(self) -> Agent:
-        """An agent that has decided nothing yet."""
-        return with_act(self.agent_factory(self.scenario, 0))
-
-    def reachable(self, survey: Survey) -> Bools:
-        """Which squats the grinder may treat."""
-        return survey.inside(self.access.open_km(self.scenario))
-
-    def shown_to_agent(self, survey: Survey) -> Survey:
-        """Squats that only the crew can treat are no reason to grind, month after month."""
-        if not crew_meets_limits(self.scenario):
-            return survey
-        reachable = self.reachable(survey)
-        return survey if reachable.all() else survey.where(reachable)
-
-
-@dataclass(frozen=True)
 class Decisions:
     """The month's work. ``situation`` is what the agent was told, and ``plugs`` are the repairs.
 
-    The masks go by the task's squats. ``waiting`` marks those that need a repair and get none.
+    The masks go by the problem's squats. ``waiting`` marks those that need a repair and get none.
     ``exposed`` has the squats that are or may come over the limit before they are treated.
     ``agents_notes`` are what the agent says of its own planning.
     """
@@ -93,14 +55,14 @@ class Decisions:
     agents_notes: tuple[str, ...]
 
 
-def decide(task: Task, money: float) -> Decisions:
-    """The work of the task's month, where ``money`` is the budget for the whole programme."""
-    scenario, survey = task.scenario, task.survey
+def decide(problem: PlanningProblem, money: float) -> Decisions:
+    """The work of the problem's month, where ``money`` is the budget for the whole programme."""
+    scenario, survey = problem.scenario, problem.survey
     at_once = urgent_repaired(scenario, survey, most_repairs(scenario, money))
     left = with_lengths(survey, np.where(at_once, 0.0, survey.length_mm))
-    agent = task.new_agent()
-    situation, agents_actions, reasons = _ask_agent(task, agent, left)
-    reachable, used = task.reachable(survey), situation.grindings_used
+    agent = problem.new_agent()
+    situation, agents_actions, reasons = _ask_agent(problem, agent, left)
+    reachable, used = problem.reachable(survey), situation.grindings_used
     wanted = with_urgent_grinding(scenario, survey, reachable, used, agents_actions)
     for index in np.flatnonzero(wanted != agents_actions):
         reasons[index] = "The crew is full, and grinding brings urgent squats under the limit."
@@ -110,25 +72,25 @@ def decide(task: Task, money: float) -> Decisions:
         reasons[index] = f"Its {work_wanted} is due, but the budget has no room for it."
 
     spare = most_repairs(scenario, money - spending_on(scenario, actions)) - int(at_once.sum())
-    work = Booking(scenario, left, task.month, task.access, spare).best(actions == GRIND)
+    work = Booking(scenario, left, problem.month, problem.access, spare).best(actions == GRIND)
     treated_km = work.ordered.position_km[work.ordered.inside(work.stretches_km)]
     unbooked = np.setdiff1d(np.flatnonzero(actions == GRIND), scenario.line.section_of(treated_km))
     actions[unbooked] = NOTHING  # so that it is not paid for, and uses up no grinding
-    ground = (actions[task.section] == GRIND) & survey.inside(work.stretches_km)
+    ground = (actions[problem.section] == GRIND) & survey.inside(work.stretches_km)
     ground &= survey.length_mm > 0
     for index in unbooked:
         reasons[index] = f"Its grinding is due, but no night is booked: {_why_unbooked(work)}."
 
-    replaced = actions[task.section] == REPLACE
-    due = days_due(scenario, survey, task.month)
-    cured = days_cured_by_grinding(scenario, survey, task.month, ground, work.slots)
-    is_late = (due <= cured) & (due <= np.datetime64(last_day(task.month)))
+    replaced = actions[problem.section] == REPLACE
+    due = days_due(scenario, survey, problem.month)
+    cured = days_cured_by_grinding(scenario, survey, problem.month, ground, work.slots)
+    is_late = (due <= cured) & (due <= np.datetime64(last_day(problem.month)))
     queue = crews_queue(scenario, survey, ground & ~is_late, replaced)
     most = most_repairs(scenario, money - spending_on(scenario, actions))
     plugs = plugs_for(scenario, survey, queue, most)
     repaired = in_plugs(survey, plugs)
-    cured[replaced] = last_day(task.month)
-    exposed = exposures(due, cured, task.month)
+    cured[replaced] = last_day(problem.month)
+    exposed = exposures(due, cured, problem.month)
     notes = getattr(agent, "notes", None)
     return Decisions(
         situation,
@@ -146,16 +108,18 @@ def decide(task: Task, money: float) -> Decisions:
     )
 
 
-def _ask_agent(task: Task, agent: Agent, survey: Survey) -> tuple[Situation, Ints, list[str]]:
+def _ask_agent(
+    problem: PlanningProblem, agent: Agent, survey: Survey
+) -> tuple[Situation, Ints, list[str]]:
     """What the agent is told, those of its orders that the env admits, and a reason for each."""
-    scenario = task.scenario
-    env = RailSquatEnv(scenario=task.measured, survey=survey)
+    scenario = problem.scenario
+    env = RailSquatEnv(scenario=problem.measured, survey=survey)
     observation, _ = env.reset(seed=0)
     used = np.resize(scenario.line.grindings_used, scenario.line.sections)
-    situation = Situation(scenario, 0, task.shown_to_agent(survey), used, observation)
+    situation = Situation(scenario, 0, problem.shown_to_agent(survey), used, observation)
     info = env.step(agent.act(situation))[-1]
     reasons = [
-        f"Chosen by {task.agent_name}: the mean is {mean_mm:.1f} mm, "
+        f"Chosen by {problem.agent_name}: the mean is {mean_mm:.1f} mm, "
         f"and the grindings left are {left}."
         for mean_mm, left in zip(situation.mean_mm, situation.grindings_left, strict=True)
     ]
@@ -163,7 +127,7 @@ def _ask_agent(task: Task, agent: Agent, survey: Survey) -> tuple[Situation, Int
         reasons = list(agent.reasons())
     for index in np.flatnonzero(info["refused"]):
         reasons[index] = (
-            f"The order of {task.agent_name} is refused: no grinding or capacity is left."
+            f"The order of {problem.agent_name} is refused: no grinding or capacity is left."
         )
     return situation, info["applied"], reasons
 

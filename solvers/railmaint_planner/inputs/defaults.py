@@ -10,7 +10,7 @@ import numpy as np
 from railmaint_env import Scenario
 from railmaint_env.model import FAST, NOTHING, Slots, advanced, squat_laws
 from railmaint_env.simulation import SECTION_KM
-from railmaint_planner.access import Access, km_in, quiet_hours, shortest_closure_hours
+from railmaint_planner.inputs.access import Access, km_in, quiet_hours, shortest_closure_hours
 
 # These decide by a section's mean, and would do nothing without a limit on it.
 _PAPERS_AGENTS = ("tio-mpc", "nominal-mpc", "exact-mpc", "cyclic", "current")

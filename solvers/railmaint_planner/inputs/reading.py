@@ -21,9 +21,9 @@ from railmaint_env.readers import (
     survey_notes,
 )
 from railmaint_env.simulation import SECTION_KM, cover, lay_out, named_extent_km
-from railmaint_planner.access import Access
-from railmaint_planner.notes import Notes
-from railmaint_planner.track_names import TrackName
+from railmaint_planner.inputs.access import Access
+from railmaint_planner.inputs.notes import Notes
+from railmaint_planner.inputs.track_names import TrackName
 
 _MOST_SHOWN = 12
 _UNNAMED = "It names several lines or tracks, and neither the survey nor --track says which this is"

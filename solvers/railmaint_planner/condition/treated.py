@@ -7,7 +7,7 @@ import numpy as np
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Floats, Ints
 from railmaint_env.readers import PastWork
-from railmaint_planner.wear import BOTH_RAILS
+from railmaint_planner.condition.wear import BOTH_RAILS
 
 # A history gives positions to the metre.
 _ROUNDING_KM = 0.00051

@@ -9,9 +9,9 @@ import numpy as np
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Floats
 from railmaint_env.readers import PastWork
-from railmaint_planner.growing import Growth, due_dates
+from railmaint_planner.condition.growth import Growth, due_dates
+from railmaint_planner.condition.treated import Treated, treated_by
 from railmaint_planner.months import days_in, months_on
-from railmaint_planner.treated import Treated, treated_by
 from railmaint_solvers.work.access import Spans
 
 

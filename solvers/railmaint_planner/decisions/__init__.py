@@ -1,0 +1,1 @@
+"""The month's decisions: repairs, jobs, nights and the budget."""

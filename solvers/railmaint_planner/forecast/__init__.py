@@ -1,0 +1,1 @@
+"""What follows the order: the programme, and the outlook without further work."""
