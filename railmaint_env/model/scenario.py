@@ -18,6 +18,7 @@ from railmaint_env.model.settings.corridor import (
     Jobs,
     SquatValue,
 )
+from railmaint_env.model.settings.files import Files
 from railmaint_env.model.settings.order import Order
 from railmaint_env.model.settings.papers_agents import Cycles, Mpc, Prediction
 from railmaint_env.model.settings.planner import Planner
@@ -53,6 +54,7 @@ class Scenario(Table):
 
     format_version: Literal[1] = setting(FORMAT_VERSION, "Version of this file format.")
     horizon_months: PositiveCount = setting(60, "Length of an episode.")
+    files: Files = Field(default_factory=Files)
     line: Line = Field(default_factory=Line)
     growth: Growth = Field(default_factory=Growth)
     grinding: Grinding = Field(default_factory=Grinding)

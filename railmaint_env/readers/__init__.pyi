@@ -12,6 +12,14 @@ from .history.reading import (
     PastWork as PastWork,
     read_history as read_history,
 )
+from .listed_files import (
+    PlanFiles as PlanFiles,
+    date_in_name as date_in_name,
+    format_as_settings as format_as_settings,
+    plan_files as plan_files,
+    survey_format_of as survey_format_of,
+    without_files as without_files,
+)
 from .positions.notation import Notation as Notation
 from .progress import Progress as Progress, no_progress as no_progress
 from .scenario_file import (

@@ -3,12 +3,13 @@
 import inspect
 import json
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from railmaint_env.model.errors import InputError
 from railmaint_env.model.scenario import FORMAT_VERSION, Scenario
+from railmaint_env.model.settings.files import DatedSurvey
 from railmaint_env.model.settings.table import Table
 from railmaint_env.readers.files import StrPath, decode_text, read_bytes
 
@@ -32,7 +33,8 @@ ScenarioSource = Scenario | Mapping[str, Any] | StrPath | None
 def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) -> Scenario:
     """The scenario ``base`` (by default the paper's) with the values that ``source`` names.
 
-    Either may be a built-in name, a TOML file, a nested mapping or a ``Scenario``.
+    Either may be a built-in name, a TOML file, a nested mapping or a ``Scenario``. The paths that
+    a TOML file lists under ``[files]`` are relative to its folder, and are made absolute.
 
     >>> load_scenario({"horizon_months": 12}, base="safe").limits.squat_mm
     50.0
@@ -53,9 +55,26 @@ def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) ->
     text = decode_text(read_bytes(path, _MAX_BYTES)).replace("\xa0", " ")
     text = "".join(f"{line}\n" for line in text.splitlines())
     try:
-        return scenario.updated(tomllib.loads(text))
+        changes = tomllib.loads(text)
+        scenario = scenario.updated(changes)
+        if named := changes.get("files"):
+            scenario = _with_paths_from(path.resolve().parent, scenario, named)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
+    return scenario
+
+
+def _with_paths_from(folder: Path, scenario: Scenario, keys: Collection[str]) -> Scenario:
+    """``scenario`` with ``folder`` put before its relative paths under these keys of files."""
+    paths: dict[str, Any] = {}
+    for key in ("history", "windows", "no_grind", "timetable"):
+        if key in keys and (name := getattr(scenario.files, key)):
+            paths[key] = str(folder / name)
+    if "surveys" in keys:
+        paths["surveys"] = [
+            {"file": str(folder / each.file), "date": each.date} for each in scenario.files.surveys
+        ]
+    return scenario.updated({"files": paths})
 
 
 def scenario_toml(scenario: Scenario, heading: str = "") -> str:
@@ -86,6 +105,9 @@ def _is_given(table: Table, key: str) -> bool:
 
 
 def _toml_value(value: Any) -> str:
-    if isinstance(value, tuple) and value and isinstance(value[0], tuple):
+    if isinstance(value, DatedSurvey):
+        name = _toml_value(value.file)
+        return f'{{file = {name}, date = "{value.date}"}}' if value.date else name
+    if isinstance(value, tuple) and value and isinstance(value[0], tuple | DatedSurvey):
         return "[\n" + "".join(f"    {_toml_value(row)},\n" for row in value) + "]"
     return json.dumps("none" if value is None else value, ensure_ascii=False)
