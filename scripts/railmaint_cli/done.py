@@ -7,21 +7,34 @@ from typing import Annotated
 import typer
 
 from railmaint_cli.output import JsonFlag, print_json, print_text
+from railmaint_cli.scenario_flags import history_of
 
 
 def done(
     order: Annotated[Path, typer.Argument(help="An order.json, or the folder that plan wrote.")],
     history: Annotated[
-        Path, typer.Option(metavar="FILE", help="The log of past work. It is made if need be.")
-    ],
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The log of past work. It is made if need be.",
+            show_default="the scenario's",
+        ),
+    ] = None,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE", help="The scenario that names the log.", show_default="scenario.toml"
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Record that an order was carried out, so that the next plan knows. It is never added twice.
 
-    Example: railmaint done results/survey-2027-03 --history history.csv
+    Example: railmaint done results/survey-2027-03 --scenario scenario.toml
     """
     from railmaint_planner import done
 
+    history = history or history_of(scenario)
     jobs = done(order, history)
     if as_json:
         added = [{**vars(job), "date": job.date.isoformat()} for job in jobs]

@@ -1,7 +1,6 @@
 """``railmaint fit``: a growth law from repeated surveys of one line."""
 
 import datetime
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -12,10 +11,9 @@ from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_table, spinner
 from railmaint_cli.survey_flags import SurveyFlags, read_survey_noting
 from railmaint_env import InputError, Survey, SurveyFormat
-from railmaint_env.readers import scenario_toml, write_all_atomically
+from railmaint_env.readers import date_in_name, scenario_toml, write_all_atomically
 from railmaint_planner.months import as_day
 
-_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
 _MOST_DAYS_OFF = 7
 
 
@@ -77,7 +75,7 @@ def _dated_surveys(
 ) -> dict[datetime.date, Survey]:
     if dates and len(dates) != len(paths):
         raise InputError(f"give --date once for each of the {len(paths)} surveys, in their order")
-    stated = [as_day(dates[i]) if dates else _date_in_name(path) for i, path in enumerate(paths)]
+    stated = [as_day(dates[i]) if dates else date_in_name(path) for i, path in enumerate(paths)]
     surveys, path_of = {}, dict[datetime.date, Path]()
     for path, stated_day in zip(paths, stated, strict=True):
         read = read_survey_noting(path, survey_format)
@@ -86,14 +84,6 @@ def _dated_surveys(
             raise InputError(f"{path_of[day]} and {path} are both dated {day}; leave one out")
         surveys[day], path_of[day] = read.survey, path
     return surveys
-
-
-def _date_in_name(path: Path) -> datetime.date | None:
-    found = _DATE_IN_NAME.findall(path.name)
-    if len(found) != 1:
-        return None
-    year, _, month, day = found[0]
-    return as_day(f"{year}-{month}-{day}")
 
 
 def _settled_date(

@@ -1,20 +1,35 @@
 """``railmaint init``: files to start from."""
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from railmaint_cli.flag_groups import with_flag_groups
-from railmaint_cli.line_flags import LineFlags
-from railmaint_cli.output import JsonFlag, print_json, print_text
-from railmaint_cli.survey_flags import SurveyFlags, read_survey_noting
-from railmaint_env import InputError, Scenario, SurveyFormat
-from railmaint_env.readers import DATA, history_with, scenario_toml, write_all_atomically
+from railmaint_cli.line_flags import FileFlags, LineFlags
+from railmaint_cli.output import JsonFlag, print_json, print_note, print_text
+from railmaint_cli.stages import stages
+from railmaint_cli.survey_flags import SurveyFlags, print_survey_notes
+from railmaint_env import InputError, Scenario, Survey, SurveyFormat
+from railmaint_env.readers import (
+    DATA,
+    SurveyFile,
+    folded,
+    format_as_settings,
+    history_with,
+    plan_files,
+    read_tracks,
+    scenario_toml,
+    write_all_atomically,
+)
 from railmaint_env.simulation import SECTION_KM, named_extent_km
 
+_EXAMPLE = "example-survey.csv"
 _HEADING = """\
 A railmaint scenario. To change a value, remove the "# " before it.
 The values shown are those of Su et al. (2017). With your own survey, the line, the rate of new
@@ -26,54 +41,100 @@ limits single squats and prices work by the km, and lists each value that it ass
 def init(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
     survey: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Fix the sections to cover this survey.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Your survey, for the sections to cover. Repeatable."),
     ] = None,
     as_json: JsonFlag = False,
     *,
+    files: FileFlags,
     line: LineFlags,
     reading: SurveyFlags,
 ) -> None:
     """Write a commented scenario.toml, with an example survey or for a survey of your own.
 
+    The scenario keeps every flag given here, so that `railmaint plan` needs none of them.
+
     Example: railmaint init --survey survey.csv --line-name "North line" --currency EUR
     """
-    scenario, given = folder / "scenario.toml", line.applied_to(Scenario())
-    files, paths = {}, {"scenario": scenario, "survey": survey or folder / "example-survey.csv"}
-    if survey is None:
-        if reading.format != SurveyFormat() or line.section_km != SECTION_KM:
-            raise InputError("--section-km and the flags for reading a survey need --survey FILE")
-        files[paths["survey"]] = (DATA / "example_line.csv").read_bytes()
+    scenario = folder / "scenario.toml"
+    history = files.history or folder / "history.csv"
+    given = line.applied_to(Scenario())
+    contents = {}
+    if survey:
+        given = _covering(given, survey, reading.format, line.section_km)
+    elif reading.format != SurveyFormat() or line.section_km != SECTION_KM:
+        raise InputError("--section-km and the flags for reading a survey need --survey FILE")
     else:
-        from railmaint_planner.inputs.reading import fixed_line
-
-        read = read_survey_noting(survey, reading.format, named_extent_km(given))
-        given = fixed_line(given, read, line.section_km)
-        history = paths["history"] = folder / "history.csv"
+        contents[folder / _EXAMPLE] = (DATA / "example_line.csv").read_bytes()
+    surveys = survey or [folder / _EXAMPLE]
+    written = {"scenario": scenario, "survey": surveys[-1]}
+    if survey or files.history:
+        written["history"] = history
+        files = replace(files, history=history)
         if not history.exists():
-            files[history] = history_with(history, [])
-    files[scenario] = scenario_toml(given, _HEADING).encode()
-    for path, content in files.items():
+            contents[history] = history_with(history, [])
+    listed = _listed_files(folder, surveys, files) | format_as_settings(reading.format)
+    contents[scenario] = scenario_toml(given.updated({"files": listed}), _HEADING).encode()
+    for path, content in contents.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == content):
             raise InputError(f"{path} exists and differs; give another folder")
-    write_all_atomically(files)
+    write_all_atomically(contents)
     if as_json:
-        print_json({name: str(path) for name, path in paths.items()})
+        print_json({name: str(path) for name, path in written.items()})
     else:
-        flags = [each for name in paths if name != "survey" for each in (f"--{name}", paths[name])]
-        command = ["railmaint", "plan", paths["survey"], *flags, *_as_typed(reading)]
-        print_text(f"Wrote {' and '.join(map(str, reversed(files)))}.")
-        print_text(f"Next: {' '.join(_quoted(str(word)) for word in command)}")
+        print_text(f"Wrote {' and '.join(map(str, reversed(contents)))}.")
+        print_text(f"Next: railmaint plan --scenario {_quoted(str(scenario))}")
 
 
-def _as_typed(reading: SurveyFlags) -> Iterator[str]:
-    """A scenario does not say how to read the survey, so ``plan`` needs these flags again."""
-    for name, value in vars(reading).items():
-        flag = f"--{name.replace('_', '-')}"
-        if value is True:
-            yield flag
-        elif value:
-            for each in value if isinstance(value, list) else [value]:
-                yield from (flag, each)
+def _covering(
+    given: Scenario, surveys: Sequence[Path], survey_format: SurveyFormat, section_km: float
+) -> Scenario:
+    """``given`` with sections that cover the surveys, unless these are of several lines."""
+    from railmaint_planner.inputs.reading import fixed_line
+
+    tracks: list[SurveyFile] = []
+    for path in surveys:
+        with stages("Reading the survey") as progress:
+            within_km = named_extent_km(given)
+            tracks += read_tracks(path, survey_format, within_km=within_km, progress=progress)
+        print_survey_notes(path, tracks[-1])
+    if len({folded(each.line) for each in tracks if each.line}) > 1:
+        print_note("The survey has several lines, so the sections of each will follow its squats.")
+        if section_km != SECTION_KM:
+            print_note(f"Give plan --section-km {section_km:g} too: the scenario does not keep it.")
+        return given
+    squats = Survey(
+        np.concatenate([each.survey.position_km for each in tracks]),
+        np.concatenate([each.survey.length_mm for each in tracks]),
+    )
+    is_one_track = len({each.track for each in tracks}) == 1
+    track = tracks[-1].track if is_one_track else None
+    return fixed_line(given, replace(tracks[-1], survey=squats, track=track), section_km)
+
+
+def _listed_files(folder: Path, surveys: Sequence[Path], files: FileFlags) -> dict[str, Any]:
+    """The paths of ``[files]``, as seen from the scenario's folder."""
+    days = plan_files(Scenario(), surveys, surveyed=files.surveyed).surveyed
+    listed: dict[str, Any] = {
+        "surveys": [
+            {"file": _seen_from(folder, path), "date": day}
+            for path, day in zip(surveys, days, strict=True)
+        ]
+    }
+    for key, path in vars(files).items():
+        if isinstance(path, Path):
+            if key != "history" and not path.is_file():
+                raise InputError(f"--{key.replace('_', '-')}: there is no file {path}")
+            listed[key] = _seen_from(folder, path)
+    return listed
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    path = path.parent.resolve() / path.name  # a link to the latest survey stays a link
+    try:
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another drive of Windows
+        return path.as_posix()
 
 
 def _quoted(word: str) -> str:

@@ -24,7 +24,9 @@ class FileFlags:
     """What ``plan`` knows beside the survey and the scenario."""
 
     history: Annotated[Path | None, _month("Past work: date,work,start_km,end_km.")] = None
-    surveyed: Annotated[str | None, _month("The survey's date.", "YYYY-MM-DD")] = None
+    surveyed: Annotated[
+        list[str] | None, _month("The survey's date; once for each survey.", "YYYY-MM-DD")
+    ] = None
     windows: Annotated[Path | None, _month("The closures on offer: start,end.")] = None
     no_grind: Annotated[Path | None, _month("Never ground: start_km,end_km,reason.")] = None
     timetable: Annotated[Path | None, _month("A weekly table of trains; see timetable.")] = None

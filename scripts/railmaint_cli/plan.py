@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,8 +21,8 @@ from railmaint_cli.repeated_flags import repeated_flag_warnings
 from railmaint_cli.scenario_flags import ScenarioFlags, note_slow_solver
 from railmaint_cli.stages import stages
 from railmaint_cli.survey_flags import SurveyFlags
-from railmaint_env import InputError, read_survey_file
-from railmaint_env.readers import read_history
+from railmaint_env import InputError, Survey, read_survey_file
+from railmaint_env.readers import PlanFiles, plan_files, read_history
 
 if TYPE_CHECKING:
     from railmaint_planner import WorkOrder
@@ -33,7 +33,13 @@ _SQUATS_SHOWN = 5
 @with_flag_groups
 def plan(
     context: typer.Context,
-    survey: Annotated[Path, typer.Argument(help="A CSV or xlsx file of squats.")],
+    survey: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            help="CSV or xlsx files of squats. Several add up, by their dates.",
+            show_default="the scenario's",
+        ),
+    ] = None,
     month: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="Of the work.", show_default="next month")
     ] = None,
@@ -57,14 +63,27 @@ def plan(
 ) -> None:
     """Say which squats to repair, and what to grind on which night, or to replace.
 
-    Example: railmaint plan survey.csv --month 2027-03 --scenario scenario.toml
+    The scenario that `railmaint init` writes names the files, so they need no flags.
+
+    Example: railmaint plan --scenario scenario.toml --month 2027-03
     """
     from railmaint_planner import PlanOptions, plan
     from railmaint_reports.order_files import write_order
 
+    warnings = list(repeated_flag_warnings(context))
+    named = vars(files).copy()
+    if survey and len(survey) == 1 and files.surveyed and len(files.surveyed) > 1:
+        named["surveyed"] = files.surveyed[-1]
+        warnings.append(
+            f"--surveyed is given {len(files.surveyed)} times, and only the last counts: "
+            f"{files.surveyed[-1]}."
+        )
     given = line.applied_to(scenario.chosen())
+    chosen = plan_files(given, survey, survey_format=reading.format, **named)
+    paths = [Path(each) for each in chosen.surveys if not isinstance(each, Survey)]
+    warnings += _unused_files(paths[-1], scenario, chosen)
     if post_processor and post_processor.endswith("scip"):
-        note_slow_solver(post_processor, read_survey_file(survey, reading.format).survey)
+        note_slow_solver(post_processor, read_survey_file(paths[-1], chosen.survey_format).survey)
     with stages("Reading the files") as show:
 
         def progress(stage: str, done: int, total: int) -> None:
@@ -75,24 +94,29 @@ def plan(
             agent=agent,
             post_processor=post_processor,
             section_km=line.section_km,
-            survey_format=reading.format,
+            survey_format=chosen.survey_format,
             progress=progress,
-            warnings=(*repeated_flag_warnings(context), *_unused_files(survey, scenario, files)),
+            warnings=tuple(warnings),
         )
-        order = plan(survey, given, month=month, options=options, **vars(files))
-    out = out or Path("results", f"{survey.stem}-{order.month}")
+        is_one = len(paths) == 1
+        sources: Any = paths[0] if is_one else paths
+        named = {key: getattr(chosen, key) for key in named}
+        named["surveyed"] = chosen.surveyed[0] if is_one else chosen.surveyed
+        order = plan(sources, chosen.scenario, month=month, options=options, **named)
+    survey_name = ", ".join(path.name for path in paths)
+    out = out or Path("results", f"{paths[-1].stem}-{order.month}")
     with spinner("Writing the order"):
-        write_order(order, survey.name, out)
+        write_order(order, survey_name, out)
     if as_json:
         print_json(order.to_dict())
         for warning in order.warnings:
             print_note(f"warning: {warning}")
     else:
-        _print_order(order, survey.name)
+        _print_order(order, survey_name)
     print_note(f"Wrote order.html, order.json and CSV files in {out}.")
 
 
-def _unused_files(survey: Path, scenario: ScenarioFlags, files: FileFlags) -> Iterator[str]:
+def _unused_files(survey: Path, scenario: ScenarioFlags, files: PlanFiles) -> Iterator[str]:
     """What ``init`` wrote counts only with its flag, which is easily forgotten."""
     if not scenario.scenario and (path := _nearby(survey, "scenario.toml")):
         yield f"{path} is not used; give --scenario {path} to plan with it."

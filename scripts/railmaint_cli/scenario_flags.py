@@ -10,6 +10,7 @@ import typer
 from railmaint_cli.output import print_note
 from railmaint_cli.survey_flags import read_survey_noting
 from railmaint_env import InputError, Scenario, Survey, SurveyFormat, load_scenario
+from railmaint_env.readers import survey_format_of, without_files
 from railmaint_env.simulation import lay_out, named_extent_km
 
 SurveyFlag = Annotated[
@@ -80,13 +81,17 @@ def parse_value(text: str) -> Any:
 def chosen_line(
     scenario: Scenario, survey: Path | None, survey_format: SurveyFormat
 ) -> tuple[Scenario, Survey]:
-    """The settled scenario and its squats: the user's if ``--survey`` gives any."""
+    """The settled scenario and its squats: the user's if ``--survey`` gives any.
+
+    The scenario's ``[files]`` say how to read that survey, and are then left out of it.
+    """
     if survey is None:
         if survey_format != SurveyFormat():
             raise InputError("the flags for reading a survey need --survey FILE")
-        return lay_out(scenario)
+        return lay_out(without_files(scenario))
+    survey_format = survey_format_of(scenario, survey_format)
     read = read_survey_noting(survey, survey_format, named_extent_km(scenario))
-    return lay_out(scenario, read.survey)
+    return lay_out(without_files(scenario), read.survey)
 
 
 def note_slow_solver(post_processor: str, survey: Survey, scenario: Scenario | None = None) -> None:
@@ -97,3 +102,14 @@ def note_slow_solver(post_processor: str, survey: Survey, scenario: Scenario | N
         squats = round(scenario.line.sections * scenario.drawn_lines.median_squats + new)
     if post_processor.endswith("scip") and squats > _MANY_SQUATS:
         print_note(f"SCIP is slow on {squats:,} squats; --post-processor exact is not.")
+
+
+def history_of(sources: list[str] | None) -> Path:
+    """The history that these scenarios name, or without any the working folder's scenario.toml."""
+    if not sources and Path("scenario.toml").is_file():
+        sources = ["scenario.toml"]
+    name = ScenarioFlags(sources).chosen().files.history
+    if name is None:
+        raise InputError("give --history FILE, or a --scenario that names a history under [files]")
+    path = Path(name)
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

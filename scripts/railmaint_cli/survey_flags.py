@@ -60,11 +60,16 @@ def read_survey_noting(
     """Read a survey, and say on standard error what is in doubt, left out or assumed."""
     with stages("Reading the survey") as progress:
         read = read_survey_file(path, survey_format, within_km=within_km, progress=progress)
+    print_survey_notes(path, read)
+    return read
+
+
+def print_survey_notes(path: StrPath, read: SurveyFile) -> None:
+    """Say on standard error what is in doubt, left out or assumed in a survey."""
     for note in survey_notes(read):
         print_note(f"{path}: {note}")
     for warning in read.warnings:
         print_note(f"{path}: warning: {warning}")
-    return read
 
 
 def _filter(text: str) -> tuple[str, str]:
