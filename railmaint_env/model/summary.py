@@ -26,7 +26,7 @@ Summary = tuple[float, float, float, int]
 _Sums = tuple[Lanes, Lanes, Lanes]
 
 
-@compiled(allocates=False)
+@compiled(allocates=False, forceinline=True)
 def summarise(length_mm: Floats, severe_mm: float) -> Summary:
     """The summary of the lengths as they are."""
     sums = zeros(), zeros(), zeros()

@@ -41,33 +41,36 @@ def price_work(
     applied = report.applied[copy]
     spent = report.section_objective[copy]
     grindings = 0
+    replacements = 0
     for index in range(len(applied)):
         grindings += applied[index] == GRIND
+        replacements += applied[index] == REPLACE
+        spent[index] = 0.0
     shared = 0.0
     if extras is not None:
         shared = rule.campaign_cost + rule.disruption_cost * extras.disruption[copy]
+        for job in extras.repaired[copy, : report.totals[copy].repairs]:
+            spent[job.section] += rule.repair_cost
+    if grindings + replacements:
         shared /= larger(grindings, 1.0)
+        for index in range(len(applied)):
+            section = state.sections[copy, index]
+            spent[index] += shared * (applied[index] == GRIND)
+            if extras is None or not rule.by_job:
+                spent[index] += section.grinding_cost * (applied[index] == GRIND)
+                spent[index] += section.replacement_cost * (applied[index] == REPLACE)
 
-    for index in range(len(applied)):
-        section = state.sections[copy, index]
-        cost = shared * (applied[index] == GRIND)
-        if extras is None or not rule.by_job:
-            cost += section.grinding_cost * (applied[index] == GRIND)
-            cost += section.replacement_cost * (applied[index] == REPLACE)
-        if extras is not None:
-            cost += rule.repair_cost * extras.section_repairs[copy, index]
-        if corridor is not None:
-            length_km = corridor.jobs.edges_km[index + 1] - corridor.jobs.edges_km[index]
-            cost += rule.inspection_cost_per_km * length_km * (orders[index] == INSPECT)
-        spent[index] = cost
-
-    if corridor is not None:  # noqa: SIM102
-        if rule.by_job:
-            bill = corridor.bills[copy]
-            grinding, renewal, nights = price_jobs(applied, corridor.jobs, spent)
-            bill.grinding_spend = grinding
-            bill.replacement_spend = renewal
-            bill.nights = nights
+    if corridor is not None:
+        edges_km = corridor.jobs.edges_km
+        for index in range(len(orders)):
+            length_km = edges_km[index + 1] - edges_km[index]
+            spent[index] += rule.inspection_cost_per_km * length_km * (orders[index] == INSPECT)
+        bill = corridor.bills[copy]
+        bill.grinding_spend, bill.replacement_spend, bill.nights = (
+            price_jobs(applied, corridor.jobs, spent)
+            if rule.by_job and grindings + replacements
+            else (0.0, 0.0, 0)
+        )
 
 
 @inner(inlined=True)

@@ -16,6 +16,7 @@ from railmaint_env.compiled import compiled, inner
 from railmaint_env.compiled.lanes import (
     LANES,
     Lanes,
+    count_of,
     first_lanes,
     larger,
     load,
@@ -23,6 +24,7 @@ from railmaint_env.compiled.lanes import (
     smaller,
     square_root,
     store,
+    sum_of,
     where,
     zeros,
 )
@@ -116,35 +118,42 @@ def start_squat(squats: Estimates, index: int, length_mm: float, noise_mm: float
     squats.exposure[index] = 0.0
 
 
-@compiled(allocates=False)
+@compiled(allocates=False, forceinline=True)
 def weigh_readings(
     squats: Estimates, place: Record, rule: Rule, reading_mm: Floats, noise_mm: float
 ) -> None:
     """Correct the lengths and the place's growth by a survey. A missed squat's reading is NaN."""
     noise = larger(noise_mm * noise_mm, _LEAST_VARIANCE)
-    information = 0.0
-    surprise = 0.0
-    for i in range(len(squats.length_mm)):
-        is_read = reading_mm[i] == reading_mm[i]
-        weight = where(is_read, squats.exposure[i] / (squats.variance[i] + noise), 0.0)
-        information += weight * squats.exposure[i]
-        surprise += weight * where(is_read, reading_mm[i] - squats.length_mm[i], 0.0)
+    count = len(squats.length_mm)
+    information = zeros()
+    surprise = zeros()
+    for at in range(0, count, LANES):
+        used = first_lanes(count - at)
+        error_mm = load(reading_mm, at, used) - load(squats.length_mm, at, used)
+        is_read = error_mm > -math.inf  # NaN is not
+        exposure = load(squats.exposure, at, used)
+        weight = where(is_read, exposure / (load(squats.variance, at, used) + noise), 0.0)
+        information = information + weight * exposure
+        surprise = surprise + weight * where(is_read, error_mm, 0.0)
     before = rate_variance(place, rule)
-    after = before / (1 + before * information)
-    rate_error = after * surprise
+    after = before / (1 + before * sum_of(information))
+    rate_error = after * sum_of(surprise)
     lasting, passing = _learn_growth(place, rule, rate_error, before, after)
 
-    for i in range(len(squats.length_mm)):
-        is_read = reading_mm[i] == reading_mm[i]
-        expected_mm = squats.length_mm[i] + squats.exposure[i] * rate_error
-        gain = where(is_read, squats.variance[i] / (squats.variance[i] + noise), 0.0)
-        correction_mm = where(is_read, gain * (reading_mm[i] - expected_mm), 0.0)
-        exposure = (1 - gain) * squats.exposure[i]
-        squats.length_mm[i] = larger(expected_mm + correction_mm, 0.0)
-        squats.variance[i] = (1 - gain) * squats.variance[i] + exposure * exposure * passing
-        squats.exposure[i] = exposure * lasting
-        if is_read & (noise_mm == 0):
-            start_squat(squats, i, reading_mm[i], 0.0)
+    for at in range(0, count, LANES):
+        used = first_lanes(count - at)
+        variance = load(squats.variance, at, used)
+        exposure = load(squats.exposure, at, used)
+        expected_mm = load(squats.length_mm, at, used) + exposure * rate_error
+        error_mm = load(reading_mm, at, used) - expected_mm
+        is_read = error_mm > -math.inf
+        gain = variance / (variance + noise) if noise_mm else zeros() + 1.0
+        kept = where(is_read, 1.0 - gain, 1.0)
+        exposure = kept * exposure
+        length_mm = expected_mm + where(is_read, gain * error_mm, 0.0)
+        store(squats.length_mm, at, used, larger(length_mm, 0.0))
+        store(squats.variance, at, used, kept * variance + exposure * exposure * passing)
+        store(squats.exposure, at, used, exposure * lasting)
     place.months_unseen = 0.0
 
 
@@ -170,19 +179,18 @@ def _learn_growth(
 
 
 @inner(inlined=True)
-def upper_lengths_mm(squats: Estimates, of_rate: float) -> tuple[float, float]:
-    """The largest of the lengths plus ``UPPER_SDS`` standard deviations, and plus ``SURE_SDS``."""
+def upper_length_mm(squats: Estimates, of_rate: float, limit_mm: float) -> tuple[float, bool]:
+    """The largest upper length, and whether any of the squats may be over ``limit_mm``."""
     upper_mm = zeros()
-    sure_mm = zeros()
+    in_doubt = 0
     for at in range(0, len(squats.length_mm), LANES):
         used = first_lanes(len(squats.length_mm) - at)
+        variance = load(squats.variance, at, used)
+        sd_mm = length_sd_mm(variance, load(squats.exposure, at, used), of_rate)
         length_mm = load(squats.length_mm, at, used)
-        sd_mm = length_sd_mm(
-            load(squats.variance, at, used), load(squats.exposure, at, used), of_rate
-        )
         upper_mm = larger(upper_mm, length_mm + UPPER_SDS * sd_mm)
-        sure_mm = larger(sure_mm, length_mm + SURE_SDS * sd_mm)
-    return max_of(upper_mm), max_of(sure_mm)
+        in_doubt += count_of(length_mm + SURE_SDS * sd_mm > limit_mm)
+    return max_of(upper_mm), in_doubt > 0
 
 
 @compiled(allocates=False, forceinline=True)
@@ -195,11 +203,17 @@ def chance_over(length_mm: float, sd_mm: float, limit_mm: float) -> float:
     return 0.5 * math.erfc((limit_mm - length_mm) / (sd_mm * math.sqrt(2.0)))
 
 
-@compiled(allocates=False)
+@inner(inlined=True)
 def chance_any_over(squats: Estimates, of_rate: float, limit_mm: float) -> float:
     """The chance that any of the squats is longer than ``limit_mm``, were they independent."""
     none_over = 1.0
-    for i in range(len(squats.length_mm)):
-        sd_mm = length_sd_mm(squats.variance[i], squats.exposure[i], of_rate)
-        none_over *= 1 - chance_over(squats.length_mm[i], sd_mm, limit_mm)
+    for at in range(0, len(squats.length_mm), LANES):
+        used = first_lanes(len(squats.length_mm) - at)
+        variance = load(squats.variance, at, used)
+        sds_mm = length_sd_mm(variance, load(squats.exposure, at, used), of_rate)
+        if not count_of(load(squats.length_mm, at, used) + SURE_SDS * sds_mm > limit_mm):
+            continue
+        for i in range(at, at + count_of(used)):
+            sd_mm = length_sd_mm(squats.variance[i], squats.exposure[i], of_rate)
+            none_over *= 1 - chance_over(squats.length_mm[i], sd_mm, limit_mm)
     return 1 - none_over

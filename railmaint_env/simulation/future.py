@@ -22,7 +22,7 @@ from railmaint_env.simulation.draws import (
     uniform,
 )
 from railmaint_env.simulation.rules import Rule, max_new_squats
-from railmaint_env.simulation.state import Record, Records, Start, State
+from railmaint_env.simulation.state import BLOCK, Record, Records, Start, State
 
 _BIRTH = record_type(
     [
@@ -149,7 +149,7 @@ def _lay_out(
             used = first_lanes(squats - i)
             store(length_mm, first + i, used, load(start.length_mm, low + i, used))
             store(position_km, first + i, used, load(start.position_km, low + i, used))
-        first += last_born[index]
+        first += (last_born[index] + BLOCK - 1) // BLOCK * BLOCK
     for i in range(count):
         birth = births[i]
         at = as_index(sections[birth.section].first + birth.place)

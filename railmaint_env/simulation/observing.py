@@ -43,12 +43,18 @@ def observe(
     for index in range(len(sections)):
         section = sections[index]
         row = observation[as_index(index * features) :]
-        _write_summary(row, section, rule)
-        if extras is not None:  # noqa: SIM102
+        # Without squats now or before, most of the row is 0 already.
+        has_squats = section.known_squats > 0 or row[3] > 0
+        if has_squats:
+            _write_summary(row, section, rule)
+        row[4] = section.grindings_used / larger(rule.max_grindings, 1.0)
+        if extras is not None:
             if rule.detailed_observation:
+                row[SECTION_FEATURES] = section.growth_factor
+            if rule.detailed_observation and has_squats:
                 known_mm = state.length_mm if rule.perfect_surveys else extras.estimate_mm
                 end = as_index(section.first + section.known_squats)
-                _write_details(row, section, known_mm[copy, as_index(section.first) : end], rule)
+                _write_histogram(row, known_mm[copy, as_index(section.first) : end], rule)
         if corridor is not None:  # noqa: SIM102
             if rule.keeps_estimate:
                 _write_uncertainty(row, corridor.places[copy, index], rule)
@@ -70,12 +76,10 @@ def _write_summary(row: Observation, section: Record, rule: Rule) -> None:
     row[1] = smaller(section.known_longest_mm * per_mm, MAX_VALUE)
     row[2] = smaller(section.known_spread_mm * per_mm, MAX_VALUE)
     row[3] = _scaled(section.known_squats)
-    row[4] = section.grindings_used / larger(rule.max_grindings, 1.0)
 
 
 @inner(inlined=True)
-def _write_details(row: Observation, section: Record, length_mm: Floats, rule: Rule) -> None:
-    """Write a section's growth factor and histogram."""
+def _write_histogram(row: Observation, length_mm: Floats, rule: Rule) -> None:
     # A counter for each edge, rather than an array of them, so that they stay in registers.
     edges_mm = rule.histogram_mm
     a = b = c = d = e = f = g = 0
@@ -88,7 +92,6 @@ def _write_details(row: Observation, section: Record, length_mm: Floats, rule: R
         e += count_of(edges_mm[4] <= lengths)
         f += count_of(edges_mm[5] <= lengths)
         g += count_of(edges_mm[6] <= lengths)
-    row[SECTION_FEATURES] = section.growth_factor
     for i, count in enumerate((len(length_mm) - a, a - b, b - c, c - d, d - e, e - f, f - g, g)):
         row[SECTION_FEATURES + 1 + i] = _scaled(count)
 

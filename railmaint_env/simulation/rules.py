@@ -118,7 +118,7 @@ def _estimate_rules(scenario: Scenario) -> dict[str, Any]:
         "keeps_estimate": estimate.enabled,
         "learns_growth": estimate.learns_growth,
         "own_growth_sd": estimate.own_growth_sd,
-        "crew_margin_sd": estimate.crew_margin_sd,
+        "crew_margin_sd": estimate.crew_margin_sd if estimate.enabled else 0.0,
         "hidden_log_sd": log_sd,
         "hidden_variance": math.expm1(log_sd**2),
         "mean_growth": mean_law(scenario)[: BREAK + 2],

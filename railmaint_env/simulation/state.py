@@ -20,6 +20,9 @@ Records = NDArray[Any]
 Record = Any
 
 _MAX_CELLS, _MAX_CELLS_IN_A_LINE = 2**29, 2**26
+# Each section's squats start at a multiple of this, which is the floats in a line of the cache.
+# Lanes that were written for one section would otherwise hold up the reading of the next.
+BLOCK = 8
 
 SECTION = record_type(
     [
@@ -167,6 +170,7 @@ def empty_arrays(
     room = squats + months * max_new_squats(scenario)
     if room > _MAX_CELLS_IN_A_LINE or copies * (room + months * sections) > _MAX_CELLS:
         raise _too_large(scenario, squats, copies)
+    room = (room // BLOCK + 1 + sections) * BLOCK
     try:
         extras = _empty_extras(scenario, room, copies) if with_extras else None
         corridor = _empty_corridor(scenario, room, copies) if has_corridor_rules(scenario) else None
@@ -203,7 +207,7 @@ def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
     sections = np.zeros((copies, line.sections), SECTION)
     sections["grinding_cost"], sections["replacement_cost"] = section_prices(scenario)
     return State(
-        length_mm=np.zeros((copies, room)),
+        length_mm=_aligned_zeros((copies, room), 0),
         position_km=np.zeros((copies, room)),
         born=np.zeros((copies, months + 1, line.sections), np.int32),
         growth=np.zeros((months, copies, line.sections), np.int8),
@@ -217,7 +221,7 @@ def _empty_extras(scenario: Scenario, room: int, copies: int) -> Extras:
     estimates = (copies, 0 if knows_truth(scenario) else room)
     return Extras(
         accounts=np.zeros(shape, ACCOUNT),
-        estimate_mm=np.zeros(estimates),
+        estimate_mm=_aligned_zeros(estimates, 1),
         estimate_of=np.zeros(estimates, np.int64),
         stretches_km=np.zeros((copies, 0, 2)),
         disruption=np.zeros(copies),
@@ -237,8 +241,8 @@ def _empty_corridor(scenario: Scenario, room: int, copies: int) -> Corridor:
         jobs=job_rules(scenario),
         bills=np.zeros(copies, BILL),
         places=np.zeros((copies, line.sections), PLACE),
-        variance=np.zeros(estimates),
-        exposure=np.zeros(estimates),
+        variance=_aligned_zeros(estimates, 2),
+        exposure=_aligned_zeros(estimates, 3),
         cell_squats=np.zeros((copies, cells if scenario.squat_value.enabled else 0), np.int32),
     )
 
@@ -256,3 +260,15 @@ def _empty_report(scenario: Scenario, copies: int) -> Report:
         section_reward=np.zeros(shape),
         section_objective=np.zeros(shape),
     )
+
+
+def _aligned_zeros(shape: tuple[int, int], quarter: int) -> Floats:
+    """An array that starts at the given quarter of a page of memory.
+
+    Processors confuse addresses that are whole pages apart, so arrays that one loop takes side by
+    side start at different quarters.
+    """
+    page = 512  # floats
+    memory = np.zeros(shape[0] * shape[1] + page)
+    start = (quarter * page // 4 - memory.ctypes.data // 8) % page
+    return memory[start : start + shape[0] * shape[1]].reshape(shape)

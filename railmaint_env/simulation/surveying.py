@@ -17,7 +17,7 @@ from railmaint_env.simulation.estimate import (
     rate_variance,
     start_squat,
     treat,
-    upper_lengths_mm,
+    upper_length_mm,
     weigh_readings,
 )
 from railmaint_env.simulation.rules import Rule
@@ -34,10 +34,10 @@ def start_knowledge(
         return
     for index in range(state.sections.shape[1]):
         section = state.sections[copy, index]
-        section.known_squats = 0
+        know(section, (0.0, 0.0, 0.0, 0), 0)
         if corridor is not None:
             place = corridor.places[copy, index]
-            place.months_unseen = 0.0
+            place.months_unseen = place.upper_mm = place.restriction_chance = 0.0
             place.growth_factor = section.growth_factor
             place.growth_variance = rule.hidden_variance * section.growth_factor**2
     _take_survey(state, extras, corridor, rule, copy, 0)
@@ -226,7 +226,9 @@ def _summarise_line(
     state: State, extras: Extras, corridor: Corridor | None, rule: Rule, copy: int
 ) -> None:
     for index in range(state.sections.shape[1]):
-        _summarise_section(state, extras, corridor, rule, copy, index)
+        # An estimate forgets no squat, so a section without any is as it was at the start.
+        if state.sections[copy, index].known_squats or not rule.keeps_estimate:
+            _summarise_section(state, extras, corridor, rule, copy, index)
 
 
 @inner(inlined=True)
@@ -242,8 +244,8 @@ def _summarise_section(
             place = corridor.places[copy, index]
             squats = _estimates(extras, corridor, copy, section.first, count)
             of_rate = rate_variance(place, rule)
-            place.upper_mm, sure_mm = upper_lengths_mm(squats, of_rate)
+            place.upper_mm, in_doubt = upper_length_mm(squats, of_rate, rule.restriction_mm)
             place.restriction_chance = 0.0
-            if sure_mm > rule.restriction_mm:
+            if in_doubt:
                 place.restriction_chance = chance_any_over(squats, of_rate, rule.restriction_mm)
             section.growth_factor = np.float32(place.growth_factor)  # as the observation has it

@@ -49,10 +49,14 @@ def advance_squats(
     for index in range(len(sections)):
         section = sections[index]
         action = report.applied[copy, index]
+        section.grindings_used = grindings_after(section.grindings_used, action)
+        squats = as_int(state.born[copy, month + 1, index])
+        if not squats:
+            _report_truth(report, section, (0.0, 0.0, 0.0, 0), copy, index)
+            continue
         by_action = effects[as_index(state.growth[month, copy, index])]
         effect = by_action[as_index(action)]
         old = as_int(state.born[copy, month, index])
-        squats = as_int(state.born[copy, month + 1, index])
         light = (action != NOTHING) | (report.longest_mm[copy, index] < effect[BREAK])
         factor = 1.0
         if extras is not None:
@@ -64,7 +68,6 @@ def advance_squats(
         truth = advance_and_summarise(
             line_mm, section.first, old, squats, scaled(effect, factor), light, rule.severe_mm
         )
-        section.grindings_used = grindings_after(section.grindings_used, action)
         severe += truth[3]
         _report_truth(report, section, truth, copy, index)
         if extras is None or rule.perfect_surveys:
@@ -139,14 +142,14 @@ def repair(
         extras.section_repairs[copy, index] = 0
         longest_mm = section.known_longest_mm
         if corridor is not None:  # noqa: SIM102
-            if rule.keeps_estimate:
+            if rule.crew_margin_sd:
                 longest_mm = corridor.places[copy, index].upper_mm
         if longest_mm < rule.repair_from_mm or not len(queue):
             continue
         for at in range(section.first, section.first + section.known_squats):
             length_mm = known_mm[as_index(at)]
             if corridor is not None:  # noqa: SIM102
-                if rule.keeps_estimate:
+                if rule.crew_margin_sd:
                     length_mm += _crews_margin_mm(corridor, rule, copy, index, at)
             if length_mm < rule.repair_from_mm:
                 continue
