@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from railmaint_env import Scenario, Survey
+from railmaint_env.model import Floats
 from railmaint_env.readers import PastWork, counted
 from railmaint_planner.condition.order_names import is_of_month
 from railmaint_planner.condition.survey_projection import Projection, carried_forward, work_since
@@ -115,8 +116,12 @@ def at_start_of_month(
     jobs: Sequence[PastWork],
     zones_km: Spans,
     notes: Notes,
+    factors: Floats | None = None,
 ) -> Projection:
-    """The squats on the first of ``month``. A survey without a date is taken to show them."""
+    """The squats on the first of ``month``. A survey without a date is taken to show them.
+
+    ``factors`` gives each squat a growth factor in place of the scenario's.
+    """
     if surveyed is None:
         notes.assumptions.append(
             "The survey shows the line at the start of the month; if it is older, give --surveyed."
@@ -142,7 +147,7 @@ def at_start_of_month(
             f"The order runs from {month}, before the survey of {surveyed}, so its first nights "
             "and due dates may have passed. Plan the next month, or give the --windows left."
         )
-    projection = carried_forward(scenario, survey, surveyed, month, since, zones_km)
+    projection = carried_forward(scenario, survey, surveyed, month, since, zones_km, factors)
     notes.dangers.extend(_kept_squats(survey, projection))
     notes.warnings.extend(_lost_repairs(scenario, survey, surveyed, since, projection))
     return projection

@@ -21,13 +21,30 @@ from railmaint_planner.months import days_in, months_on
 _MONTHS_AHEAD = 24
 
 
-class Growth:
-    """A month of average or ``FAST`` growth or grinding, for squats at these positions."""
+def growth_factors(scenario: Scenario, position_km: Floats) -> Floats:
+    """The scenario's growth factor at each position."""
+    line = scenario.line
+    return np.asarray(np.resize(line.growth_factor, line.sections)[line.section_of(position_km)])
 
-    def __init__(self, scenario: Scenario, position_km: Floats, pace: int = AVERAGE) -> None:
-        line = scenario.line
-        factors = np.resize(line.growth_factor, line.sections)[line.section_of(position_km)]
-        self._groups = [(factor, factors == factor) for factor in np.unique(factors).tolist()]
+
+class Growth:
+    """A month of average or ``FAST`` growth or grinding, for squats at these positions.
+
+    ``factors`` gives each squat a growth factor in place of the scenario's.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        position_km: Floats,
+        pace: int = AVERAGE,
+        factors: Floats | None = None,
+    ) -> None:
+        if factors is None:
+            factors = growth_factors(scenario, position_km)
+        self._groups = [
+            (factor, np.flatnonzero(factors == factor)) for factor in np.unique(factors).tolist()
+        ]
         self._law = squat_laws(scenario)[pace]
 
     def grown_mm(self, length_mm: Floats, share_of_month: float = 1.0) -> Floats:
