@@ -27,6 +27,13 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
 
     A file that exists keeps its permissions, and its owner and group where the system allows it.
     A symbolic link stays a link, and the file that it points to is replaced.
+
+    Args:
+        path: The file to write.
+        content: Bytes, or text to be written as UTF-8.
+
+    Raises:
+        InputError: If the file cannot be written.
     """
     write_all_atomically({Path(path): content})
 
@@ -130,7 +137,15 @@ def require_writable(path: Path) -> None:
 
 
 def read_bytes(path: StrPath, max_bytes: int) -> bytes:
-    """The content of a user's file, refused if it is larger than ``max_bytes``."""
+    """The content of a user's file, refused if it is larger than ``max_bytes``.
+
+    Args:
+        path: The file.
+        max_bytes: The largest size to accept.
+
+    Raises:
+        InputError: If the file cannot be read, or is too large.
+    """
     try:
         with Path(path).open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > max_bytes
@@ -164,7 +179,12 @@ def decode_text(content: bytes) -> str:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A CSV table in which text that a spreadsheet would run as a formula stays text."""
+    """A CSV table in which text that a spreadsheet would run as a formula stays text.
+
+    Args:
+        header: The headings.
+        rows: The cells of each row.
+    """
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
         [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in (header, *rows)

@@ -119,6 +119,10 @@ def survey_format_of(scenario: Scenario, given: SurveyFormat | None = None) -> S
     """How the scenario says to read surveys, with the options that ``given`` sets going first.
 
     A filter in ``given`` replaces the scenario's filters on the same column, and keeps the others.
+
+    Args:
+        scenario: The scenario.
+        given: The options from flags or from the caller, if any.
     """
     given = given or SurveyFormat()
     options = {

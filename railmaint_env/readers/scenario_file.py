@@ -36,6 +36,13 @@ def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) ->
     Either may be a built-in name, a TOML file, a nested mapping or a ``Scenario``. The paths that
     a TOML file lists under ``[files]`` are relative to its folder, and are made absolute.
 
+    Args:
+        source: The values to change, or None for none.
+        base: The scenario to change them in.
+
+    Raises:
+        InputError: If a file cannot be read, or a key or a value is not valid.
+
     >>> load_scenario({"horizon_months": 12}, base="safe").limits.squat_mm
     50.0
     """
@@ -78,7 +85,12 @@ def _with_paths_from(folder: Path, scenario: Scenario, keys: Collection[str]) ->
 
 
 def scenario_toml(scenario: Scenario, heading: str = "") -> str:
-    """``scenario`` as a commented file. What it leaves at the default is commented out."""
+    """``scenario`` as a commented file. What it leaves at the default is commented out.
+
+    Args:
+        scenario: The scenario to write.
+        heading: Text for a comment at the top.
+    """
     lines = [f"# {line}".rstrip() for line in heading.splitlines()]
     lines += _table_lines(scenario.updated({"format_version": FORMAT_VERSION}))
     return "\n".join(lines).lstrip() + "\n"

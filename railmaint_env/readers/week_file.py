@@ -55,7 +55,12 @@ class _Entry(NamedTuple):
 
 
 def week_csv(trains_per_hour: Sequence[Sequence[float]], title: str) -> str:
-    """The week as a table that people can read, change and give to ``read_hourly_cost``."""
+    """The week as a table that people can read, change and give to ``read_hourly_cost``.
+
+    Args:
+        trains_per_hour: Seven days from Monday, each of 24 hours.
+        title: Text for the comment above the header.
+    """
     # Letters and digits only, so that no spreadsheet finds a formula in a station's name.
     title = " ".join(re.findall(r"\w+(?:-\d+)*", title))
     lines = [f"# format_version {WEEK_FORMAT_VERSION}", f"# {title}"]
@@ -70,6 +75,15 @@ def read_hourly_cost(path: StrPath) -> Week:
 
     The file is a weekly table of trains or of costs, in CSV or xlsx, or the saved output of
     ``railmaint timetable --json``.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Seven days, each of 24 costs.
+
+    Raises:
+        InputError: If the file does not give every hour of the week exactly once.
     """
     return read_week(path).hourly_cost
 
@@ -98,7 +112,8 @@ def _from_json(text: str, source: str) -> WeekFile:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}") from None
     check_version(saved.get("format_version", WEEK_FORMAT_VERSION), WEEK_FORMAT_VERSION, source)
-    trains, costs = _week_in(saved.get("trains_per_hour")), _week_in(saved.get("hourly_cost"))
+    trains = _week_in(saved.get("trains_per_hour"))
+    costs = _week_in(saved.get("hourly_cost"))
     if trains and "hourly_cost" not in saved:
         costs = hourly_cost(trains)
     if costs is None:
@@ -127,7 +142,8 @@ def _days_in(cell: Cell) -> tuple[int, ...]:
     """The days that a cell names: "Sat", "weekday trains", "Mon-Fri", "Tue and Thu"."""
     named = [_DAY_NAMES[word] for word in words_of(cell) if word in _DAY_NAMES]
     if len(named) == 2 and re.search(r"-|[ _]to[ _]", folded(cell)):
-        first, last = named[0][0], named[1][-1]
+        first = named[0][0]
+        last = named[1][-1]
         return tuple((first + i) % 7 for i in range((last - first) % 7 + 1))
     return tuple(sorted({day for days in named for day in days}))
 
@@ -176,7 +192,8 @@ def _kind(table: Table) -> str:
 def _entries(table: Table, kind: str) -> Iterator[_Entry]:
     """The table's numbers, whether days run across, hours run across, or both run down."""
     header = table.header
-    hour_at, day_at = _column_of(header, _HOUR_WORDS), _column_of(header, {"day", "days"})
+    hour_at = _column_of(header, _HOUR_WORDS)
+    day_at = _column_of(header, {"day", "days"})
     day_columns = [i for i, text in enumerate(header) if _days_in(text)]
     hour_columns = [i for i, text in enumerate(header) if _hours_in(text)]
     others = [i for i in range(len(header)) if i not in (hour_at, day_at)]
@@ -212,7 +229,9 @@ def _filled(entries: Iterator[_Entry], source: str) -> Week:
     week: dict[tuple[int, int], float] = {}
     for entry in entries:
         at = f"{source}, row {entry.row}"
-        days, hours, value = _days_in(entry.days), _hours_in(entry.hours), _number(entry.value)
+        days = _days_in(entry.days)
+        hours = _hours_in(entry.hours)
+        value = _number(entry.value)
         if not days:
             raise InputError(f"{at}: {quoted(entry.days)} is not a day, such as Monday or workday")
         if not hours:

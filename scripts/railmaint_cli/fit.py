@@ -76,13 +76,15 @@ def _dated_surveys(
     if dates and len(dates) != len(paths):
         raise InputError(f"give --date once for each of the {len(paths)} surveys, in their order")
     stated = [as_day(dates[i]) if dates else date_in_name(path) for i, path in enumerate(paths)]
-    surveys, path_of = {}, dict[datetime.date, Path]()
+    surveys = {}
+    path_of = dict[datetime.date, Path]()
     for path, stated_day in zip(paths, stated, strict=True):
         read = read_survey_noting(path, survey_format)
         day = _settled_date(path, stated_day, read.surveyed)
         if day in path_of:
             raise InputError(f"{path_of[day]} and {path} are both dated {day}; leave one out")
-        surveys[day], path_of[day] = read.survey, path
+        surveys[day] = read.survey
+        path_of[day] = path
     return surveys
 
 

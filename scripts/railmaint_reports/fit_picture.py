@@ -49,7 +49,8 @@ def _draw_law(axes: Axes, fit: GrowthFit) -> None:
     middle_mm = np.concatenate([pairs.middle_mm for pairs in used])
     monthly_mm = np.concatenate([pairs.change_mm / pairs.months for pairs in used])
     months = np.concatenate([np.full(len(pairs), pairs.months) for pairs in used])
-    bins, points = middle_mm // _BIN_MM, []
+    bins = middle_mm // _BIN_MM
+    points = []
     for chosen in (bins == each for each in np.unique(bins)):
         if chosen.sum() >= _LEAST_IN_BIN:
             weights = months[chosen] ** 2 / np.sum(months[chosen] ** 2)  # as in the fit
@@ -64,10 +65,12 @@ def _draw_law(axes: Axes, fit: GrowthFit) -> None:
     labels = {"default": "default", "fitted": "fitted"}  # each goes in the key once
     for index, piece in enumerate(fit.pieces):
         ends_mm = np.array([edges_mm[index] + 1e-6, edges_mm[index + 1] - 1e-6])
-        default_mm, label = growth_mm(ends_mm, fit.default_law), labels.pop("default", "")
+        default_mm = growth_mm(ends_mm, fit.default_law)
+        label = labels.pop("default", "")
         axes.plot(ends_mm, default_mm, "--", color=palette.GREY, label=label)
         if piece.fitted:
-            fitted_mm, label = growth_mm(ends_mm, fit.law), labels.pop("fitted", "")
+            fitted_mm = growth_mm(ends_mm, fit.law)
+            label = labels.pop("fitted", "")
             axes.plot(ends_mm, fitted_mm, color=palette.VERMILION, lw=2, label=label)
     axes.set(xlabel="Squat length (mm)", ylabel="Growth (mm a month)", xlim=(0, edges_mm[-1]))
     axes.set(title="Growth in a mean month", ylim=(min(0, (y - bars).min(initial=0)), None))

@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from railmaint_planner.fitting.growth import GrowthFit, Piece
+from railmaint_planner.fitting.growth import GrowthFit, LawPiece
 from railmaint_reports.tables import TextTable
 
 
@@ -29,7 +29,7 @@ def fit_summary(result: GrowthFit) -> dict[str, Any]:
     }
 
 
-def _growth(piece: Piece) -> str:
+def _growth(piece: LawPiece) -> str:
     error = "(default)" if piece.standard_error_mm is None else f"± {piece.standard_error_mm:.2f}"
     return f"{piece.growth_mm:.2f} {error}"
 
@@ -40,7 +40,8 @@ def _error(result: GrowthFit) -> str:
 
 def fit_heading(result: GrowthFit) -> str:
     """The comment at the top of the fitted scenario."""
-    first, last = result.intervals[0].start, result.intervals[-1].end
+    first = result.intervals[0].start
+    last = result.intervals[-1].end
     lines = [
         f"Growth fitted to {len(result.intervals) + 1} surveys, from {first} to {last}.",
         _error(result),

@@ -31,7 +31,8 @@ def traffic_record(traffic: Traffic, day: date) -> dict[str, Any]:
 
 def traffic_table(traffic: Traffic, day: date) -> TextTable:
     """The trains and the cost of closing in each hour, over the count for ``day``."""
-    trains, cost = traffic.trains_per_hour, hourly_cost(traffic.trains_per_hour)
+    trains = traffic.trains_per_hour
+    cost = hourly_cost(traffic.trains_per_hour)
     header = ["hour", *(name[:3].title() for name in DAYS)]
     rows = [
         [f"{hour:02}:00", *(f"{trains[d][hour]} ({cost[d][hour]:g})" for d in range(7))]

@@ -16,7 +16,7 @@ from railmaint_env.readers.history.reading import (
     header_score,
     read_log,
 )
-from railmaint_env.readers.positions.layout import Place
+from railmaint_env.readers.positions.layout import PositionColumns
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.tables.dates import ISO_PATTERN
@@ -81,7 +81,9 @@ def _cells(log: Log, columns: dict[str, list[int]], job: PastWork, width: int) -
     return [cells.get(index, "") for index in range(width)]
 
 
-def _position_cells(log: Log, place: Place, found: Positions, km: float) -> dict[int, str]:
+def _position_cells(
+    log: Log, place: PositionColumns, found: Positions, km: float
+) -> dict[int, str]:
     notation, columns = found.notation, found.columns
     if len(found.faults) == len(found.km):  # no position yet shows the notation
         columns = (found.columns[0], *place.smaller[-1:])

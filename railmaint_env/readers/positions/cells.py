@@ -25,7 +25,13 @@ Position = tuple[float, str, bool]
 
 
 def position_of(cell: Cell, column: Column, decimal_mark: str) -> Position:
-    """The position in ``cell``. Raises ``BadValueError`` if there is none."""
+    """The position in ``cell``. Raises ``BadValueError`` if there is none.
+
+    Args:
+        cell: The cell.
+        column: The column, with its unit.
+        decimal_mark: "." or ",", or "" if no number depends on it.
+    """
     try:
         km, own_unit = value_of(cell, column, decimal_mark)
     except BadValueError:
@@ -34,7 +40,8 @@ def position_of(cell: Cell, column: Column, decimal_mark: str) -> Position:
         raise
     if own_unit == "m" and column.unit.startswith("mi") and str(cell).lower().endswith("m"):
         # Among miles, 12m is the twelfth milepost.
-        km, own_unit = round(km * 1000 * POSITION.factors["mi"], DECIMALS), "mi"
+        km = round(km * 1000 * POSITION.factors["mi"], DECIMALS)
+        own_unit = "mi"
     if column.unit in PARTS and own_unit in ("", "mi") and math.isfinite(km):
         return _with_packed_decimals(km / POSITION.factors["mi"], column.unit, cell)
     return km, own_unit, False

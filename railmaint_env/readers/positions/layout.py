@@ -10,18 +10,19 @@ from railmaint_env.readers.tables.cells import quoted, words_of
 from railmaint_env.readers.tables.columns import (
     BRACKETS,
     Column,
-    called,
-    candidates,
+    columns_called,
     measured_column,
     named_column,
-    only_one,
+    single_column,
     split_heading,
+    usual_columns,
 )
 from railmaint_env.readers.tables.finding import Table
 from railmaint_env.readers.tables.quantities import POSITION, unit_named
 from railmaint_env.readers.tables.vocabulary import rail_columns
 
-START, END = "start", "end"
+START = "start"
+END = "end"
 _END_WORDS = {
     START: "start|from|begin|beginning|van|vanaf|von|anfang|beginn|ab|debut|deb",
     END: "end|to|finish|until|tot|eind|einde|bis|ende|fin",
@@ -67,18 +68,18 @@ class PositionFormat:
 
 
 @dataclass(frozen=True)
-class Place:
+class PositionColumns:
     """The columns of one position. The rows decide whether ``smaller`` add to ``main``.
 
     ``named`` is the column that the user asked for. ``suspects`` are others in a small unit, of
-    which the ``strays`` are named like a part, but do not fit ``main``.
+    which the ``misfit_parts`` are named like a part, but do not fit ``main``.
     """
 
     main: Column
     smaller: tuple[Column, ...]
     named: int | None = None
     suspects: tuple[int, ...] = ()
-    strays: tuple[int, ...] = ()
+    misfit_parts: tuple[int, ...] = ()
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -131,23 +132,37 @@ def split_end(heading: str) -> tuple[str, str]:
 def has_position(header: Sequence[str], name: str | None = None) -> bool:
     """Whether ``header`` has a position: the one called ``name``, or any."""
     if name is not None:
-        return bool(called(header, name)) or all(called(header, part) for part in name.split("+"))
-    return bool(_mains(header, _headings(header)))
+        return bool(columns_called(header, name)) or all(
+            columns_called(header, part) for part in name.split("+")
+        )
+    return bool(_main_columns(header, _headings(header)))
 
 
-def find_places(table: Table, format: PositionFormat, others: Sequence[int] = ()) -> list[Place]:
-    """The position, and its end if the table has one. ``others`` hold something else."""
+def find_places(
+    table: Table, format: PositionFormat, others: Sequence[int] = ()
+) -> list[PositionColumns]:
+    """The position, and its end if the table has one. ``others`` hold something else.
+
+    Args:
+        table: The table.
+        format: What the user said about the positions.
+        others: The indices of columns that are known to be no position.
+
+    Raises:
+        InputError: If there is no column of positions, or several could be it.
+    """
     headings = [each for each in _headings(table.header, table.units) if each.index not in others]
-    if format.column and "+" in format.column and not called(table.header, format.column):
+    if format.column and "+" in format.column and not columns_called(table.header, format.column):
         return [_named_pair(table, format, format.column)]
     if format.column is None:
-        found = _mains(table.header, headings)
+        found = _main_columns(table.header, headings)
         if format.like is not None and len(found) != 1:
             raise InputError(
                 f"{table.at_header}: cannot tell which columns hold the positions; "
                 "call them start_km and end_km"
             )
-        named, index = None, only_one(table, "position", found)
+        named = None
+        index = single_column(table, "position", found)
     else:
         named = index = named_column(table, format.column)
     first = next(each for each in _headings(table.header, table.units) if each.index == index)
@@ -180,9 +195,10 @@ def _headings(header: Sequence[str], units: Sequence[str] = ()) -> list[_Heading
     return headings
 
 
-def _mains(header: Sequence[str], headings: list[_Heading]) -> list[int]:
+def _main_columns(header: Sequence[str], headings: list[_Heading]) -> list[int]:
     """The columns that could be the position, of the plainest kind that there is."""
-    usual, rails = candidates(header, POSITION), rail_columns(header)
+    usual = usual_columns(header, POSITION)
+    rails = rail_columns(header)
     # A "Rail position" without a unit says which rail, unless nothing else gives a position.
     whole = [each for each in headings if each.is_whole and (each.unit or each.index not in rails)]
     large = _without_small(whole)
@@ -198,7 +214,7 @@ def _mains(header: Sequence[str], headings: list[_Heading]) -> list[int]:
 
 
 def _without_small(headings: list[_Heading]) -> list[_Heading]:
-    return [each for each in headings if not any(_adds(each, other) for other in headings)]
+    return [each for each in headings if not any(_adds_to(each, other) for other in headings)]
 
 
 def is_offset(heading: str) -> bool:
@@ -206,7 +222,7 @@ def is_offset(heading: str) -> bool:
     return split_heading(split_end(heading)[1])[0] in _OFFSETS
 
 
-def _adds(small: _Heading, main: _Heading) -> bool:
+def _adds_to(small: _Heading, main: _Heading) -> bool:
     fitting = ("", *SMALL_UNITS.get(main.unit or "km", ()))
     return (
         small.is_small
@@ -224,14 +240,15 @@ def _place(
     headings: list[_Heading],
     main: _Heading,
     named: int | None,
-) -> Place:
+) -> PositionColumns:
     unit = format.unit
-    if larger := [each for each in headings if each.is_whole and _adds(main, each)]:
+    if larger := [each for each in headings if each.is_whole and _adds_to(main, each)]:
         # The user named the metres or the yards, and any unit given is theirs.
-        main, unit = larger[0], None
+        main = larger[0]
+        unit = None
     column = measured_column(table, POSITION, main.index, unit, format.unit_remedy, main.text)
     main = _Heading(main.index, main.end, main.text, main.stem, column.unit)
-    smaller = [each for each in headings if each.index != main.index and _adds(each, main)]
+    smaller = [each for each in headings if each.index != main.index and _adds_to(each, main)]
     suspects = [
         each
         for each in headings
@@ -240,17 +257,17 @@ def _place(
     ]
     columns = (_small_column(table, each.index, each.unit) for each in smaller)
     others = [each for each in headings if each.is_whole and each.index != main.index]
-    strays = [
+    misfit_parts = [
         each.index
         for each in suspects
         if each.is_small and (each.stem not in POSITION.names or named is None or main.is_small)
-        if not any(_adds(each, other) for other in others)
+        if not any(_adds_to(each, other) for other in others)
     ]
     indices = tuple(each.index for each in suspects)
-    return Place(column, tuple(columns), named, indices, tuple(strays))
+    return PositionColumns(column, tuple(columns), named, indices, tuple(misfit_parts))
 
 
-def _named_pair(table: Table, format: PositionFormat, name: str) -> Place:
+def _named_pair(table: Table, format: PositionFormat, name: str) -> PositionColumns:
     first, second = (named_column(table, part.strip()) for part in name.split("+", 1))
     main = measured_column(table, POSITION, first, format.unit, format.unit_remedy)
     unit = _headings(table.header, table.units)[second].unit
@@ -259,7 +276,7 @@ def _named_pair(table: Table, format: PositionFormat, name: str) -> Place:
             f"{table.at_header}: cannot add up {name!r}; put the units in the headings: (km) and "
             "(m), or (mi) and (yd), (ch) or (ft)"
         )
-    return Place(main, (_small_column(table, second, unit),))
+    return PositionColumns(main, (_small_column(table, second, unit),))
 
 
 def _small_column(table: Table, index: int, unit: str) -> Column:

@@ -69,7 +69,12 @@ class Notation:
         return POSITION.factors[self.form] / math.pow(10, _DECIMALS[self.form])
 
     def write(self, km: float, rounding: Rounding = "nearest") -> str:
-        """The position in this notation."""
+        """The position in this notation.
+
+        Args:
+            km: The position.
+            rounding: "nearest", "down" or "up", to the notation's step.
+        """
         steps = {
             "nearest": round(km / self.step_km),
             "down": math.floor((km + _SLACK_KM) / self.step_km),
@@ -77,10 +82,10 @@ class Notation:
         }[rounding]
         if self.form == "hm+m":
             hectometres, metres = divmod(steps, 100)
-            text = joined(self.form, f"{hectometres / 10:.1f}", str(metres))
+            text = join_parts(self.form, f"{hectometres / 10:.1f}", str(metres))
         elif self.form in PARTS:
             whole, rest = divmod(abs(steps), steps_in_whole(self.form))
-            text = joined(self.form, f"-{whole}" if steps < 0 else str(whole), str(rest))
+            text = join_parts(self.form, f"-{whole}" if steps < 0 else str(whole), str(rest))
         else:
             decimals = _DECIMALS[self.form]
             text = f"{steps / 10**decimals:.{decimals}f}"
@@ -97,10 +102,15 @@ def steps_in_whole(form: str) -> int:
     return round(POSITION.factors[whole] / POSITION.factors[part])
 
 
-def joined(form: str, first: str, second: str) -> str:
+def join_parts(form: str, first: str, second: str) -> str:
     """Two cells as one position, with their digits as they are.
 
-    >>> joined("km+m", "12", "45"), joined("mi yd", "12", "1800")
+    Args:
+        form: A form in two parts, such as "km+m".
+        first: The kilometres or miles.
+        second: The metres, yards, chains or feet.
+
+    >>> join_parts("km+m", "12", "45"), join_parts("mi yd", "12", "1800")
     ('12+045', '12m 1800y')
     """
     between, digits, after = _PATTERNS[form]

@@ -8,7 +8,7 @@ import numpy as np
 
 from railmaint_env.model.arrays import Bools, Floats
 from railmaint_env.readers.positions.layout import SMALL_UNITS, is_offset
-from railmaint_env.readers.positions.notation import Notation, joined, steps_in_whole
+from railmaint_env.readers.positions.notation import Notation, join_parts, steps_in_whole
 from railmaint_env.readers.tables.cells import quoted
 from railmaint_env.readers.tables.columns import Column
 from railmaint_env.readers.tables.quantities import POSITION
@@ -38,12 +38,15 @@ def is_whole(positions: Positions) -> bool:
     return _in_steps(positions.km, POSITION.factors[positions.columns[0].unit])
 
 
-def combined(
+def combine_parts(
     main: Positions, parts: list[Positions], named: int | None
 ) -> tuple[Positions, list[str]]:
     """The positions that ``main`` and the smaller ``parts`` give, and the columns left over.
 
-    ``named`` is the column that the user asked for, if any.
+    Args:
+        main: The column of whole kilometres or miles.
+        parts: The columns in smaller units, such as metres.
+        named: The index of the column that the user asked for, if any.
     """
     parts = sorted(parts, key=lambda part: -POSITION.factors[part.columns[0].unit])
     unused = []
@@ -51,7 +54,8 @@ def combined(
         # Such as chains beside yards: each says the same, and the finest says it best.
         unused = [each.columns[0].name for each in parts[:-1] if not _agree(each, parts[-1])]
         parts = parts[-1:]
-    whole, asked = is_whole(main), [part for part in parts if part.columns[0].index == named]
+    whole = is_whole(main)
+    asked = [part for part in parts if part.columns[0].index == named]
     if not parts:
         return main, unused
     if _agree(main, parts[-1]):
@@ -101,7 +105,8 @@ def _is_hectometres(main: Positions, parts: Sequence[Positions]) -> bool:
 
 
 def _added(main: Positions, parts: Sequence[Positions], whole: bool) -> Positions:
-    unit, small = main.columns[0].unit, parts[-1].columns[0].unit
+    unit = main.columns[0].unit
+    small = parts[-1].columns[0].unit
     form = f"mi {small}" if unit == "mi" else "km+m" if whole else "hm+m"
     rest_km = np.sum([part.km for part in parts], axis=0)
     backwards = np.signbit(main.km) & whole
@@ -109,7 +114,7 @@ def _added(main: Positions, parts: Sequence[Positions], whole: bool) -> Position
     notation = Notation(form, main.notation.decimal_mark)
     if len(parts) == 1 and small != "hm":
         pairs = zip(main.written, parts[0].written, strict=True)
-        written = [joined(form, first, second) for first, second in pairs]
+        written = [join_parts(form, first, second) for first, second in pairs]
     else:
         written = ["" if math.isnan(each) else notation.write(each) for each in km.tolist()]
     faults = {index: why for each in (*parts, main) for index, why in each.faults.items()}

@@ -12,16 +12,16 @@ import numpy as np
 from railmaint_env.model.arrays import Bools, Floats
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.positions.cells import ends_of, position_of
-from railmaint_env.readers.positions.doubts import may_be_metres, settle_unit
-from railmaint_env.readers.positions.layout import SMALL_UNITS, Place, PositionFormat
+from railmaint_env.readers.positions.layout import SMALL_UNITS, PositionColumns, PositionFormat
 from railmaint_env.readers.positions.notation import Notation
-from railmaint_env.readers.positions.parts import Positions, combined, is_whole
+from railmaint_env.readers.positions.parts import Positions, combine_parts, is_whole
+from railmaint_env.readers.positions.units import may_be_metres, settle_unit
 from railmaint_env.readers.tables.cells import Cell, counted, quoted, text_of
 from railmaint_env.readers.tables.columns import Column
 from railmaint_env.readers.tables.finding import Table
 from railmaint_env.readers.tables.values import (
     BadValueError,
-    Marks,
+    DecimalMarks,
     decimal_mark,
     mark_assumptions,
     marks_in,
@@ -45,26 +45,30 @@ class PositionReader:
     numbers: Sequence[int]
     cells: Mapping[int, Sequence[Cell]]
     format: PositionFormat
-    marks: Sequence[Marks] = ()
+    marks: Sequence[DecimalMarks] = ()
 
-    def read(self, places: Sequence[Place]) -> tuple[Positions, Positions | None, list[Marks]]:
+    def read(
+        self, places: Sequence[PositionColumns]
+    ) -> tuple[Positions, Positions | None, list[DecimalMarks]]:
         """The starts; the ends, from columns of their own or the same cells; the marks seen."""
         mains = [self.cells[place.main.index] for place in places]
         if len(places) == 1 and (ends := _split_ranges(mains[0])):
-            places, mains = [places[0]] * 2, ends
+            places = [places[0]] * 2
+            mains = ends
         marks = [marks_in(cells) for cells in mains]
         seen = replace(self, marks=[*self.marks, *marks])
         evidence = [cell for cells in mains for cell in cells] if len(mains) > 1 else mains[0]
         found = []
         for place, cells, own in zip(places, mains, marks, strict=True):
-            main, doubts = settle_unit(self.table, place.main, evidence, self.format)
+            main, warnings = settle_unit(self.table, place.main, evidence, self.format)
             positions = seen._with_parts(seen._column(main, cells, own), place)
-            positions.warnings += [*doubts, *seen._doubts(positions)]
+            positions.warnings += [*warnings, *seen._unit_warnings(positions)]
             found.append(positions)
         return found[0], found[1] if len(found) > 1 else None, marks
 
-    def _column(self, column: Column, cells: Sequence[Cell], own: Marks) -> Positions:
-        sheet, assumptions = self.table.sheet, list(column.assumptions)
+    def _column(self, column: Column, cells: Sequence[Cell], own: DecimalMarks) -> Positions:
+        sheet = self.table.sheet
+        assumptions = list(column.assumptions)
         refuse_uncalculated(sheet, self.numbers, cells)
         if not (mark := self.format.decimal_mark or ""):
             mark = decimal_mark(sheet, self.numbers, column, cells, [own, *self.marks])
@@ -88,8 +92,10 @@ class PositionReader:
         self, column: Column, cells: Sequence[Cell], mark: str
     ) -> tuple[Floats, Bools, dict[int, str], Counter[str]]:
         """The km, which are overlength, the faults, and how many cells show each form."""
-        all_km, overlong = array("d"), np.zeros(len(cells), np.bool_)
-        faults, forms = {}, Counter[str]()
+        all_km = array("d")
+        overlong = np.zeros(len(cells), np.bool_)
+        faults = {}
+        forms = Counter[str]()
         for index, cell in enumerate(cells):
             try:
                 km, form, is_overlong = position_of(cell, column, mark)
@@ -103,24 +109,28 @@ class PositionReader:
                 if abs(km) > _FARTHEST_KM:
                     raise BadValueError(f"km {km:g} is beyond any line; correct it, or its unit")
             except BadValueError as fault:
-                km, form, faults[index] = math.nan, "", str(fault)
+                km = math.nan
+                form = ""
+                faults[index] = str(fault)
             all_km.append(km)
             if form:
                 forms[form] += 1
                 overlong[index] = is_overlong
         return np.array(all_km), overlong, faults, forms
 
-    def _with_parts(self, main: Positions, place: Place) -> Positions:
+    def _with_parts(self, main: Positions, place: PositionColumns) -> Positions:
         """``main`` with the metres, chains or yards that other columns add to it."""
         whole = is_whole(main)
         # Whole miles or km are too coarse to find a squat by, so any small unit is suspect then.
-        suspects = place.suspects if whole and main.columns[0].unit in SMALL_UNITS else place.strays
+        suspects = (
+            place.suspects if whole and main.columns[0].unit in SMALL_UNITS else place.misfit_parts
+        )
         fitting = SMALL_UNITS.get(main.columns[0].unit, ())
         smaller = [column for column in place.smaller if self._has_numbers(column.index)]
         unused = [self.table.header[index] for index in suspects if self._has_numbers(index)]
         unused += [column.name for column in smaller if column.unit not in fitting]
         parts = [self._part(column) for column in smaller if column.unit in fitting]
-        result, left = combined(main, parts, place.named)
+        result, left = combine_parts(main, parts, place.named)
         result.warnings += [
             f"{quoted(name)} looks like part of a position, but only "
             f"{quoted(result.columns[0].name)} is read. If it is one, write each position in one "
@@ -136,30 +146,31 @@ class PositionReader:
         cells = self.cells[column.index]
         return self._column(column, cells, marks_in(cells))
 
-    def _doubts(self, positions: Positions) -> list[str]:
-        name, doubts = quoted(positions.columns[0].name), []
+    def _unit_warnings(self, positions: Positions) -> list[str]:
+        name = quoted(positions.columns[0].name)
+        warnings = []
         known = positions.km[~np.isnan(positions.km)]
         if positions.bare and may_be_metres(known):
             example = positions.written[int(np.nanargmax(np.abs(positions.km)))]
-            doubts.append(
+            warnings.append(
                 f"{name} states no unit and is read as km, but values such as {quoted(example)} "
                 f"may be metres; {self.format.remedy('m', 'km')}."
             )
         unstated = not positions.columns[0].unit_known and len(positions.columns) == 1
         if unstated and len(known) > 1 and all(map(_STATION.fullmatch, positions.written)):
-            doubts.append(
+            warnings.append(
                 f"{quoted(positions.written[0])} in {name} is read as km + m. For stations of 100 "
                 f"feet or metres, remove each + and {self.format.remedy('ft', 'm')}."
             )
         if positions.overlong.any():
             first = int(positions.overlong.argmax())
-            doubts.append(
+            warnings.append(
                 f"The chainage is overlength in {counted(int(positions.overlong.sum()), 'row')}, "
                 f"such as {quoted(positions.written[first])} in row {self.numbers[first]}. The "
                 "parts are added up, so places either side of the jump can coincide or change "
                 "order, and stretches across it are longer than shown. Go by the written positions."
             )
-        return doubts
+        return warnings
 
 
 def _split_ranges(cells: Sequence[Cell]) -> list[Sequence[Cell]]:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.positions.layout import Place, PositionFormat, find_places
+from railmaint_env.readers.positions.layout import PositionColumns, PositionFormat, find_places
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.positions.reading import PositionReader
@@ -25,7 +25,7 @@ class Stretches:
 
     table: Table
     rows: Selection
-    places: list[Place]
+    places: list[PositionColumns]
     starts: Positions
     ends: Positions | None
     lines: list[str]

@@ -51,7 +51,7 @@ _DATES = [
 
 
 @dataclass(frozen=True)
-class Descriptions:
+class DescribingColumns:
     """The indices of the columns. Those of ``identifier`` and ``date`` are at most one."""
 
     identifier: list[int]
@@ -70,10 +70,15 @@ class Descriptions:
         return [index for indices in vars(self).values() for index in indices]
 
 
-def describing_columns(header: Sequence[str], label: int | None) -> Descriptions:
-    """The columns with known names. ``label`` is the one that names the squats."""
+def describing_columns(header: Sequence[str], label: int | None) -> DescribingColumns:
+    """The columns with known names. ``label`` is the one that names the squats.
+
+    Args:
+        header: The table's headings.
+        label: The index of the column of labels, if there is one.
+    """
     names_squats = label is not None and bare_name(header[label]) not in _REMARKS
-    return Descriptions(
+    return DescribingColumns(
         identifier=[label] if names_squats and label is not None else [],
         lines=columns_like(header, LINE),
         tracks=columns_like(header, TRACK),

@@ -30,9 +30,17 @@ class Lengths:
 
 
 def read_lengths(selection: Selection, column: Column, decimal_mark: str) -> Lengths:
-    """The length in each row."""
+    """The length in each row.
+
+    Args:
+        selection: The rows that were kept.
+        column: The column, with its unit.
+        decimal_mark: "." or ",", or "" if no number depends on it.
+    """
     cells = selection.cells[column.index]
-    length_mm, faults, bare = array("d", [math.nan]) * len(cells), {}, False
+    length_mm = array("d", [math.nan]) * len(cells)
+    faults = {}
+    bare = False
     for index, cell in enumerate(cells):
         try:
             mm, own_unit = value_of(cell, column, decimal_mark)

@@ -6,22 +6,27 @@ import numpy as np
 
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.files import StrPath, read_bytes
-from railmaint_env.readers.positions.layout import Place, PositionFormat, find_places, has_position
+from railmaint_env.readers.positions.layout import (
+    PositionColumns,
+    PositionFormat,
+    find_places,
+    has_position,
+)
 from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.positions.reading import PositionReader
 from railmaint_env.readers.progress import Progress
 from railmaint_env.readers.surveys.columns import describing_columns, label_column
 from railmaint_env.readers.surveys.format import SurveyFormat, filters_of
 from railmaint_env.readers.surveys.lengths import Lengths, read_lengths
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import counted, quoted, text_of, words_of
 from railmaint_env.readers.tables.columns import (
     Column,
-    called,
-    candidates,
+    columns_called,
     measured_column,
     named_column,
-    only_one,
+    single_column,
+    usual_columns,
 )
 from railmaint_env.readers.tables.finding import Table, find_table
 from railmaint_env.readers.tables.quantities import LENGTH
@@ -41,8 +46,17 @@ _LEAST_UNSTATED_MM = 1.0
 _LONGEST_POINT_KM = 0.0105
 
 
-def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> Rows:
-    """The rows that pass ``given.where``, with what could be read of each."""
+def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> SurveyRows:
+    """The rows that pass ``given.where``, with what could be read of each.
+
+    Args:
+        path: The file.
+        given: What the user said about the file.
+        progress: Called with a stage, its steps done, and their total or 0.
+
+    Raises:
+        InputError: If the columns, their units or the decimal mark cannot be settled.
+    """
     content = read_bytes(path, MAX_FILE_BYTES)
     table = find_table(content, str(path), lambda header: _score(header, given), given.sheet)
     table = table.with_units()
@@ -77,7 +91,9 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> Rows:
             "if its labels look wrong, save it as UTF-8."
         )
     rails = rails_in(selection.cells[index] for index in columns.rails)
-    return Rows(table, selection, columns, chosen, positions, lengths, labels, rails, assumptions)
+    return SurveyRows(
+        table, selection, columns, chosen, positions, lengths, labels, rails, assumptions
+    )
 
 
 def _score(header: Sequence[str], given: SurveyFormat) -> float:
@@ -87,12 +103,12 @@ def _score(header: Sequence[str], given: SurveyFormat) -> float:
 
 def _length_columns(header: Sequence[str], given: SurveyFormat) -> list[int]:
     name = given.length_column
-    return candidates(header, LENGTH) if name is None else called(header, name)
+    return usual_columns(header, LENGTH) if name is None else columns_called(header, name)
 
 
-def _length_column(table: Table, given: SurveyFormat, places: Sequence[Place]) -> Column:
+def _length_column(table: Table, given: SurveyFormat, places: Sequence[PositionColumns]) -> Column:
     if given.length_column is None:
-        index = only_one(table, LENGTH.word, candidates(table.header, LENGTH))
+        index = single_column(table, LENGTH.word, usual_columns(table.header, LENGTH))
     else:
         index = named_column(table, given.length_column)
     if index in [column.index for column in places[0].columns]:
@@ -104,10 +120,15 @@ def _length_column(table: Table, given: SurveyFormat, places: Sequence[Place]) -
 
 
 def _convert(
-    table: Table, selection: Selection, places: list[Place], length: Column, format: PositionFormat
+    table: Table,
+    selection: Selection,
+    places: list[PositionColumns],
+    length: Column,
+    format: PositionFormat,
 ) -> tuple[Positions, Lengths, list[str]]:
     """The positions, the lengths, and what was assumed in reading their cells."""
-    numbers, cells = selection.numbers, selection.cells[length.index]
+    numbers = selection.numbers
+    cells = selection.cells[length.index]
     refuse_uncalculated(table.sheet, numbers, cells)
     own = marks_in(cells)
     reader = PositionReader(table, numbers, selection.cells, format, [own])

@@ -15,12 +15,12 @@ from railmaint_env.model.survey import Survey
 from railmaint_env.readers.files import StrPath
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.progress import Progress, no_progress
-from railmaint_env.readers.surveys.doubts import kind_warnings, value_warnings
 from railmaint_env.readers.surveys.format import SurveyFormat
 from railmaint_env.readers.surveys.loading import load_rows
 from railmaint_env.readers.surveys.repaired import repaired_rows
 from railmaint_env.readers.surveys.repeats import age_warnings, latest_rows, repeat_warnings
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
+from railmaint_env.readers.surveys.suspect_values import kind_warnings, value_warnings
 from railmaint_env.readers.surveys.tracks import as_one_track, separate_tracks
 from railmaint_env.readers.surveys.unread import unread_headings, unread_warnings
 from railmaint_env.readers.tables.cells import counted
@@ -57,6 +57,17 @@ def read_survey(
     """The squats in a CSV or xlsx file. A position outside ``within_km`` is a bad row.
 
     Each doubt that can change a result is issued as a ``UserWarning``.
+
+    Args:
+        path: A CSV or xlsx file with a row for each squat.
+        format: How to read it, where the file does not say so itself.
+        within_km: The ends of the line.
+
+    Returns:
+        All rows as the squats of one track.
+
+    Raises:
+        InputError: If the file cannot be read, or has a bad row that ``format`` does not skip.
     """
     read = read_survey_file(path, format, within_km=within_km)
     for warning in read.warnings:
@@ -160,13 +171,14 @@ def _read(
 
 
 def _sound_rows(
-    rows: Rows, wanted: Bools, within_km: tuple[float, float], skip_bad_rows: bool
+    rows: SurveyRows, wanted: Bools, within_km: tuple[float, float], skip_bad_rows: bool
 ) -> tuple[Bools, list[str]]:
     """The ``wanted`` rows that can be used. Any other is refused, or skipped with a warning."""
     km = rows.positions.km
     sound = (within_km[0] <= km) & (km <= within_km[1]) & ~np.isnan(rows.lengths.mm)
     sound[list(rows.selection.faults)] = False
-    bad, used = wanted & ~sound, wanted & sound
+    bad = wanted & ~sound
+    used = wanted & sound
     if not bad.any():
         return used, []
     first = int(bad.argmax())
@@ -179,11 +191,12 @@ def _sound_rows(
     return used, [f"Skipped {skipped}, and any squat there is not planned for. First is {fault}."]
 
 
-def _faults(rows: Rows, index: int, within_km: tuple[float, float]) -> Iterator[str]:
+def _faults(rows: SurveyRows, index: int, within_km: tuple[float, float]) -> Iterator[str]:
     for faults in (rows.selection.faults, rows.positions.faults):
         if index in faults:
             yield faults[index]
-    km, (start_km, end_km) = rows.positions.km[index], within_km
+    km = rows.positions.km[index]
+    (start_km, end_km) = within_km
     if not start_km <= km <= end_km:
         end = f"starts at km {start_km:g}" if km < start_km else f"ends at km {end_km:g}"
         yield (
@@ -193,7 +206,7 @@ def _faults(rows: Rows, index: int, within_km: tuple[float, float]) -> Iterator[
     yield rows.lengths.faults[index]
 
 
-def _survey(rows: Rows, used: Bools) -> Survey:
+def _survey(rows: SurveyRows, used: Bools) -> Survey:
     order = np.flatnonzero(used).tolist()
     # Squats that differ only in their texts must not depend on the order of the rows either.
     for texts in (

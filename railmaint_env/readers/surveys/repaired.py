@@ -10,7 +10,7 @@ import numpy as np
 
 from railmaint_env.model.arrays import Bools
 from railmaint_env.readers.surveys.columns import REPAIRED_WORDS
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import words_of
 from railmaint_env.readers.tables.columns import bare_name
 from railmaint_env.readers.tables.dates import NO_DATE, read_dates
@@ -28,27 +28,37 @@ _NO = re.compile("|n|no|false|0|nee|nein|onwaar|falsch|non|faux|n a|na|null|none
 
 
 def repaired_rows(
-    rows: Rows, current: Bools, days: list[date | None], as_of: date
+    rows: SurveyRows, current: Bools, days: list[date | None], as_of: date
 ) -> tuple[Bools, list[str]]:
     """Which of the ``current`` rows say that their squat is repaired, and warnings about them.
 
     A column that ``where`` names is left to the user. A row in doubt stays, with a warning.
     A "repair date" after ``as_of`` is that of a planned repair.
+
+    Args:
+        rows: The survey's rows.
+        current: Which rows are the latest of their squat.
+        days: Each row's date, or nothing if the dates are not sure.
+        as_of: The last day on which a repair can have been made.
     """
     by_mark = partial(_by_mark, as_of=as_of)
-    judges: list[tuple[int, Callable[[Rows, int, list[date | None]], tuple[Bools, Bools]]]] = [
+    judges: list[
+        tuple[int, Callable[[SurveyRows, int, list[date | None]], tuple[Bools, Bools]]]
+    ] = [
         *((column, _by_status) for column in rows.columns.statuses),
         *((column, by_mark) for column in (*rows.columns.repaired, *rows.columns.repair_dates)),
     ]
-    repaired, doubts, warnings = np.zeros(len(rows), np.bool_), {}, []
+    repaired = np.zeros(len(rows), np.bool_)
+    in_doubt = {}
+    warnings = []
     for column, judge in judges:
         if column not in rows.chosen:
-            gone, doubts[column] = judge(rows, column, days)
+            gone, in_doubt[column] = judge(rows, column, days)
             gone &= current & ~repaired
             if gone.any():
                 warnings.append(f"Left out as repaired, since {_values(rows, column, gone)}.")
             repaired |= gone
-    for column, doubtful in doubts.items():
+    for column, doubtful in in_doubt.items():
         if (doubtful := doubtful & current & ~repaired).any():
             warnings.append(
                 f"Taken as squats still in the rail, though {_values(rows, column, doubtful)}; "
@@ -57,18 +67,18 @@ def repaired_rows(
     return repaired, warnings
 
 
-def _values(rows: Rows, column: int, marked: Bools) -> str:
+def _values(rows: SurveyRows, column: int, marked: Bools) -> str:
     values = distinct_values(compress(rows.cells(column), marked))
     return f"the column {rows.heading(column)} has {listed(values)} in {rows.some(marked)}"
 
 
-def _matching(rows: Rows, column: int, test: Callable[[str], object]) -> Bools:
+def _matching(rows: SurveyRows, column: int, test: Callable[[str], object]) -> Bools:
     cells = rows.cells(column)
     passes = {cell: bool(test(" ".join(words_of(cell)))) for cell in set(cells)}
     return np.array([passes[cell] for cell in cells], np.bool_)
 
 
-def _by_status(rows: Rows, column: int, _: list[date | None]) -> tuple[Bools, Bools]:
+def _by_status(rows: SurveyRows, column: int, _: list[date | None]) -> tuple[Bools, Bools]:
     """The rows that are repaired, and those in doubt."""
     gone = _matching(
         rows, column, lambda text: _GONE.fullmatch(text) and _SAYS_REPAIRED.search(text)
@@ -81,7 +91,9 @@ def _by_status(rows: Rows, column: int, _: list[date | None]) -> tuple[Bools, Bo
     return gone, unknown
 
 
-def _by_mark(rows: Rows, column: int, days: list[date | None], as_of: date) -> tuple[Bools, Bools]:
+def _by_mark(
+    rows: SurveyRows, column: int, days: list[date | None], as_of: date
+) -> tuple[Bools, Bools]:
     """The same for a column of yes and no, or of the dates of repairs."""
     dates = read_dates(rows.cells(column), heading=rows.table.header[column])
     # "Repaired on" is done; a "repair date" may be planned.

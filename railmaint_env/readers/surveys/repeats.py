@@ -9,13 +9,14 @@ import numpy as np
 
 from railmaint_env.model.arrays import Bools, Floats, Ints
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import Cell, counted, folded, quoted, text_of
 from railmaint_env.readers.tables.dates import NO_DATE, Dates, Moment, read_dates
 
 # One name further apart than this is two squats: some lists start their numbers anew each time.
 _SAME_NAME_WITHIN_KM = 0.025
-_NEAR_KM, _VERY_NEAR_KM = 0.005, 0.002
+_NEAR_KM = 0.005
+_VERY_NEAR_KM = 0.002
 _SHARE_SEEN_TWICE = 0.25
 _UNDATED = 0
 # One inspection of a long line may take some weeks.
@@ -23,7 +24,7 @@ _ONE_SURVEY_WITHIN = timedelta(days=92)
 
 
 @dataclass(frozen=True)
-class Latest:
+class LatestRows:
     """``current`` marks each squat's latest rows. ``days`` is empty unless the dates are sure."""
 
     current: Bools
@@ -31,14 +32,23 @@ class Latest:
     warnings: list[str] = field(default_factory=list)
 
 
-def latest_rows(rows: Rows, date_order: str | None) -> Latest:
-    """Leave out the rows of a squat that has a later one."""
+def latest_rows(rows: SurveyRows, date_order: str | None) -> LatestRows:
+    """Leave out the rows of a squat that has a later one.
+
+    Args:
+        rows: The survey's rows.
+        date_order: "dmy" or "mdy", if the user has said which.
+
+    Raises:
+        InputError: If the order of day and month is unknown, and decides which row is the latest.
+    """
     everything = np.ones(len(rows), np.bool_)
     if not rows.columns.date or not len(rows):
-        return Latest(everything)
+        return LatestRows(everything)
     (column,) = rows.columns.date
     dates = read_dates(rows.cells(column), date_order, rows.table.header[column])
-    squat, day = _squats(rows), _day_numbers(dates.moments)
+    squat = _squats(rows)
+    day = _day_numbers(dates.moments)
     current = _latest(squat, day)
     days = [moment.at.date() if moment else None for moment in dates.moments]
     warnings = _unread_date_warnings(rows, column, dates)
@@ -59,10 +69,10 @@ def latest_rows(rows: Rows, date_order: str | None) -> Latest:
         )
         if older := int((current & (day < day.max())).sum()):
             warnings[-1] += f" Still counted: {counted(older, 'row')} from before the last date."
-    return Latest(current, days, warnings)
+    return LatestRows(current, days, warnings)
 
 
-def _unread_date_warnings(rows: Rows, column: int, dates: Dates) -> list[str]:
+def _unread_date_warnings(rows: SurveyRows, column: int, dates: Dates) -> list[str]:
     cells = rows.cells(column)
     readings = zip(cells, dates.moments, dates.month_first or dates.moments, strict=True)
     undated = {cell for cell, moment, other in readings if not (moment or other)}
@@ -82,8 +92,14 @@ def _unread_date_warnings(rows: Rows, column: int, dates: Dates) -> list[str]:
     ]
 
 
-def age_warnings(rows: Rows, days: Sequence[date | None], used: Bools) -> list[str]:
-    """A survey has one date, its latest, so a squat measured long before that is too short."""
+def age_warnings(rows: SurveyRows, days: Sequence[date | None], used: Bools) -> list[str]:
+    """Warn of old rows. A survey has one date, its latest, so their squats are too short.
+
+    Args:
+        rows: The survey's rows.
+        days: Each row's date, or nothing if the dates are not sure.
+        used: Which of the rows are planned as squats.
+    """
     known = list(filter(None, compress(days, used)))
     if not known or max(known) - min(known) <= _ONE_SURVEY_WITHIN:
         return []
@@ -96,16 +112,23 @@ def age_warnings(rows: Rows, days: Sequence[date | None], used: Bools) -> list[s
     ]
 
 
-def repeat_warnings(rows: Rows, used: Bools) -> list[str]:
-    """Warnings of rows that count as two squats, but may be one."""
-    rail, name, km = _rail_numbers(rows), _names(rows), rows.positions.km
+def repeat_warnings(rows: SurveyRows, used: Bools) -> list[str]:
+    """Warnings of rows that count as two squats, but may be one.
+
+    Args:
+        rows: The survey's rows.
+        used: Which of the rows are planned as squats.
+    """
+    rail = _rail_numbers(rows)
+    name = _names(rows)
+    km = rows.positions.km
     if rows.positions.overlong.any():
         rail = _numbered(zip(rail.tolist(), rows.positions.overlong.tolist(), strict=True))
     named = name > 0
-    twice = _follows(
+    twice = _closely_follows(
         used & named, km, _SAME_NAME_WITHIN_KM if _names_identify(name) else 0, rail, name
     )
-    twice |= _follows(used & ~named, km, 0, rail, rows.lengths.mm)
+    twice |= _closely_follows(used & ~named, km, 0, rail, rows.lengths.mm)
     warnings = []
     if twice.any():
         warnings.append(
@@ -114,10 +137,10 @@ def repeat_warnings(rows: Rows, used: Bools) -> list[str]:
         )
     for column in rows.columns.date:
         day = _numbered(_folded(rows.cells(column)))
-        near = _follows(used, km, _NEAR_KM, rail, differing=day)
+        near = _closely_follows(used, km, _NEAR_KM, rail, differing=day)
         if near.sum() < _SHARE_SEEN_TWICE * used.sum() or named.all():
-            near = _follows(used & ~named, km, _VERY_NEAR_KM, rail, differing=day)
-            near |= _follows(used, km, 0, rail, differing=day)
+            near = _closely_follows(used & ~named, km, _VERY_NEAR_KM, rail, differing=day)
+            near |= _closely_follows(used, km, 0, rail, differing=day)
         if (near := near & ~twice).any():
             warnings.append(
                 f"A squat in {rows.some(near)} lies within {1000 * _NEAR_KM:g} m of one with "
@@ -133,15 +156,16 @@ def _names_identify(name: Ints) -> bool:
     return 4 * len(np.unique(named)) >= len(named)
 
 
-def _squats(rows: Rows) -> Ints:
+def _squats(rows: SurveyRows) -> Ints:
     """A number for each squat. Its rows share a place, and a name or the lack of one."""
-    name, km = _names(rows), rows.positions.km
+    name = _names(rows)
+    km = rows.positions.km
     overlong = rows.positions.overlong.tolist()
     group = _numbered(zip(_rail_numbers(rows).tolist(), name.tolist(), overlong, strict=True))
     order = np.lexsort((km, group))
     reach_km = np.where(name[order] > 0, _SAME_NAME_WITHIN_KM, 0)
     # A name that covers several squats on one date, or a long run of them, is no squat's own.
-    crowded = _crowded(rows, group)[order]
+    crowded = _name_is_shared(rows, group)[order]
     reach_km[crowded] = 0
     same = (np.diff(group[order]) == 0) & (np.diff(km[order]) <= reach_km[1:])
     squat = np.empty(len(rows), np.int64)
@@ -149,7 +173,7 @@ def _squats(rows: Rows) -> Ints:
     return squat
 
 
-def _crowded(rows: Rows, group: Ints) -> Bools:
+def _name_is_shared(rows: SurveyRows, group: Ints) -> Bools:
     day = _numbered(_folded(rows.cells(rows.columns.date[0])))
     pairs = np.unique(np.stack([group, day, rows.positions.km]), axis=1)[:2]
     shared = pairs[0, 1:][(np.diff(pairs) == 0).all(axis=0)]
@@ -166,7 +190,7 @@ def _day_numbers(moments: Sequence[Moment | None]) -> Ints:
     return np.array([moment.at.toordinal() if moment else _UNDATED for moment in moments])
 
 
-def _follows(
+def _closely_follows(
     among: Bools, km: Floats, within_km: float, *equal: Ints | Floats, differing: Ints | None = None
 ) -> Bools:
     """Which rows lie just beyond another, with the same in ``equal`` but not in ``differing``."""
@@ -182,14 +206,14 @@ def _follows(
     return follows
 
 
-def _names(rows: Rows) -> Ints:
+def _names(rows: SurveyRows) -> Ints:
     """A number for each name, and 0 for a row with none."""
     if not rows.columns.identifier:
         return np.zeros(len(rows), np.int64)
     return _numbered(["", *_folded(rows.cells(rows.columns.identifier[0]))])[1:]
 
 
-def _rail_numbers(rows: Rows) -> Ints:
+def _rail_numbers(rows: SurveyRows) -> Ints:
     """A number for each rail of each track of each line, and each kind of defect on it."""
     indices = (*rows.columns.lines, *rows.columns.tracks, *rows.columns.kinds)
     columns = [_folded(rows.cells(index)) for index in indices]

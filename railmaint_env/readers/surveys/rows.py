@@ -8,7 +8,7 @@ import numpy as np
 
 from railmaint_env.model.arrays import Bools
 from railmaint_env.readers.positions.parts import Positions
-from railmaint_env.readers.surveys.columns import Descriptions
+from railmaint_env.readers.surveys.columns import DescribingColumns
 from railmaint_env.readers.surveys.lengths import Lengths
 from railmaint_env.readers.tables.cells import Cell, counted, quoted
 from railmaint_env.readers.tables.finding import Table
@@ -16,7 +16,7 @@ from railmaint_env.readers.tables.selection import Selection
 
 
 @dataclass(frozen=True)
-class Rows:
+class SurveyRows:
     """The rows that ``where`` kept.
 
     ``chosen`` are the columns that ``where`` names, and ``labels`` and ``rails`` may be empty.
@@ -24,7 +24,7 @@ class Rows:
 
     table: Table
     selection: Selection
-    columns: Descriptions
+    columns: DescribingColumns
     chosen: frozenset[int]
     positions: Positions
     lengths: Lengths
@@ -49,5 +49,6 @@ class Rows:
 
     def some(self, marked: Bools) -> str:
         """The marked rows for a message, such as "row 4" or "3 rows, from row 4"."""
-        count, first = int(marked.sum()), self.selection.numbers[int(np.argmax(marked))]
+        count = int(marked.sum())
+        first = self.selection.numbers[int(np.argmax(marked))]
         return f"row {first}" if count == 1 else f"{counted(count, 'row')}, from row {first}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from railmaint_env.model.arrays import Bools
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import Cell, folded
 from railmaint_env.readers.tables.vocabulary import counts_rows, distinct_values, several_values
 
@@ -26,8 +26,13 @@ class TrackRows:
     used: Bools
 
 
-def as_one_track(rows: Rows, used: Bools) -> tuple[list[TrackRows], list[str]]:
-    """All ``used`` rows as one track, and a warning if they name several."""
+def as_one_track(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], list[str]]:
+    """All ``used`` rows as one track, and a warning if they name several.
+
+    Args:
+        rows: The survey's rows.
+        used: Which of the rows are planned as squats.
+    """
     line = _only_name(rows, rows.columns.lines, used)
     track = _only_name(rows, rows.columns.tracks, used)
     cells = rows.cells_where([*rows.columns.lines, *rows.columns.tracks], used)
@@ -40,8 +45,16 @@ def as_one_track(rows: Rows, used: Bools) -> tuple[list[TrackRows], list[str]]:
     return [TrackRows(line, track, used)], warnings
 
 
-def separate_tracks(rows: Rows, used: Bools) -> tuple[list[TrackRows], list[str]]:
-    """The ``used`` rows of each line and track, and warnings of rows that name none."""
+def separate_tracks(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], list[str]]:
+    """The ``used`` rows of each line and track, and warnings of rows that name none.
+
+    Args:
+        rows: The survey's rows.
+        used: Which of the rows are planned as squats.
+
+    Raises:
+        InputError: If the rows name too many tracks.
+    """
     indices = np.flatnonzero(used)
     names: dict[int, list[str]] = {}
     warnings = []
@@ -91,7 +104,7 @@ def _joined(names: Sequence[str]) -> str | None:
     return " ".join(dict.fromkeys(filter(None, names))) or None
 
 
-def _only_name(rows: Rows, columns: Sequence[int], used: Bools) -> str | None:
+def _only_name(rows: SurveyRows, columns: Sequence[int], used: Bools) -> str | None:
     """The name that ``columns`` give all the rows, if none of them gives several."""
     values = [distinct_values(cells) for cells in rows.cells_where(columns, used).values()]
     if any(len(each) > 1 for each in values):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from railmaint_env.readers.surveys.columns import REPAIRED_WORDS
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import Cell, folded, text_of
 from railmaint_env.readers.tables.columns import split_heading
 from railmaint_env.readers.tables.dates import read_dates
@@ -32,23 +32,23 @@ _DESCRIPTION = re.compile(
 )
 
 
-def unread_headings(rows: Rows) -> tuple[str, ...]:
+def unread_headings(rows: SurveyRows) -> tuple[str, ...]:
     """The headings of the columns that hold something and are not read."""
     return tuple(_name(rows, index) for index, cells in rows.selection.samples.items() if cells)
 
 
-def unread_warnings(rows: Rows) -> Iterator[str]:
+def unread_warnings(rows: SurveyRows) -> Iterator[str]:
     """A warning for each unread column that seems to tell rows apart in a way that matters."""
     for index, cells in rows.selection.samples.items():
         if finding := _finding(rows, index, list(cells)):
             yield f"The column {_name(rows, index)!r} is not read, but {finding}."
 
 
-def _name(rows: Rows, index: int) -> str:
+def _name(rows: SurveyRows, index: int) -> str:
     return rows.table.header[index] or f"column {index + 1}"
 
 
-def _finding(rows: Rows, index: int, cells: Sequence[Cell]) -> str | None:
+def _finding(rows: SurveyRows, index: int, cells: Sequence[Cell]) -> str | None:
     """What the different ``cells`` of a column look like, and what to do about it."""
     values = distinct_values(cells)
     if len(values) < 2:
@@ -86,7 +86,7 @@ def _span_of_dates(values: Sequence[str]) -> timedelta | None:
     return max(days) - min(days) if 2 * len(days) > len(values) else None
 
 
-def _may_name_tracks(rows: Rows, index: int, texts: Sequence[str]) -> bool:
+def _may_name_tracks(rows: SurveyRows, index: int, texts: Sequence[str]) -> bool:
     """Whether a few short codes sort the rows into groups, as the names of tracks would."""
     heading = text_of(rows.table.header[index])
     if rows.columns.lines and rows.columns.tracks:

@@ -92,6 +92,10 @@ def decimal_mark_of(text: str) -> str:
 def number_of(text: str, decimal_mark: str = "") -> float | None:
     """The number in ``text``, or None. ``decimal_mark`` settles only what is ambiguous.
 
+    Args:
+        text: One cell's text, without a unit.
+        decimal_mark: "." or ",", or "" if no number depends on it.
+
     >>> number_of("1.234,5"), number_of("1,234", "."), number_of("1,234", ","), number_of("nan")
     (1234.5, 1234.0, 1.234, None)
     """

@@ -34,7 +34,19 @@ class Column:
 def measured_column(
     table: Table, quantity: Quantity, index: int, unit: str | None, remedy: str, heading: str = ""
 ) -> Column:
-    """The column at ``index``. ``heading`` stands in for its own in telling the unit."""
+    """A column of positions or lengths, with its unit.
+
+    Args:
+        table: The table.
+        quantity: What the column measures.
+        index: The column's index.
+        unit: The unit that the user gave, if any.
+        remedy: How the user can give the unit, for a message.
+        heading: A text to read the unit from, in place of the column's own heading.
+
+    Raises:
+        InputError: If the heading has an unknown unit, and the user gave none.
+    """
     stem, written = split_heading(heading or table.header[index])
     heading = table.header[index]
     written = written or (table.units[index].strip("()[] ") if table.units else "")
@@ -57,8 +69,19 @@ def measured_column(
 
 
 def named_column(table: Table, name: str) -> int:
-    """The column that the user calls ``name``, in any case or spacing, with or without a unit."""
-    found = called(table.header, name)
+    """The column that the user calls ``name``, in any case or spacing, with or without a unit.
+
+    Args:
+        table: The table.
+        name: The name that the user typed.
+
+    Returns:
+        The column's index.
+
+    Raises:
+        InputError: If no column has that name, or several do.
+    """
+    found = columns_called(table.header, name)
     if not found:
         known = [heading for heading in table.header if heading]
         raise InputError(f"{table.at_header}: there is no column {name!r}. {suggest(name, known)}")
@@ -128,7 +151,7 @@ def _units_in(words: Sequence[str]) -> tuple[str, ...]:
     return tuple(unit for word in words if (unit := unit_named(word)))
 
 
-def called(header: Sequence[str], name: str) -> list[int]:
+def columns_called(header: Sequence[str], name: str) -> list[int]:
     """The columns that fit ``name`` best."""
     wanted = "".join(words_of(name))
     exact = [i for i, heading in enumerate(header) if heading and folded(heading) == folded(name)]
@@ -138,13 +161,22 @@ def called(header: Sequence[str], name: str) -> list[int]:
     return loose or [i for i, heading in enumerate(header) if split_heading(heading)[0] == wanted]
 
 
-def candidates(header: Sequence[str], quantity: Quantity) -> list[int]:
+def usual_columns(header: Sequence[str], quantity: Quantity) -> list[int]:
     """The columns with one of the usual names of ``quantity``."""
     return [i for i, heading in enumerate(header) if split_heading(heading)[0] in quantity.names]
 
 
-def only_one(table: Table, word: str, found: Sequence[int]) -> int:
-    """The one column of a survey that was ``found`` for the position or the length."""
+def single_column(table: Table, word: str, found: Sequence[int]) -> int:
+    """The one column of a survey that was ``found`` for the position or the length.
+
+    Args:
+        table: The table.
+        word: "position" or "length", for a message.
+        found: The indices of the columns that could be it.
+
+    Raises:
+        InputError: If there is none, or more than one.
+    """
     flag = f"--{word}-column"
     if len(found) > 1:
         names = " and ".join(quoted(table.header[index]) for index in found[:5])

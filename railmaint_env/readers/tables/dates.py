@@ -1,4 +1,8 @@
-"""A column of dates, with or without times, as people and spreadsheets write them."""
+"""A column of dates, with or without times, as people and spreadsheets write them.
+
+dateutil does not serve here: it takes 01.03.2027 for 3 January, knows only English months, and
+reads each cell alone, whereas the rest of a column often settles the order of day and month.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +12,8 @@ from typing import NamedTuple
 
 from railmaint_env.readers.tables.cells import Cell, folded
 
-DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
+DAY_FIRST = "dmy"
+MONTH_FIRST = "mdy"
 ISO_PATTERN = "%Y-%m-%d"
 
 _MONTHS = {
@@ -74,6 +79,11 @@ class Dates:
 def read_dates(cells: Sequence[Cell], order: str | None = None, heading: str = "") -> Dates:
     """The dates in a column. ``order``, or a heading such as "Date (mm/dd/yyyy)", settles 01/02.
 
+    Args:
+        cells: The column's cells.
+        order: "dmy" or "mdy", if the user has said which.
+        heading: The column's heading.
+
     >>> [str(each.at) for each in read_dates(["03/01/2027 11:30 PM", "03/13/2027"]).moments]
     ['2027-03-01 23:30:00', '2027-03-13 00:00:00']
     """
@@ -83,7 +93,8 @@ def read_dates(cells: Sequence[Cell], order: str | None = None, heading: str = "
         {cell: _moment(folded(cell), each) for cell in distinct}
         for each in ([order] if order else [DAY_FIRST, MONTH_FIRST])
     ]
-    first, last = readings[0], readings[-1]
+    first = readings[0]
+    last = readings[-1]
     proves_first = any(first[cell] and not last[cell] for cell in distinct)
     proves_last = any(last[cell] and not first[cell] for cell in distinct)
     if proves_first != proves_last:

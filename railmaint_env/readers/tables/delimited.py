@@ -1,4 +1,8 @@
-"""Delimited text as a grid of cells."""
+"""Delimited text as a grid of cells.
+
+The text is split at each delimiter in turn, and the split that shows the wanted header is used.
+``csv.Sniffer`` goes by the counts of characters alone, and fails on some files that this reads.
+"""
 
 import csv
 import io
@@ -15,7 +19,15 @@ _DELIMITERS = "\t;|,"
 
 
 def text_sheets(content: bytes, source: str) -> list[Sheet]:
-    """The text as it reads with each delimiter, the most telling one first."""
+    """The text as it reads with each delimiter, the most telling one first.
+
+    Args:
+        content: The file's bytes.
+        source: The file's name, for messages.
+
+    Raises:
+        InputError: If the bytes are no text, or have too many rows.
+    """
     text = decode_text(content).rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{source} is neither text nor an xlsx workbook; save it as CSV or xlsx")

@@ -23,7 +23,8 @@ from railmaint_env.readers.tables.workbook import workbook_sheets
 # How much a row looks like the header that is wanted: from 0, not at all, to 1, wholly.
 HeaderScore = Callable[[Sequence[str]], float]
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 # Files that people give in place of a table, by how their text starts.
 _OTHER_FORMATS = {
     r"BEGIN:VCALENDAR": "a calendar (iCalendar), and calendars are not read",
@@ -77,7 +78,17 @@ class Table:
 
 
 def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | None = None) -> Table:
-    """The table whose header ``score`` rates highest. The caller checks that it will do."""
+    """The table whose header ``score`` rates highest. The caller checks that it will do.
+
+    Args:
+        content: The file's bytes.
+        source: The file's name, for messages.
+        score: Rates a row as the header, from 0 to 1.
+        sheet: The name of the workbook's sheet, or None to try every visible one.
+
+    Raises:
+        InputError: If the file is empty or no table, or if several sheets have the header.
+    """
     if content.startswith(_OLD_OFFICE):
         raise InputError(
             f"{source} is an old xls workbook or has a password; save it as plain xlsx or CSV"
@@ -89,7 +100,8 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
         _refuse_other_formats(content, source)
         sheets = text_sheets(content, source)
 
-    found, faults = [], []
+    found = []
+    faults = []
     for each in sheets:
         rows, fault = _first_rows(each)
         faults += [fault] if fault else []
@@ -114,7 +126,12 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
 
 
 def table_if_any(path: StrPath, score: HeaderScore) -> Table | None:
-    """The table in a file, with any row of units set apart, or None if the file is empty."""
+    """The table in a file, with any row of units set apart, or None if the file is empty.
+
+    Args:
+        path: The file.
+        score: Rates a row as the header, from 0 to 1.
+    """
     try:
         return find_table(read_bytes(path, MAX_FILE_BYTES), str(path), score).with_units()
     except EmptyFileError:
@@ -122,7 +139,13 @@ def table_if_any(path: StrPath, score: HeaderScore) -> Table | None:
 
 
 def check_version(version: object, known: int, source: str) -> None:
-    """Refuse a file of a format other than the ``known`` one."""
+    """Refuse a file of a format other than the ``known`` one.
+
+    Args:
+        version: The version that the file states.
+        known: The version that this code reads.
+        source: The file's name, for messages.
+    """
     if version not in (known, str(known)):
         raise InputError(
             f"{source}: format_version {version!r:.20} is not one that this railmaint reads "

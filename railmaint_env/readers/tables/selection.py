@@ -98,7 +98,10 @@ def _data_rows(
     table: Table, measured: Collection[int], notes: Selection, progress: Progress
 ) -> Iterator[Row]:
     """The rows that are neither totals nor the header again, as at the top of a printed page."""
-    header, probe, first_total, first_grade = table.header, min(measured), 0, ""
+    header = table.header
+    probe = min(measured)
+    first_total = 0
+    first_grade = ""
     for count, (number, cells) in enumerate(table.rows(), 1):
         if count % _ROWS_PER_REPORT == 0:
             progress("Rows", count, max(table.sheet.most_rows, count))

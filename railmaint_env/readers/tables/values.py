@@ -32,16 +32,17 @@ class DoubtfulMarkError(InputError):
 
 
 @dataclass(frozen=True)
-class Marks:
+class DecimalMarks:
     """The decimal marks that a column proves, and where each first leaves a number in doubt."""
 
     proven: frozenset[str]
     doubtful: dict[str, int]
 
 
-def marks_in(cells: Iterable[Cell]) -> Marks:
+def marks_in(cells: Iterable[Cell]) -> DecimalMarks:
     """What the text among ``cells`` shows of its decimal mark."""
-    proven, doubtful = set(), dict[str, int]()
+    proven = set()
+    doubtful = dict[str, int]()
     for index, cell in enumerate(cells):
         if isinstance(cell, str):
             digits = split_unit(cell)[0]
@@ -49,16 +50,34 @@ def marks_in(cells: Iterable[Cell]) -> Marks:
                 doubtful.setdefault(digits[-4], index)
             else:
                 proven.add(decimal_mark_of(digits))
-    return Marks(frozenset(proven - {""}), doubtful)
+    return DecimalMarks(frozenset(proven - {""}), doubtful)
 
 
 def decimal_mark(
-    sheet: Sheet, numbers: Sequence[int], column: Column, cells: Sequence[Cell], marks: list[Marks]
+    sheet: Sheet,
+    numbers: Sequence[int],
+    column: Column,
+    cells: Sequence[Cell],
+    marks: list[DecimalMarks],
 ) -> str:
-    """The mark for numbers such as 1,234, from ``marks``: the column's own, then the others'."""
+    """The mark for numbers such as 1,234, from ``marks``: the column's own, then the others'.
+
+    Args:
+        sheet: The sheet that holds the cells.
+        numbers: Each row's number in the file, for messages.
+        column: The column, with its unit.
+        cells: The column's cells.
+        marks: What this column shows of its decimal mark, then what each other column shows.
+
+    Returns:
+        "." or ",", or "" if no number depends on it.
+
+    Raises:
+        DoubtfulMarkError: If the file does not settle it.
+    """
     own, *others = marks
     elsewhere = frozenset(mark for other in others for mark in other.proven)
-    mark = _settled(column, own, elsewhere, sheet.delimiter)
+    mark = _implied_mark(column, own, elsewhere, sheet.delimiter)
     if mark is None:
         index = max(own.doubtful.values())
         raise DoubtfulMarkError(
@@ -68,8 +87,14 @@ def decimal_mark(
     return mark
 
 
-def mark_assumptions(column: Column, own: Marks, mark: str) -> list[str]:
-    """What was made of the commas and points in a column."""
+def mark_assumptions(column: Column, own: DecimalMarks, mark: str) -> list[str]:
+    """What was made of the commas and points in a column.
+
+    Args:
+        column: The column, with its unit.
+        own: What the column shows of its decimal mark.
+        mark: The mark that was chosen.
+    """
     assumptions = []
     if "," in own.proven or mark == ",":
         assumptions.append(f"The comma in {quoted(column.name)} is read as a decimal mark.")
@@ -79,7 +104,9 @@ def mark_assumptions(column: Column, own: Marks, mark: str) -> list[str]:
     return assumptions
 
 
-def _settled(column: Column, own: Marks, elsewhere: frozenset[str], delimiter: str) -> str | None:
+def _implied_mark(
+    column: Column, own: DecimalMarks, elsewhere: frozenset[str], delimiter: str
+) -> str | None:
     if not own.doubtful:
         return ""
     fine = column.unit in column.quantity.fine_units
@@ -96,7 +123,16 @@ def _settled(column: Column, own: Marks, elsewhere: frozenset[str], delimiter: s
 
 
 def value_of(cell: Cell, column: Column, decimal_mark: str) -> tuple[float, str]:
-    """The cell in km or mm, and the unit that the cell itself gave, if any."""
+    """The cell in km or mm, and the unit that the cell itself gave, if any.
+
+    Args:
+        cell: The cell.
+        column: The column, with its unit.
+        decimal_mark: "." or ",", or "" if no number depends on it.
+
+    Raises:
+        BadValueError: If the cell is no number in a known unit.
+    """
     factors = column.quantity.factors
     if not isinstance(cell, str):
         return _converted(cell, factors[column.unit]), ""
@@ -127,7 +163,16 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def refuse_uncalculated(sheet: Sheet, numbers: Sequence[int], cells: Sequence[Cell]) -> None:
-    """Such cells are no bad rows: skipping them would lose values that the user can see."""
+    """Refuse formulas without a result. Skipping their rows would lose what the user can see.
+
+    Args:
+        sheet: The sheet that holds the cells.
+        numbers: Each row's number in the file, for messages.
+        cells: The column's cells.
+
+    Raises:
+        InputError: If a cell holds a formula with no result.
+    """
     if sheet.delimiter:
         return
     for number, cell in zip(numbers, cells, strict=True):

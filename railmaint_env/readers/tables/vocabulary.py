@@ -64,7 +64,12 @@ def status_columns(header: Sequence[str]) -> list[int]:
 
 
 def status_doubt(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -> str:
-    """Why the statuses in ``cells`` suggest that not every row is certain, or "" if they do not."""
+    """Why the statuses in ``cells`` suggest that not every row is certain, or "" if they do not.
+
+    Args:
+        header: The table's headings.
+        cells: The cells of each column of statuses, by its index.
+    """
     lone = (
         f"{quoted(header[index])} has {quoted(value)}"
         for index, column in cells.items()
@@ -89,7 +94,8 @@ def rails_in(columns: Iterable[Sequence[Cell]]) -> list[str]:
         count = sum(named[cell] in ("left", "right") for cell in cells) * 2
         count = count or sum(named[cell] is not None for cell in cells)
         if count > most:
-            best, most = [named[cell] or text_of(cell) for cell in cells], count
+            best = [named[cell] or text_of(cell) for cell in cells]
+            most = count
     return best
 
 
@@ -107,7 +113,12 @@ def listed(values: Sequence[str]) -> str:
 
 
 def several_values(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -> str:
-    """Which of the columns in ``cells`` have more than one value, or "" if none has."""
+    """Which of the columns in ``cells`` have more than one value, or "" if none has.
+
+    Args:
+        header: The table's headings.
+        cells: The cells of each column to look at, by its index.
+    """
     found = {index: distinct_values(column) for index, column in cells.items()}
     return ", and ".join(
         f"{quoted(header[index])} has several values ({listed(values)})"

@@ -57,7 +57,15 @@ class _Inspection:
 
 
 def workbook_sheets(content: bytes, source: str) -> list[Sheet]:
-    """The worksheets. A formula gives its stored result, or its own text if it has none."""
+    """The worksheets. A formula gives its stored result, or its own text if it has none.
+
+    Args:
+        content: The file's bytes.
+        source: The file's name, for messages.
+
+    Raises:
+        InputError: If the workbook is damaged or too large.
+    """
     from openpyxl import load_workbook
 
     with _as_input_error(source):
@@ -132,7 +140,8 @@ def _inspect(content: bytes, source: str) -> _Inspection:
                     elif b"</f>" in chunk:
                         uncalculated |= _UNCALCULATED.search(chunk) is not None
                         stored = _RESULT.findall(chunk)
-                        zeros, results = zeros + stored.count(b"0"), results + len(stored)
+                        zeros = zeros + stored.count(b"0")
+                        results = results + len(stored)
             most_rows = max(most_rows, rows)
     # A program that saves such a file without calculating drops the request, but keeps the zeros.
     if (zeros and on_load) or zeros == results > 1:

@@ -22,7 +22,7 @@ _GROUND_AWAY_MM = 0.5
 
 
 @dataclass(eq=False)
-class Place:
+class GrowthPlace:
     """A stretch with one rate of growth, which the scenario puts at ``known_factor``."""
 
     start_km: float
@@ -60,7 +60,7 @@ class KnownSquat:
     label: str
     rail: str
     written: str
-    place: Place
+    place: GrowthPlace
     slot: int
     last_seen: date
     last_covered: date
@@ -76,7 +76,7 @@ class KnownSquats:
 
     scenario: Scenario
     squats: list[KnownSquat] = field(default_factory=list)
-    places: dict[tuple[float, float], Place] = field(default_factory=dict)
+    places: dict[tuple[float, float], GrowthPlace] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         inspection = self.scenario.inspection
@@ -103,9 +103,9 @@ class KnownSquats:
         """What multiplies each squat's growth."""
         return np.array([squat.place.growth_factor for squat in self.squats])
 
-    def by_place(self) -> Iterator[tuple[Place, list[int]]]:
+    def by_place(self) -> Iterator[tuple[GrowthPlace, list[int]]]:
         """Each place that has squats, with their indices."""
-        groups = defaultdict[Place, list[int]](list)
+        groups = defaultdict[GrowthPlace, list[int]](list)
         for index, squat in enumerate(self.squats):
             groups[squat.place].append(index)
         yield from groups.items()
@@ -117,7 +117,7 @@ class KnownSquats:
             position_km = float(survey.position_km[index])
             key = (position_km // PLACE_KM * PLACE_KM, factors[index])
             if key not in self.places:
-                self.places[key] = Place(*key, self._estimator.place(factors[index]))
+                self.places[key] = GrowthPlace(*key, self._estimator.place(factors[index]))
             squat = KnownSquat(position_km, 0.0, "", "", "", self.places[key], 0, day, day)
             describe(squat, survey, index, day)
             self.restart(squat, float(survey.length_mm[index]))

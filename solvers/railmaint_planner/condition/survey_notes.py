@@ -54,7 +54,7 @@ def add_survey_notes(
     present = [squat for squat in known.squats if not squat.treated_away]
     present.sort(key=lambda squat: -squat.length_mm)
     _note_missed(known, present, notes)
-    notes.dangers += _doubts(known, present, findings[-1], month)
+    notes.dangers += _danger_warnings(known, present, findings[-1], month)
     if fast_places:
         places = [f"km {a:.3f}–{b:.3f}, {factor:.1f} times" for a, b, factor in fast_places]
         notes.warnings.append(
@@ -90,7 +90,7 @@ def _note_missed(known: KnownSquats, present: Sequence[KnownSquat], notes: Notes
         )
 
 
-def _doubts(
+def _danger_warnings(
     known: KnownSquats, present: Sequence[KnownSquat], latest: SurveyFindings, month: date
 ) -> Iterator[str]:
     if disputed := [squat for squat in present if squat.disputed_mm is not None]:

@@ -11,9 +11,9 @@ import numpy as np
 from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import OFFSET, SLOPE, Bools, Floats, squat_laws
 from railmaint_planner.condition.matching import match_squats
-from railmaint_planner.fitting.model import LONGEST_MM, PIECES, Model, growth_mm
+from railmaint_planner.fitting.model import LONGEST_MM, PIECES, GrowthModel, growth_mm
 from railmaint_planner.fitting.pairs import Pairs
-from railmaint_planner.fitting.regression import LEAST_PAIRS, Estimate, estimate
+from railmaint_planner.fitting.regression import LEAST_PAIRS, FittedWeights, fit_weights
 from railmaint_planner.fitting.screening import Screened, screen
 from railmaint_planner.months import months_between
 
@@ -50,7 +50,7 @@ class Interval:
 
 
 @dataclass(frozen=True)
-class Piece:
+class LawPiece:
     """The growth in a mean month at ``length_mm``, the mean length of the piece's pairs."""
 
     name: str
@@ -70,7 +70,7 @@ class GrowthFit:
     scenario: Scenario
     law: Floats
     default_law: Floats
-    pieces: tuple[Piece, ...]
+    pieces: tuple[LawPiece, ...]
     intervals: tuple[Interval, ...]
     rmse_mm: float
     notes: tuple[str, ...]
@@ -92,20 +92,22 @@ def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float | None = None)
     if tolerance_m is not None and not 0 <= tolerance_m < math.inf:
         raise InputError(f"the tolerance must be 0 m or more, not {tolerance_m}")
     paper = Scenario()
-    default = Model.default(paper)
+    default = GrowthModel.default(paper)
     intervals = tuple(
         _interval(surveys, start, end, tolerance_m, default)
         for start, end in pairwise(sorted(surveys))
     )
     usable = [(each.pairs.only(each.used), each.noise_mm) for each in intervals if each.used.any()]
-    found = estimate(usable, default) if usable else None
+    found = fit_weights(usable, default) if usable else None
     if found is None or not found.free.any():
-        raise InputError(_why_not(intervals))
+        raise InputError(_refusal_message(intervals))
 
-    pivots_mm, law = found.model.pivots_mm, found.model.law
-    default_mm, fitted_mm = growth_mm(pivots_mm, default.law), growth_mm(pivots_mm, law)
+    pivots_mm = found.model.pivots_mm
+    law = found.model.law
+    default_mm = growth_mm(pivots_mm, default.law)
+    fitted_mm = growth_mm(pivots_mm, law)
     pieces = tuple(
-        Piece(
+        LawPiece(
             name,
             int(found.pairs[i]),
             bool(found.free[i]),
@@ -130,7 +132,7 @@ def _interval(
     start: date,
     end: date,
     tolerance_m: float | None,
-    default: Model,
+    default: GrowthModel,
 ) -> Interval:
     months = months_between(start, end)
     if not _LEAST_MONTHS <= months <= _MOST_MONTHS:
@@ -175,8 +177,9 @@ def _clear_of_threshold(pairs: Pairs, screened: Screened) -> Bools:
     return pairs.middle_mm >= least_mm - _PRECISION_MM
 
 
-def _scenario(paper: Scenario, found: Estimate, ratios: Floats) -> Scenario:
-    law, fitted = found.model.law, found.free[:3]
+def _scenario(paper: Scenario, found: FittedWeights, ratios: Floats) -> Scenario:
+    law = found.model.law
+    fitted = found.free[:3]
     slope = np.where(fitted, 1 + ratios * (law[SLOPE : SLOPE + 3] - 1), paper.growth.slope)
     offset_mm = np.where(fitted, ratios * law[OFFSET : OFFSET + 3], paper.growth.offset_mm)
     try:
@@ -187,7 +190,7 @@ def _scenario(paper: Scenario, found: Estimate, ratios: Floats) -> Scenario:
         ) from None
 
 
-def _why_not(intervals: Sequence[Interval]) -> str:
+def _refusal_message(intervals: Sequence[Interval]) -> str:
     tolerance_m = max(each.tolerance_m for each in intervals)
     matched = sum(len(each.pairs) for each in intervals)
     treated = sum(int(each.treated.sum()) for each in intervals)
@@ -200,7 +203,7 @@ def _why_not(intervals: Sequence[Interval]) -> str:
     )
 
 
-def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[str]:
+def _notes(pieces: Sequence[LawPiece], intervals: Sequence[Interval]) -> Iterator[str]:
     for each in intervals:
         span = f"From {each.start} to {each.end}"
         if 2 * len(each.pairs) < each.squats:
@@ -237,7 +240,8 @@ def _notes(pieces: Sequence[Piece], intervals: Sequence[Interval]) -> Iterator[s
 def _copied(pairs: Pairs) -> int:
     """How many lengths did not change at all, if that is far commoner than any other change."""
     change_mm = pairs.change_mm.round(6)
-    same, others = int((change_mm == 0).sum()), change_mm[change_mm != 0]
+    same = int((change_mm == 0).sum())
+    others = change_mm[change_mm != 0]
     commonest = np.unique(others, return_counts=True)[1].max(initial=0)
     return same if same > max(2 * commonest, _SHARE_COPIED * len(pairs)) else 0
 

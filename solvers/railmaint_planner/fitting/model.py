@@ -20,7 +20,7 @@ _DECONVOLUTION_ROUNDS = 30
 
 
 @dataclass(frozen=True)
-class Model:
+class GrowthModel:
     """``weights`` has three multiples of the default, then three extra slopes."""
 
     default_law: Floats
@@ -29,7 +29,7 @@ class Model:
     weights: Floats
 
     @classmethod
-    def default(cls, scenario: Scenario) -> "Model":
+    def default(cls, scenario: Scenario) -> "GrowthModel":
         """The scenario's own growth, averaged over fast, average and slow months."""
         law = np.array(scenario.growth.probabilities) @ squat_laws(scenario)
         low_mm, high_mm = breaks_mm = scenario.growth.breaks_mm
@@ -39,7 +39,8 @@ class Model:
     @property
     def law(self) -> Floats:
         """As ``railmaint_env.model.laws`` takes it."""
-        law, (multiple, extra) = self.default_law.copy(), self.weights.reshape(2, 3)
+        law = self.default_law.copy()
+        (multiple, extra) = self.weights.reshape(2, 3)
         law[SLOPE : SLOPE + 3] = 1 + multiple * (law[SLOPE : SLOPE + 3] - 1) + extra
         law[OFFSET : OFFSET + 3] = multiple * law[OFFSET : OFFSET + 3] - extra * self.pivots_mm
         return law
@@ -66,12 +67,19 @@ class Model:
         Regressing the change on the first length would be biased, since the two share an error.
         The middle of the two lengths shares none. It is still noisy, so the terms are averaged
         over the true starts that could have given it (regression calibration).
+
+        Args:
+            pairs: The squats seen in both surveys.
+            noise_mm: The standard deviation of a measured length.
         """
         starts_mm = np.arange(0, pairs.middle_mm.max(initial=0) + 10, _STEP_MM)
-        terms, length_mm, law = np.zeros((len(starts_mm), 6)), starts_mm, self.law
+        terms = np.zeros((len(starts_mm), 6))
+        length_mm = starts_mm
+        law = self.law
         rows = np.arange(len(starts_mm))
         for month in range(math.ceil(pairs.months)):
-            share, piece = min(pairs.months - month, 1), self.piece_of(length_mm)
+            share = min(pairs.months - month, 1)
+            piece = self.piece_of(length_mm)
             terms[rows, piece] += share * growth_mm(length_mm, self.default_law)
             terms[rows, 3 + piece] += share * (length_mm - self.pivots_mm[piece])
             length_mm = length_mm + share * growth_mm(length_mm, law)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railmaint_env.model import Bools, Floats, Ints
-from railmaint_planner.fitting.model import Model, growth_mm
+from railmaint_planner.fitting.model import GrowthModel, growth_mm
 from railmaint_planner.fitting.pairs import Pairs
 
 LEAST_PAIRS = 20
@@ -17,21 +17,25 @@ _SIGNIFICANT = 3.0
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedWeights:
     """``free`` marks the weights that were fitted; ``errors`` are their standard errors."""
 
-    model: Model
+    model: GrowthModel
     free: Bools
     errors: Floats
     pairs: Ints
     rmse_mm: float
 
 
-def estimate(intervals: Sequence[tuple[Pairs, float]], default: Model) -> Estimate:
+def fit_weights(intervals: Sequence[tuple[Pairs, float]], default: GrowthModel) -> FittedWeights:
     """Fit to untreated pairs, each interval with its noise in mm.
 
     The terms follow each squat's path through the pieces, and so depend on the law being fitted:
     the two are brought into agreement by turns.
+
+    Args:
+        intervals: For each two surveys, their untreated pairs and the noise of a length.
+        default: The default growth law.
     """
     change_mm = np.concatenate([pairs.change_mm for pairs, _ in intervals])
     middle_mm = np.concatenate([pairs.middle_mm for pairs, _ in intervals])
@@ -46,7 +50,7 @@ def estimate(intervals: Sequence[tuple[Pairs, float]], default: Model) -> Estima
         while True:
             weights, errors = _least_squares(terms, change_mm, default.weights, free)
             model = replace(model, weights=weights)
-            doubtful = free & _doubtful(model, errors, float(middle_mm.max()))
+            doubtful = free & _unsupported(model, errors, float(middle_mm.max()))
             if not doubtful.any():
                 break
             if doubtful[3:].any():  # slopes go first, since a level may be sound without them
@@ -55,7 +59,7 @@ def estimate(intervals: Sequence[tuple[Pairs, float]], default: Model) -> Estima
                 free[:3] &= ~doubtful[:3]
                 free[3:] &= free[:3]
     rmse_mm = float(np.sqrt(np.mean((change_mm - terms @ model.weights) ** 2)))
-    return Estimate(model, free, errors, counts, rmse_mm)
+    return FittedWeights(model, free, errors, counts, rmse_mm)
 
 
 def _least_squares(
@@ -64,7 +68,8 @@ def _least_squares(
     chosen = terms[:, free]
     # The ridge turns a weight that the data leave open into a huge error, not a failure.
     inverse = np.linalg.inv(chosen.T @ chosen + 1e-6 * np.eye(chosen.shape[1]))
-    weights, errors = default.copy(), np.zeros(6)
+    weights = default.copy()
+    errors = np.zeros(6)
     weights[free] += inverse @ chosen.T @ (change_mm - terms @ default)
     squares = np.sum((change_mm - terms @ weights) ** 2)
     variance = max(squares / max(len(change_mm) - free.sum(), 1), 1e-4)
@@ -72,7 +77,7 @@ def _least_squares(
     return weights, errors
 
 
-def _doubtful(model: Model, errors: Floats, longest_mm: float) -> Bools:
+def _unsupported(model: GrowthModel, errors: Floats, longest_mm: float) -> Bools:
     multiple, extra = model.weights.reshape(2, 3)
     low_mm, high_mm = model.breaks_mm
     ends_mm = [0, low_mm - 1e-6, low_mm, high_mm, high_mm + 1e-6, max(longest_mm, 2 * high_mm)]

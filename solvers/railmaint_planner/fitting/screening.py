@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from railmaint_env.model import DEPTH, Bools, Floats
-from railmaint_planner.fitting.model import Model
+from railmaint_planner.fitting.model import GrowthModel
 from railmaint_planner.fitting.pairs import Pairs
 
 _NEIGHBOURS = 4
@@ -21,7 +21,8 @@ _LEAST_TO_ADAPT = 10
 _LEAST_LOSS_MM = 2.0
 _SD_PER_MEDIAN = 1.4826  # of a normal error's size
 # For the first guess: how much better a treatment must explain a squat, and the most it can cost.
-_TREATMENT_PENALTY_MM, _WORST_MISFIT_MM = 1.0, 8.0
+_TREATMENT_PENALTY_MM = 1.0
+_WORST_MISFIT_MM = 8.0
 _CONVINCING_MM = 5 * _WORST_MISFIT_MM
 
 
@@ -34,12 +35,18 @@ class Screened:
     noise_mm: float
 
 
-def screen(pairs: Pairs, default: Model) -> Screened:
-    """Judge one interval by its own growth, since some months are fast and some slow."""
+def screen(pairs: Pairs, default: GrowthModel) -> Screened:
+    """Find the treated pairs of one interval, by its own growth: some months are fast or slow.
+
+    Args:
+        pairs: The squats seen in both surveys.
+        default: The default growth law.
+    """
     if not len(pairs):
         return Screened(np.empty(0, bool), np.empty(0, bool), 0.0)
     model = _first_guess(pairs, default)
-    guess, noise_mm = model.weights, 0.0
+    guess = model.weights
+    noise_mm = 0.0
     for _ in range(_ROUNDS):
         terms, start_mm = model.expected(pairs, noise_mm)
         misfit_mm = pairs.change_mm - terms @ model.weights
@@ -61,12 +68,13 @@ def screen(pairs: Pairs, default: Model) -> Screened:
     return Screened(kept, treated, noise_mm)
 
 
-def _first_guess(pairs: Pairs, default: Model) -> Model:
+def _first_guess(pairs: Pairs, default: GrowthModel) -> GrowthModel:
     """The multiples of the default that best explain each squat as grown or as ground."""
     step = len(pairs) // _SAMPLE + 1
-    before_mm, after_mm = pairs.before_mm[::step].copy(), pairs.after_mm[::step]
+    before_mm = pairs.before_mm[::step].copy()
+    after_mm = pairs.after_mm[::step]
 
-    def misfit_mm(model: Model) -> float:
+    def misfit_mm(model: GrowthModel) -> float:
         grown = np.abs(after_mm - model.grown(before_mm, pairs.months))
         ground = np.abs(after_mm - model.ground(before_mm, pairs.months)) + _TREATMENT_PENALTY_MM
         return float(np.minimum(np.minimum(grown, ground), _WORST_MISFIT_MM).sum())

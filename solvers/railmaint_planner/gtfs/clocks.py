@@ -29,7 +29,12 @@ class Clocks:
         return int(datetime.combine(service_day, time(12), self.feed_zone).timestamp()) - 43_200
 
     def hours(self, from_s: int, until_s: int) -> set[tuple[date, int]]:
-        """The days and hours on the line that a time span touches. Its very end does not count."""
+        """The days and hours on the line that a time span touches. Its very end does not count.
+
+        Args:
+            from_s: The start, in seconds since 1970.
+            until_s: The end, likewise.
+        """
         quarters = range(from_s // _QUARTER_S, max(until_s - 1, from_s) // _QUARTER_S + 1)
         epoch = datetime(1970, 1, 1, tzinfo=UTC)
         moments = (epoch + timedelta(seconds=each * _QUARTER_S) for each in quarters)
@@ -44,7 +49,13 @@ class Clocks:
 
 
 def read_clocks(feed: Feed, stations: Stations, stretch: Sequence[int]) -> Clocks:
-    """The clocks of the stretch's first station."""
+    """The clocks of the stretch's first station.
+
+    Args:
+        feed: The feed.
+        stations: The feed's stations.
+        stretch: The stations along the stretch.
+    """
     agencies: list[str] = []
     if "agency.txt" in feed.sizes:
         agencies += dict.fromkeys(

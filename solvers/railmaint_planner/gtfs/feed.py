@@ -35,7 +35,17 @@ class Feed:
     def records(
         self, name: str, make: Callable[..., _Record], required: str, optional: str = ""
     ) -> Iterator[_Record]:
-        """``make`` called on each row's values, for the columns named with spaces between."""
+        """``make`` called on each row's values, for the columns named with spaces between.
+
+        Args:
+            name: The file's name in the GTFS reference.
+            make: Gets a row's required values, then its optional ones. It may raise ``ValueError``.
+            required: The columns that the file must have.
+            optional: The columns that read as empty if they are absent.
+
+        Raises:
+            InputError: If the file is missing or too large, or a row is refused.
+        """
         if name not in self.sizes:
             raise InputError(f"{self.source} has no {name}, which a GTFS feed needs")
         if self.sizes[name] > MAX_TABLE_BYTES:
@@ -98,7 +108,15 @@ class Feed:
 
 @contextmanager
 def open_feed(path: StrPath, progress: Progress) -> Iterator[Feed]:
-    """The feed in a folder or a zip, however deep in it the files lie."""
+    """The feed in a folder or a zip, however deep in it the files lie.
+
+    Args:
+        path: The folder or the zip.
+        progress: Called with a stage, its steps done, and their total or 0.
+
+    Raises:
+        InputError: If it holds no feed, or several.
+    """
     source = str(path)
     with _opening(source):
         in_folder = _in_folder(Path(path), source, progress) if Path(path).is_dir() else None

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railmaint_planner.gtfs.stations import Place, Stations, distance_km
+from railmaint_planner.gtfs.stations import Coordinates, Stations, distance_km
 
 _DETOUR = 1.3
 # Beyond this, a train that calls at both ends of a hop is going the other way round a loop.
@@ -68,6 +68,11 @@ class Network:
         """From one call to the next: over ``stretch`` if a train can go so, else the shortest.
 
         The ``other`` way is given only where one is over the stretch and one is clear of it.
+
+        Args:
+            first: The station of one call.
+            second: The station of the next.
+            stretch: The hops of the stretch that is being counted.
         """
         if first == second:
             return Way([first], [])
@@ -83,9 +88,16 @@ class Network:
     def shortest(
         self, start: int, end: int, limit: float = math.inf, without: Collection[Hop] = ()
     ) -> list[int]:
-        """The stations on the shortest way, or none if there is no way within ``limit``."""
+        """The stations on the shortest way, or none if there is no way within ``limit``.
+
+        Args:
+            start: The first station.
+            end: The last station.
+            limit: The greatest length, in the unit of ``length``.
+            without: Hops that the way may not use.
+        """
         before: dict[int, int] = {}
-        for station, previous, _ in self._spread(start, limit, without):
+        for station, previous, _ in self._nearest_first(start, limit, without):
             before[station] = previous
             if station == end:
                 return _back_to_start(end, before)[::-1]
@@ -98,18 +110,20 @@ class Network:
         before: dict[int, dict[int, int]] = {start: {}, end: {}}
         reach: dict[int, dict[int, float]] = {start: {}, end: {}}
         for origin in (start, end):
-            for station, previous, length in self._spread(origin, limit):
-                before[origin][station], reach[origin][station] = previous, length
+            for station, previous, length in self._nearest_first(origin, limit):
+                before[origin][station] = previous
+                reach[origin][station] = length
         ways = []
         for here, there in (*stretch, *(pair[::-1] for pair in stretch)):
-            to_here, from_there = reach[start].get(here, math.inf), reach[end].get(there, math.inf)
+            to_here = reach[start].get(here, math.inf)
+            from_there = reach[end].get(there, math.inf)
             if (length := to_here + self.length(here, there) + from_there) <= limit:
                 way = _back_to_start(here, before[start])[::-1] + _back_to_start(there, before[end])
                 if len(set(way)) == len(way):
                     ways.append((length, way))
         return min(ways)[1] if ways else []
 
-    def _spread(
+    def _nearest_first(
         self, start: int, limit: float, without: Collection[Hop] = ()
     ) -> Iterator[tuple[int, int, float]]:
         """Each station within ``limit``, nearest first, with the one before it and how far."""
@@ -144,7 +158,7 @@ class Network:
         return found
 
 
-def _places(sequences: Collection[Sequence[int]], stations: Stations) -> dict[int, Place]:
+def _places(sequences: Collection[Sequence[int]], stations: Stations) -> dict[int, Coordinates]:
     """The coordinates. A station without any lies between its neighbours on the slowest train."""
     places = {i: place for i, stop in enumerate(stations.stops) if (place := stop.place)}
     for sequence in sorted(sequences, key=len, reverse=True):

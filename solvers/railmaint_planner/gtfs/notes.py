@@ -3,17 +3,25 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from railmaint_planner.gtfs.passages import Passage
-from railmaint_planner.gtfs.search import BESIDE_KM, Found
+from railmaint_planner.gtfs.search import BESIDE_KM, SearchResult
 from railmaint_planner.gtfs.service_days import Calendar
 from railmaint_planner.gtfs.stations import Stations
 from railmaint_planner.gtfs.trips import Trip
-from railmaint_planner.gtfs.week import Week
+from railmaint_planner.gtfs.week import WeekOfTrains
 
 _MOST_NAMED = 3
 
 
-def route_notes(week: Week, found: Found, included: Collection[str]) -> Iterator[str]:
-    """Routes that are counted and may not be trains on this track, and the other way round."""
+def route_notes(
+    week: WeekOfTrains, found: SearchResult, included: Collection[str]
+) -> Iterator[str]:
+    """Routes that are counted and may not be trains on this track, and the other way round.
+
+    Args:
+        week: The week that was counted.
+        found: What the search over the stretch found.
+        included: The ids of the routes that the user says are trains.
+    """
     routes = {each.trip.route for each in week.trips}
     for route in sorted(route for route in routes if not route.is_among(included)):
         if route in found.mislabelled:
@@ -35,7 +43,7 @@ def route_notes(week: Week, found: Found, included: Collection[str]) -> Iterator
         )
 
 
-def station_note(found: Found, stations: Stations) -> Iterator[str]:
+def station_note(found: SearchResult, stations: Stations) -> Iterator[str]:
     """Stops that may be platforms of the stretch's two stations."""
     if names := [repr(stations.name(station)) for station in found.beside[:_MOST_NAMED]]:
         yield (
@@ -68,7 +76,13 @@ def coupled_note(portions: Sequence[Passage]) -> Iterator[str]:
 def lost_trip_notes(
     trips: Sequence[Trip], passages: Sequence[Passage], calendar: Calendar
 ) -> Iterator[str]:
-    """Trips that the feed gives no calls or no dates."""
+    """Trips that the feed gives no calls or no dates.
+
+    Args:
+        trips: All trips that may be trains.
+        passages: The runs over the stretch.
+        calendar: The feed's calendar.
+    """
     if cut_short := [trip for trip in trips if trip.route.is_rail and not trip.goes_somewhere]:
         yield f"stop_times.txt has under two calls for {_trips(cut_short)}, which cannot count."
     known = calendar.services

@@ -60,16 +60,25 @@ class Passage:
         return self.legs[-1].arrival_s
 
 
-class Stretch:
+class StationStretch:
     """The track along ``stations``, which finds the passages over itself."""
 
     def __init__(self, stations: Sequence[int], network: Network) -> None:
-        self.stations, self._network = stations, network
+        self.stations = stations
+        self._network = network
         self._hops = {hop(*pair) for pair in pairwise(stations)}
         self._way = cache(lambda first, second: network.way(first, second, self._hops))
 
     def passages(self, called: Sequence[int], trips: Sequence[Trip]) -> Iterator[Passage]:
-        """The runs of ``trips``, which all call at the stations ``called``."""
+        """The runs of ``trips``, which all call at the stations ``called``.
+
+        Args:
+            called: The stations at which the trips call, in order.
+            trips: The trips.
+
+        Raises:
+            InputError: If a trip has no times.
+        """
         ways = [self._way(*pair) for pair in pairwise(called)]
         passed = [called[0], *(station for way in ways for station in way.stations[1:])]
         index_of_call = list(accumulate((len(way.stations) - 1 for way in ways), initial=0))

@@ -113,7 +113,15 @@ def read_routes(feed: Feed) -> dict[str, Route]:
 
 
 def routes_called(routes: Mapping[str, Route], names: Iterable[str]) -> set[str]:
-    """The ids of the routes that the user names, by id or by name."""
+    """The ids of the routes that the user names, by id or by name.
+
+    Args:
+        routes: The feed's routes, by id.
+        names: What the user typed.
+
+    Raises:
+        InputError: If a name fits no route.
+    """
     ids = set()
     for name in names:
         found = [name] if name in routes else _by_name(routes.values(), folded(name))
@@ -129,10 +137,14 @@ def train_routes(
 ) -> TrainRoutes:
     """Sort out the routes that are, or look like, the kind of train that serves ``ends``.
 
-    ``patterns`` are the sequences of stops that each route's trips make. A route is mislabelled
-    if its stops are as far apart as a train's, and it shares two platforms with the labelled
-    routes or serves one of ``ends`` that they do not. But a bus with the name of a labelled
-    route replaces that route's trains.
+    A route is mislabelled if its stops are as far apart as a train's, and it shares two platforms
+    with the labelled routes or serves one of ``ends`` that they do not. But a bus with the name of
+    a labelled route replaces that route's trains.
+
+    Args:
+        patterns: Each route with each sequence of stops that its trips make.
+        stations: The feed's stations.
+        ends: The stations at the ends of the stretch.
     """
     sequences = defaultdict[Route, list[tuple[int, ...]]](list)
     for route, stops in patterns:
@@ -148,7 +160,8 @@ def train_routes(
     urban = {route for route in sequences if route.is_urban_rail}
     only_urban_serves_both = len(serves(urban)) == 2 and len(serves(rail)) < 2
     labelled = urban if only_urban_serves_both else rail
-    unserved, shared = set(ends) - serves(labelled), platforms(labelled)
+    unserved = set(ends) - serves(labelled)
+    shared = platforms(labelled)
     like_trains = {
         route
         for route in sequences.keys() - labelled

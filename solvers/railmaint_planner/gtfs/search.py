@@ -9,7 +9,7 @@ from itertools import pairwise
 from railmaint_env import InputError
 from railmaint_planner.gtfs.feed import Feed
 from railmaint_planner.gtfs.network import Network
-from railmaint_planner.gtfs.passages import Passage, Stretch
+from railmaint_planner.gtfs.passages import Passage, StationStretch
 from railmaint_planner.gtfs.routes import Route, train_routes
 from railmaint_planner.gtfs.shapes import avoids, read_shapes
 from railmaint_planner.gtfs.stations import Stations
@@ -22,7 +22,7 @@ _Pattern = tuple[Route, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     """The stations ``along`` the stretch, the passages over it, and what is in doubt.
 
     ``mislabelled`` routes are counted against their type. Those ``left_out`` are trains of another
@@ -44,8 +44,19 @@ def search(
     stations: Stations,
     between: tuple[str, str],
     included: Collection[str],
-) -> Found:
-    """``included`` are the ids of the routes that the user says are trains."""
+) -> SearchResult:
+    """Find the track between two stations, and the trips that pass over it.
+
+    Args:
+        feed: The feed.
+        trips: The trips that may be trains.
+        stations: The feed's stations.
+        between: The stations at the ends of the stretch, by name or id.
+        included: The ids of the routes that the user says are trains.
+
+    Raises:
+        InputError: If a station is unknown, or no train links the two.
+    """
     feed.progress("Working out the track", 0, 0)
     patterns = defaultdict[_Pattern, list[Trip]](list)
     for trip in trips:
@@ -66,10 +77,10 @@ def search(
             f"no trains in the feed link {stations.name(ends[0])!r} and "
             f"{stations.name(ends[1])!r}; if some are labelled as buses, give --include-route"
         )
-    stretch = Stretch(along, network)
+    stretch = StationStretch(along, network)
     passages = list(_passages(feed, stretch, trains))
     elsewhere = sorted(set[int]().union(*trains).difference(along))
-    return Found(
+    return SearchResult(
         along,
         _checked_against_shapes(passages, feed, stations),
         mislabelled,
@@ -96,7 +107,7 @@ def _ends(
 
 
 def _passages(
-    feed: Feed, stretch: Stretch, trains: Mapping[tuple[int, ...], Sequence[Trip]]
+    feed: Feed, stretch: StationStretch, trains: Mapping[tuple[int, ...], Sequence[Trip]]
 ) -> Iterator[Passage]:
     for done, (called, same) in enumerate(trains.items(), 1):
         yield from stretch.passages(called, same)
@@ -104,7 +115,10 @@ def _passages(
 
 
 def _left_out(
-    patterns: Collection[_Pattern], counted: Collection[Route], stations: Stations, stretch: Stretch
+    patterns: Collection[_Pattern],
+    counted: Collection[Route],
+    stations: Stations,
+    stretch: StationStretch,
 ) -> set[Route]:
     """Other routes on rails, which go from a platform of the trains to one across the stretch."""
     platforms = {stop for route, stops in patterns if route in counted for stop in stops}

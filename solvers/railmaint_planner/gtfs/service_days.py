@@ -14,7 +14,7 @@ from railmaint_planner.gtfs.feed import Feed
 WEEK = timedelta(days=7)
 
 
-class Period(NamedTuple):
+class ServicePeriod(NamedTuple):
     """A row of calendar.txt. Both ends are included."""
 
     service: str
@@ -30,7 +30,7 @@ class Calendar:
     ``reliable`` has the first and the last day for which the publisher vouches.
     """
 
-    periods: list[Period]
+    periods: list[ServicePeriod]
     exceptions: dict[date, dict[str, bool]]
     first: date
     last: date
@@ -65,7 +65,7 @@ class Calendar:
 
 def read_calendar(feed: Feed) -> Calendar:
     """The feed's calendar."""
-    periods: list[Period] = []
+    periods: list[ServicePeriod] = []
     exceptions = defaultdict[date, dict[str, bool]](dict)
     if "calendar.txt" in feed.sizes:
         columns = f"service_id start_date end_date {' '.join(DAYS)}"
@@ -93,10 +93,10 @@ def _reliable(feed: Feed) -> tuple[date, date]:
     return date.min, date.max
 
 
-def _period(service: str, first: str, last: str, *weekdays: str) -> Period:
+def _period(service: str, first: str, last: str, *weekdays: str) -> ServicePeriod:
     if not set(weekdays) <= {"0", "1", ""}:
         raise ValueError("each day of the week must be 0 or 1")
-    return Period(service, _date(first), _date(last), tuple(day == "1" for day in weekdays))
+    return ServicePeriod(service, _date(first), _date(last), tuple(day == "1" for day in weekdays))
 
 
 def _exception(service: str, day: str, kind: str) -> tuple[str, date, bool]:

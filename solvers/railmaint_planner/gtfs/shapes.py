@@ -9,7 +9,7 @@ import numpy as np
 
 from railmaint_env.model import Floats
 from railmaint_planner.gtfs.feed import Feed
-from railmaint_planner.gtfs.stations import KM_PER_DEGREE, Place, place_of
+from railmaint_planner.gtfs.stations import KM_PER_DEGREE, Coordinates, place_of
 
 _NEAR_KM = 0.5
 
@@ -29,10 +29,16 @@ def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Floats]:
     return {shape: each[each[:, 0].argsort(), 1:] for shape, each in rows.items() if len(each) > 1}
 
 
-def avoids(shape: Floats, place: Place) -> bool:
-    """Whether the shape stays clear of ``place``, allowing for how coarsely it is drawn."""
+def avoids(shape: Floats, place: Coordinates) -> bool:
+    """Whether the shape stays clear of ``place``, allowing for how coarsely it is drawn.
+
+    Args:
+        shape: The latitude and longitude of each of its points.
+        place: A station's latitude and longitude.
+    """
     points_km = (shape - place) * KM_PER_DEGREE * np.array([1, math.cos(math.radians(place[0]))])
-    starts_km, steps_km = points_km[:-1], np.diff(points_km, axis=0)
+    starts_km = points_km[:-1]
+    steps_km = np.diff(points_km, axis=0)
     lengths_km = np.hypot(*steps_km.T)
     along = np.clip(-(starts_km * steps_km).sum(axis=1) / np.maximum(lengths_km**2, 1e-12), 0, 1)
     gaps_km = np.hypot(*(starts_km + along[:, None] * steps_km).T)

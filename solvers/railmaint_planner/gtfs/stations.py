@@ -22,7 +22,7 @@ _PLATFORM_WORDS = re.compile(
     r"|(?:platform|track|gleis|gl|bahnsteig|spoor|perron|voie|quai) (?:\d{1,3}[a-z]?|[a-z]))(?= )"
 )
 
-Place = tuple[float, float]
+Coordinates = tuple[float, float]
 
 
 class Stop(NamedTuple):
@@ -31,7 +31,7 @@ class Stop(NamedTuple):
     id: str
     name: str
     parent: str
-    place: Place | None
+    place: Coordinates | None
     time_zone: str
 
 
@@ -44,7 +44,15 @@ class Stations:
     station_of: Sequence[int]
 
     def find(self, wanted: str, preferred: Collection[int]) -> int:
-        """The station with this id, this name, or a name that starts with or holds these words."""
+        """The station with this id, this name, or a name that starts with or holds these words.
+
+        Args:
+            wanted: What the user typed.
+            preferred: The stations that win over others of the same name.
+
+        Raises:
+            InputError: If no station fits, or several do.
+        """
         if wanted in self.index_of:
             return self.station_of[self.index_of[wanted]]
         key = _key(wanted)
@@ -67,7 +75,13 @@ class Stations:
         return self.stops[station].name or self.stops[station].id
 
     def beside(self, station: int, others: Iterable[int], within_km: float) -> list[int]:
-        """Those of ``others`` that are known to lie so near to ``station``."""
+        """Those of ``others`` that are known to lie so near to ``station``.
+
+        Args:
+            station: A station's index.
+            others: The indices of the stations to try.
+            within_km: The greatest distance.
+        """
         here = self.stops[station].place
         places = ((other, self.stops[other].place) for other in others)
         return [
@@ -113,13 +127,13 @@ def read_stations(feed: Feed) -> Stations:
     return Stations(stops, index_of, [top(index) for index in range(len(stops))])
 
 
-def distance_km(first: Place, second: Place) -> float:
+def distance_km(first: Coordinates, second: Coordinates) -> float:
     """As the crow flies, on a map that is flat over the distance."""
     east = (second[1] - first[1]) * math.cos(math.radians((first[0] + second[0]) / 2))
     return KM_PER_DEGREE * math.hypot(second[0] - first[0], east)
 
 
-def place_of(latitude: str, longitude: str) -> Place | None:
+def place_of(latitude: str, longitude: str) -> Coordinates | None:
     """The coordinates, unless they are absent or the 0, 0 that stands for unknown."""
     if not (latitude and longitude):
         return None

@@ -53,12 +53,24 @@ def read_traffic(
 ) -> Traffic:
     """The traffic in the week of ``day``. Stations and routes go by name or by id.
 
-    A train that could take another line between two calls counts, unless ``skip_unsure``.
+    Args:
+        path: A GTFS feed, as a zip or a folder.
+        between: The stations at the ends of the stretch.
+        day: The service day to count.
+        include_routes: Routes to count as trains, whatever their type.
+        exclude_routes: Routes never to count.
+        skip_unsure: Whether to leave out the trains that could take another line.
+        progress: Called with a stage, its steps done, and their total or 0.
+
+    Raises:
+        InputError: If the feed cannot be read, does not cover the day, or lacks a station or a
+            route.
     """
     with open_feed(path, progress) as feed:
         calendar = read_calendar(feed)
         _check_day(day, calendar)
-        stations, routes = read_stations(feed), read_routes(feed)
+        stations = read_stations(feed)
+        routes = read_routes(feed)
         included = routes_called(routes, include_routes)
         excluded = routes_called(routes, exclude_routes)
 
@@ -74,7 +86,8 @@ def read_traffic(
     passages = [each for each in found.passages if not (skip_unsure and each.other_way)]
     days = [day + timedelta(days=offset - day.weekday()) for offset in range(7)]
     timetable = Timetable(passages, calendar, clocks)
-    today, week = timetable.trains_on(day), timetable.week(days)
+    today = timetable.trains_on(day)
+    week = timetable.week(days)
     notes = (
         *route_notes(week, found, included),
         *station_note(found, stations),

@@ -65,7 +65,14 @@ class Trip:
 def read_trips(
     feed: Feed, stations: Stations, routes: Mapping[str, Route], wanted: Callable[[Route], bool]
 ) -> list[Trip]:
-    """The trips of the ``wanted`` routes."""
+    """The trips of the ``wanted`` routes.
+
+    Args:
+        feed: The feed.
+        stations: The feed's stations.
+        routes: The feed's routes, by id.
+        wanted: Says whether to keep a route's trips.
+    """
     trips: dict[str, Trip] = {}
 
     @cache

@@ -16,11 +16,11 @@ _WEEKS_AROUND = 3
 _USUAL_SPREAD = 0.1
 
 # A passage, and the moment from which its times count.
-Run = tuple[Passage, int]
+DatedPassage = tuple[Passage, int]
 
 
 @dataclass(frozen=True)
-class Week:
+class WeekOfTrains:
     """``trips`` are the passages that touch the week, and ``portions`` those that are no train."""
 
     trains_per_hour: tuple[tuple[int, ...], ...]
@@ -38,10 +38,10 @@ class Timetable:
 
     def trains_on(self, service_day: date) -> list[Passage]:
         """One passage for each train of the service day."""
-        trains, _ = _uncoupled((each, 0) for each in self._running_on(service_day))
+        trains, _ = _trains_and_portions((each, 0) for each in self._running_on(service_day))
         return [passage for passage, _ in trains]
 
-    def week(self, days: Sequence[date]) -> Week:
+    def week(self, days: Sequence[date]) -> WeekOfTrains:
         """A train counts in every hour during which it is on the stretch."""
         latest_s = max((each.leaves_s for each in self.passages), default=0)
         # Two more days each way, since the line's clocks can be a day from the agency's.
@@ -52,15 +52,15 @@ class Timetable:
             for passage in self._running_on(self.calendar.stand_in(day))
         ]
 
-        def hours(run: Run) -> list[tuple[date, int]]:
+        def hours(run: DatedPassage) -> list[tuple[date, int]]:
             passage, start_s = run
             touched = self.clocks.hours(start_s + passage.enters_s, start_s + passage.leaves_s)
             return [(day, hour) for day, hour in touched if day in days]
 
         runs = list(filter(hours, runs))
-        trains, portions = _uncoupled(runs)
+        trains, portions = _trains_and_portions(runs)
         counts = Counter(hour for run in trains for hour in hours(run))
-        return Week(
+        return WeekOfTrains(
             tuple(tuple(counts[day, hour] for hour in range(24)) for day in days),
             [passage for passage, _ in runs],
             [passage for passage, _ in portions],
@@ -126,13 +126,15 @@ def _differs(trains: Sequence[Passage], others: Sequence[Sequence[Passage]]) -> 
     return abs(len(trains) - usual) > _USUAL_SPREAD * usual or not usual_hours <= hours(trains)
 
 
-def _uncoupled(runs: Iterable[Run]) -> tuple[list[Run], list[Run]]:
+def _trains_and_portions(
+    runs: Iterable[DatedPassage],
+) -> tuple[list[DatedPassage], list[DatedPassage]]:
     """The trains, and apart from them the portions, which make all their legs with a train.
 
     A train that divides on its way has a trip for each portion, from the very start.
     """
-    trains: list[Run] = []
-    portions: list[Run] = []
+    trains: list[DatedPassage] = []
+    portions: list[DatedPassage] = []
     made: set[Leg] = set()
     for run in sorted(runs, key=lambda run: (-len(run[0].legs), not run[0].calls_at_both)):
         passage, start_s = run

@@ -38,8 +38,8 @@ def test_a_lone_cancellation_among_empty_statuses_is_pointed_out(saved):
     assert "'cancelled'" in read_windows(saved(windows.format("cancelled"))).warnings[0]
     assert not read_windows(saved(windows.format("granted"))).warnings
     history = "date,work,start_km,end_km,status\n2026-01-05,grind,1,2,\n2026-05-05,grind,1,2,{}\n"
-    assert "'Gepland'" in read_history(saved(history.format("Gepland"))).warnings[0]
-    assert not read_history(saved(history.format("done"))).warnings
+    assert "'Gepland'" in read_history(saved(history.format("Gepland"))).jobs[1].doubt
+    assert not any(job.doubt for job in read_history(saved(history.format("done"))).jobs)
 
 
 def test_utc_in_the_heading_of_windows_is_pointed_out(saved):

@@ -16,15 +16,24 @@ from railmaint_env.readers.tables.finding import Table
 
 _DECIMAL = re.compile(r"-?\d+[.,](\d+)(?: ?mi?| ?miles)?", re.ASCII)
 _CELLS_SAMPLED = 2_000
-_YARDS, _CHAINS = 1760, 80
+_YARDS = 1760
+_CHAINS = 80
 # Decimals fall under .80 four times in five, so it takes many to suggest chains.
-_ENOUGH_FOR_YARDS, _ENOUGH_FOR_CHAINS = 3, 20
+_ENOUGH_FOR_YARDS = 3
+_ENOUGH_FOR_CHAINS = 20
 
 
 def settle_unit(
     table: Table, column: Column, cells: Sequence[Cell], format: PositionFormat
 ) -> tuple[Column, list[str]]:
-    """The column with the unit of its bare numbers, and warnings where that is in doubt."""
+    """The column with the unit of its bare numbers, and warnings where that is in doubt.
+
+    Args:
+        table: The table.
+        column: The column, with its unit.
+        cells: The column's cells.
+        format: What the user said about the positions.
+    """
     if format.unit is not None:
         return column, []
     sample = cells[:: len(cells) // _CELLS_SAMPLED + 1]
@@ -48,7 +57,8 @@ def may_be_metres(km: Floats) -> bool:
     """Whether numbers without a unit look more like metres than kilometres."""
     if not len(km):
         return False
-    farthest, span = np.abs(km).max(), np.ptp(km)
+    farthest = np.abs(km).max()
+    span = np.ptp(km)
     whole, coarse = (np.allclose(km, km.round(digits), rtol=0, atol=1e-9) for digits in (0, 2))
     return bool(farthest > 1000 or (whole and farthest >= 50) or (coarse and span > 100))
 
@@ -90,7 +100,8 @@ def _miles_or_yards(
     digits = max(map(len, decimals.values()), default=0)
     if not 0 < digits <= 4:
         return column, []
-    name, example = quoted(column.name), quoted(max(decimals, key=lambda k: (len(decimals[k]), k)))
+    name = quoted(column.name)
+    example = quoted(max(decimals, key=lambda k: (len(decimals[k]), k)))
     fit = np.mean([int(each.ljust(4, "0")) < _YARDS for each in decimals.values()])
     telling = digits == 4 or (digits == 3 and len(decimals) >= _ENOUGH_FOR_YARDS)
     # A few miles are longer than 1,760 yards.

@@ -6,17 +6,18 @@ import numpy as np
 
 from railmaint_env.model.arrays import Bools
 from railmaint_env.readers.surveys.lengths import NINES
-from railmaint_env.readers.surveys.rows import Rows
+from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import folded, quoted, words_of
 from railmaint_env.readers.tables.quantities import LENGTH
 from railmaint_env.readers.tables.vocabulary import distinct_values, several_values
 
 _LONGEST_USUAL_MM = 500.0
-_SUSPICIOUSLY_SHORT_MM, _ENOUGH_ROWS = 12.0, 5
+_SUSPICIOUSLY_SHORT_MM = 12.0
+_ENOUGH_ROWS = 5
 _FAR_FROM_THE_REST_KM = 10.0
 
 
-def kind_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+def kind_warnings(rows: SurveyRows, used: Bools) -> Iterator[str]:
     """Several kinds of defect, all taken for squats."""
     kinds = {
         index: cells
@@ -29,10 +30,11 @@ def kind_warnings(rows: Rows, used: Bools) -> Iterator[str]:
         yield f"All rows are taken as squats, though {several}; --where picks among them."
 
 
-def value_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+def value_warnings(rows: SurveyRows, used: Bools) -> Iterator[str]:
     """Lengths and positions that look like placeholders, or like another unit."""
     lengths = rows.lengths
-    name, cells = quoted(lengths.column.name), rows.cells(lengths.column.index)
+    name = quoted(lengths.column.name)
+    cells = rows.cells(lengths.column.index)
     mm = np.where(used, lengths.mm, np.nan)
     odd = mm > _LONGEST_USUAL_MM
     if (mm == 99).sum() > 1 and not ((mm > 80) & (mm != 99) & ~odd).any():
@@ -57,9 +59,10 @@ def value_warnings(rows: Rows, used: Bools) -> Iterator[str]:
     yield from _position_warnings(rows, used)
 
 
-def _position_warnings(rows: Rows, used: Bools) -> Iterator[str]:
+def _position_warnings(rows: SurveyRows, used: Bools) -> Iterator[str]:
     """A position of 0 or all nines, far from all the others."""
-    km, written = np.where(used, rows.positions.km, np.nan), rows.positions.written
+    km = np.where(used, rows.positions.km, np.nan)
+    written = rows.positions.written
     if not used.any():
         return
     for index in sorted({int(np.nanargmin(km)), int(np.nanargmax(km))}):
