@@ -169,7 +169,7 @@ def _add(actions: Ints, section: int, work: int, jobs: JobRules) -> bool:
 
 
 # From scripts/tune_rules.py, on the tuning seeds of the corridor.
-TUNED = HotspotRule(0.1, 0.6, 0.5, 7.0, 4.0, 100.0, 18.0, 6.0, 2.0, 47.0, 2.0)
+TUNED = HotspotRule(0.09, 0.53, 0.53, 6.01, 2.86, 142.14, 19.28, 0.16, 2.63, 46.77, 1.36)
 
 
 class Hotspot(BatchAgent):

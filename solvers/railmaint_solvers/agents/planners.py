@@ -3,14 +3,14 @@
 from railmaint_env import Scenario
 from railmaint_env.model import has_hard_limit, has_route_costs
 from railmaint_solvers.agent import Agent
-from railmaint_solvers.agents.lifecycle.agent import Lifecycle
-from railmaint_solvers.agents.route_planner.agent import RoutePlanner
+from railmaint_solvers.agents.decomposition.agent import DecompositionPlanner
+from railmaint_solvers.agents.rollout.agent import Lifecycle
 
 
 def lifecycle(scenario: Scenario, seed: int) -> Agent:
     """One method weighs the chance that a rail lasts, and the other what the sections share."""
     if has_route_costs(scenario) and not _luck_decides(scenario):
-        return RoutePlanner(scenario, seed)
+        return DecompositionPlanner(scenario, seed)
     return Lifecycle(scenario, seed)
 
 

@@ -14,8 +14,8 @@ from railmaint_env import InputError, Scenario
 from railmaint_env.model import AVERAGE, GRIND, NOTHING, Ints
 from railmaint_env.simulation import SectionFuture
 from railmaint_solvers.agent import Situation
-from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, pace_for
-from railmaint_solvers.agents.lifecycle.risk import Risk
+from railmaint_solvers.agents.rollout.lookahead import LookAhead, pace_for
+from railmaint_solvers.agents.rollout.risk import Risk
 from railmaint_solvers.bounds.guide import Guide
 from railmaint_solvers.bounds.search.branching import cheapest_plan
 from railmaint_solvers.bounds.search.ending import FUTURES, ending_of

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from railmaint_env.model import NOTHING, Floats, advanced
-from railmaint_solvers.agents.lifecycle.lookahead import LookAhead
-from railmaint_solvers.agents.lifecycle.risk import Risk
+from railmaint_solvers.agents.rollout.lookahead import LookAhead
+from railmaint_solvers.agents.rollout.risk import Risk
 from railmaint_solvers.bounds.search.problem import Life
 
 

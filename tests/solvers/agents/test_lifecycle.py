@@ -4,7 +4,7 @@ import pytest
 from railmaint_bench import run_episode
 from railmaint_env import InputError, RailSquatEnv, Scenario, Survey
 from railmaint_solvers import Situation, make_agent
-from railmaint_solvers.agents.lifecycle.rollout import grouped
+from railmaint_solvers.agents.rollout.playing import grouped
 
 NO_NEW = {"new_squats": {"per_month": 0, "per_month_sd": 0}}
 

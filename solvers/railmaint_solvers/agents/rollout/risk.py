@@ -15,7 +15,7 @@ from railmaint_env.model import (
     squat_limit_mm,
     summarise,
 )
-from railmaint_solvers.agents.lifecycle.rollout import Guard
+from railmaint_solvers.agents.rollout.playing import Guard
 from railmaint_solvers.futures import growth_chances
 
 _ACTIONS = len(ACTION_NAMES)

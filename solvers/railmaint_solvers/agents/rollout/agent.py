@@ -6,8 +6,8 @@ from railmaint_env import InputError, Scenario
 from railmaint_env.model import Floats, Ints, has_monthly_limits, monthly_capacity, section_prices
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.ignored import notes_on_ignored
-from railmaint_solvers.agents.lifecycle.lookahead import LookAhead, Prospects, pace_for
-from railmaint_solvers.agents.lifecycle.risk import Risk
+from railmaint_solvers.agents.rollout.lookahead import LookAhead, Prospects, pace_for
+from railmaint_solvers.agents.rollout.risk import Risk
 from railmaint_solvers.futures import imagine_births
 from railmaint_solvers.selection import Candidates, Coupling, select
 

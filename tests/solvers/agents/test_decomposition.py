@@ -7,8 +7,8 @@ from hypothesis import given, settings, strategies as st
 from railmaint_bench import run_episode
 from railmaint_env import RailSquatEnv, RailSquatVectorEnv, Survey, load_scenario
 from railmaint_solvers import Situation, make_agent
-from railmaint_solvers.agents.route_planner.schedule import ScheduleProblem
-from railmaint_solvers.agents.route_planner.terms import grouped
+from railmaint_solvers.agents.decomposition.schedule import ScheduleProblem
+from railmaint_solvers.agents.decomposition.terms import TERMS, empty_groups, fill_groups
 from railmaint_solvers.tuning import TUNING_SEEDS
 
 CERTAIN = {
@@ -88,10 +88,12 @@ def test_the_schedule_for_given_campaigns_equals_brute_force_and_no_move_improve
 @pytest.mark.parametrize("squats", [0, 1, 7, 24, 25, 500])
 def test_groups_keep_the_count_the_mean_the_longest_and_the_new_squats(squats):
     lengths = np.random.default_rng(squats).uniform(0, 60, squats)
-    groups = grouped(lengths, 72, 0.5, 15, 5)
-    known = groups.weight[0] > 0
-    assert (groups.weight[0].sum(), groups.weight[-1].sum()) == (squats, squats + 36)
-    assert groups.weight[0] @ groups.length_mm == pytest.approx(lengths.sum())
+    groups, terms = empty_groups(72), np.zeros(1, TERMS)[0]
+    terms.new_per_month, terms.new_mm, terms.new_sd_mm, terms.new_groups = 0.5, 15, 5, 24
+    fill_groups(groups, np.sort(lengths), terms)
+    known, at_last = slice(groups.born[0]), slice(groups.born[-1])
+    assert (groups.weight[known].sum(), groups.weight[at_last].sum()) == (squats, squats + 36)
+    assert groups.weight[known] @ groups.length_mm[known] == pytest.approx(lengths.sum())
     assert groups.length_mm[known].max(initial=0) == lengths.max(initial=0)
 
 

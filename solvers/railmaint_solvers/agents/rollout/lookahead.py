@@ -18,8 +18,8 @@ from railmaint_env.model import (
     squat_laws,
     squat_limit_mm,
 )
-from railmaint_solvers.agents.lifecycle.pace import Pace
-from railmaint_solvers.agents.lifecycle.rollout import (
+from railmaint_solvers.agents.rollout.pace import Pace
+from railmaint_solvers.agents.rollout.playing import (
     FIRST,
     Births,
     Guard,

@@ -1,0 +1,172 @@
+"""Plans each section against prices on what they share, then fits the coming months together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railmaint_env import Scenario
+from railmaint_env.model import (
+    GRIND,
+    INSPECT,
+    NOTHING,
+    REPLACE,
+    Bools,
+    Floats,
+    Ints,
+    monthly_capacity,
+)
+from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.decomposition.inspections import worth_inspecting
+from railmaint_solvers.agents.decomposition.job_schedule import JobScheduleProblem
+from railmaint_solvers.agents.decomposition.pricing import Pricing
+from railmaint_solvers.agents.decomposition.schedule import Schedule, ScheduleProblem
+from railmaint_solvers.agents.decomposition.section import costs_to_go
+from railmaint_solvers.agents.decomposition.terms import empty_groups
+from railmaint_solvers.agents.ignored import notes_on_ignored
+
+# Sections are planned this far ahead, and their next treatments scheduled together this far.
+_MONTHS, _WINDOW = 72, 10
+# The same where there are jobs, and so many more sections.
+_MONTHS_WITH_JOBS, _WINDOW_WITH_JOBS = 36, 8
+# A repair's price rises by this factor while the plans ask for more than this share of the crew.
+_PRICE_STEP, _BUSY_CREW, _MAX_PRICE_STEPS = 1.25, 0.8, 12
+_FIRST_ROUNDS = 6
+
+
+@dataclass(frozen=True)
+class Access:
+    """When and where the grinder can work. Months count from the start of the episode.
+
+    Attributes:
+        may_grind: By month and section. After its last month, grinding is allowed everywhere.
+        nights: The most nights in each month, which need not be whole, or infinity.
+            After its last month, the scenario's limit holds alone.
+        shortest_job_km: The least length of a grinding job.
+    """
+
+    may_grind: Bools | None = None
+    nights: Floats | None = None
+    shortest_job_km: float = 0.0
+
+
+class DecompositionPlanner:
+    """``lifecycle`` with repairs, restrictions, campaigns, jobs or a value for the rail.
+
+    Attributes:
+        planned: After ``act``, each section's next treatment and the months until it.
+        cost_of_waiting: After ``act``, how much more each section would cost in the long run if it
+            waited through the coming months instead. That leaves out what sections share.
+    """
+
+    def __init__(self, scenario: Scenario, seed: int, access: Access | None = None) -> None:
+        self._scenario = scenario
+        self._access = access or Access()
+        self._pricing = Pricing(scenario)
+        self._repairs = np.zeros(scenario.line.sections)
+        self._price_steps = 0
+        self._costs = np.zeros((0, 3, 1))
+        self.planned: Schedule | None = None
+        self.cost_of_waiting = np.zeros(scenario.line.sections)
+        self.notes = notes_on_ignored(scenario, ("planner.risk", "planner.futures"))
+
+    def act(self, situation: Situation, /) -> Ints:
+        costs = self._section_costs(situation)
+        # Later months start from the crew's price that the first has found.
+        for _ in range(0 if self.planned else _FIRST_ROUNDS):
+            costs = self._section_costs(situation)
+            if not self._price_steps:
+                break
+        if self._price_steps == _MAX_PRICE_STEPS:
+            self.notes["no plan kept the repairs within the crew's capacity"] += 1
+
+        booked = self.planned.hired if self.planned else ()
+        hired = frozenset(month - 1 for month in booked if month > 0)
+        schedule = self.planned = self._problem(costs, situation.month).solve(hired)
+        self._costs = costs
+        chosen = costs[np.arange(len(costs)), schedule.actions, schedule.months]
+        self.cost_of_waiting = costs[:, NOTHING, 0] - chosen
+        actions: Ints = schedule.actions * (schedule.months == 0)
+        inspected = worth_inspecting(situation, self._pricing.late_growth_mm)
+        actions[inspected & (actions == NOTHING)] = INSPECT
+        return actions
+
+    def reasons(self) -> list[str]:
+        """Why each section got its latest treatment or none, in a sentence or two."""
+        if self.planned is None:
+            return []
+        choices = zip(self._costs, self.planned.actions, self.planned.months, strict=True)
+        return [_reason(*each, 0 in self.planned.hired) for each in choices]
+
+    def _problem(self, costs: Floats, month: int) -> ScheduleProblem | JobScheduleProblem:
+        jobs = self._pricing.jobs
+        capacity = monthly_capacity(self._scenario)
+        if not self._scenario.jobs.enabled:
+            return ScheduleProblem(costs, jobs.hire_cost, *capacity)
+        nights = self._nights(month, costs.shape[2])
+        return JobScheduleProblem(costs, jobs, nights, capacity, self._access.shortest_job_km)
+
+    def _nights(self, first: int, months: int) -> Floats:
+        nights = np.full(
+            months, self._pricing.jobs.max_nights if self._scenario.jobs.enabled else 1.0
+        )
+        if self._access.nights is not None:
+            given = self._access.nights[first : first + months]
+            nights[: len(given)] = np.minimum(nights[: len(given)], given)
+        return nights
+
+    def _may_grind(self, first: int, months: int) -> Bools:
+        """By section and month."""
+        may_grind: Bools = self._pricing.may_grind[:, None] & (self._nights(first, months) > 0)
+        if self._access.may_grind is not None:
+            given = self._access.may_grind[first : first + months]
+            may_grind[:, : len(given)] &= given.T
+        return may_grind
+
+    def _section_costs(self, situation: Situation) -> Floats:
+        """Each section's cost by its next treatment, above its least. It moves the crew's price."""
+        scenario = self._scenario
+        has_jobs = scenario.jobs.enabled
+        months, window = (_MONTHS_WITH_JOBS, _WINDOW_WITH_JOBS) if has_jobs else (_MONTHS, _WINDOW)
+        months_left = scenario.horizon_months - situation.month
+        goes_on = scenario.planner.value_remaining_life or months_left > months
+        months = months if goes_on else months_left
+
+        survey = situation.survey
+        section = scenario.line.section_of(survey.position_km)
+        squats = np.bincount(section, minlength=scenario.line.sections)
+        crew_price = _PRICE_STEP**self._price_steps
+        costs, self._repairs = costs_to_go(
+            survey.length_mm[np.lexsort((survey.length_mm, section))],
+            np.append(0, np.cumsum(squats)),
+            self._pricing.terms(situation, squats, goes_on, self._repairs, crew_price),
+            self._may_grind(situation.month, months),
+            self._pricing.law,
+            empty_groups(months),
+            min(window, months),
+        )
+        is_busy = self._repairs.sum() > _BUSY_CREW * scenario.spot_repair.per_month
+        self._price_steps = min(
+            max(self._price_steps + (1 if is_busy else -1), 0), _MAX_PRICE_STEPS
+        )
+        above_least: Floats = costs - costs.min(axis=(1, 2), keepdims=True)
+        return above_least
+
+
+def _reason(costs: Floats, action: int, month: int, hired_now: bool) -> str:
+    window, chosen = costs.shape[1], costs[action, month]
+    if action != NOTHING and not month:
+        more = costs[NOTHING, 0] - chosen
+        return (
+            f"Leaving it for {window} months would cost {max(more, 0):,.0f} more in the long run."
+        )
+    if action == NOTHING:
+        plan = f"It needs no grinding or new rail in the next {window} months."
+    else:
+        work = "replacement" if action == REPLACE else "grinding"
+        plan = f"Its {work} is planned in {month} month{'s' if month > 1 else ''}."
+    if np.isinf(costs[GRIND, 0]):
+        return f"{plan} No grinding is left."
+    if costs[GRIND, 0] < chosen - 1e-6 and action != NOTHING:
+        why = "has no room for it" if hired_now else "is not worth hiring for so little"
+        return f"{plan} This month the grinder {why}."
+    return plan

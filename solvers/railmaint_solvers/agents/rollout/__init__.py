@@ -1,0 +1,1 @@
+"""``lifecycle`` by rollouts, which weigh the chance that a rail lasts under a hard limit."""
