@@ -31,6 +31,7 @@ from railmaint_env.readers.tables.values import (
 _FARTHEST_KM = 100_000.0
 # With no unit stated, values beyond this are more likely in metres than in km.
 _FARTHEST_UNSTATED_KM = 2_000.0
+_FAR_BEYOND_KM = 10.0
 _STATION = re.compile(r"\d+\+\d\d(?:\.\d+)?")
 
 
@@ -162,6 +163,8 @@ class PositionReader:
                 f"{quoted(positions.written[0])} in {name} is read as km + m. For stations of 100 "
                 f"feet or metres, remove each + and {self.format.remedy('ft', 'm')}."
             )
+        if positions.bare and positions.notation.form == "km+m":
+            warnings += self._bare_among_km_and_metres(positions)
         if positions.overlong.any():
             first = int(positions.overlong.argmax())
             warnings.append(
@@ -171,6 +174,19 @@ class PositionReader:
                 "order, and stretches across it are longer than shown. Go by the written positions."
             )
         return warnings
+
+    def _bare_among_km_and_metres(self, positions: Positions) -> list[str]:
+        """Among positions such as 0+901, a plain 345 far from them is more likely in metres."""
+        has_plus = np.array(["+" in text for text in positions.written])
+        others_km = positions.km[has_plus & ~np.isnan(positions.km)]
+        far = ~has_plus & (positions.km > others_km.max(initial=0) + _FAR_BEYOND_KM)
+        if not (len(others_km) and far.any()):
+            return []
+        first = int(far.argmax())
+        return [
+            f"{quoted(positions.written[first])} in row {self.numbers[first]} is read as km, but "
+            "lies far beyond the positions written as km + m. If it is in metres, write it so too."
+        ]
 
 
 def _split_ranges(cells: Sequence[Cell]) -> list[Sequence[Cell]]:

@@ -85,7 +85,10 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> SurveyR
         *_unit_assumptions(table, positions, lengths),
         *selection.assumptions,
     ]
-    if table.sheet.code_page_guessed and not all(map(str.isascii, labels)):
+    names = {cell for index in (*columns.lines, *columns.tracks) for cell in selection.cells[index]}
+    if table.sheet.code_page_guessed and not all(
+        text_of(each).isascii() for each in (*labels, *names)
+    ):
         assumptions.append(
             "The file is not UTF-8, and is read as Windows-1252; "
             "if its labels look wrong, save it as UTF-8."

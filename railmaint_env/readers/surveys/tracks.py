@@ -1,5 +1,6 @@
 """Sorting a survey's rows by their line and track."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -91,13 +92,15 @@ def separate_tracks(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], lis
 
 def _names(cells: Sequence[Cell]) -> list[str]:
     """Each cell's name, in one spelling. If the column has only one, an empty cell has it too."""
-    values = distinct_values(cells)
-    spelling = {folded(value).lstrip("0"): value for value in values}
-    for_empty = UNNAMED if len(values) > 1 else "".join(values)
-    names = {
-        cell: for_empty if cell == "" else spelling[folded(cell).lstrip("0")] for cell in set(cells)
-    }
+    spelling = {_key(value): value for value in reversed(distinct_values(cells))}
+    for_empty = UNNAMED if len(spelling) > 1 else "".join(spelling.values())
+    names = {cell: for_empty if cell == "" else spelling[_key(cell)] for cell in set(cells)}
     return [names[cell] for cell in cells]
+
+
+def _key(cell: Cell) -> str:
+    """What the spellings of one name share, such as 01, 1, 1. and 1.0."""
+    return re.sub(r"\.0?$", "", folded(cell)).lstrip("0")
 
 
 def _joined(names: Sequence[str]) -> str | None:

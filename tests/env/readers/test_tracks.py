@@ -51,3 +51,13 @@ def test_a_column_that_cannot_be_of_tracks_is_refused(saved):
     rows = "".join(f"T{n},{n}.5,30\n" for n in range(600))
     with pytest.raises(InputError, match="names 600 tracks in 'track'"):
         read_tracks(saved(f"track,km,length_mm\n{rows}"))
+
+
+def test_spellings_of_one_name_are_one_track(saved):
+    rows = "line,track,km,length_mm\nNorth,1,1.5,20\nNorth.,1.0,2.5,30\nNorth,10,3.5,40\n"
+    assert summary(read_tracks(saved(rows))) == [("North", "1", [20, 30]), ("North", "10", [40])]
+
+
+def test_a_name_in_a_guessed_code_page_gets_a_note(saved):
+    (track,) = read_tracks(saved("line,km,length_mm\nЩлиф,1.5,20\n".encode("cp1251")))
+    assert any("Windows-1252" in each for each in track.assumptions)

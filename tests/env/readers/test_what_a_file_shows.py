@@ -89,3 +89,10 @@ def test_a_length_has_the_unit_that_its_cell_shows(workbook):
 def test_a_file_that_is_no_table_is_refused_by_its_kind(saved, reader, content, cause):
     with pytest.raises(InputError, match=f"{cause}.*give a CSV or xlsx table"):
         reader(saved(content))
+
+
+@pytest.mark.parametrize(("typed", "is_far"), [("345", True), ("0.345", False)])
+def test_text_among_formatted_positions_is_pointed_out_if_it_lies_far_off(workbook, typed, is_far):
+    rows = [["Chainage", "length (mm)"], [typed, 68], [901, 31], [1480, 22]]
+    warnings = read_survey_file(workbook(rows, [r"0\+000"])).warnings
+    assert any("in row 2 is read as km" in each for each in warnings) == is_far
