@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railmaint_env.model.arrays import Floats, Ints
+from railmaint_env.model.laws import GRIND
 from railmaint_env.model.limits import restriction_mm
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
@@ -28,6 +29,19 @@ class Frame:
     stretches_km: Sequence[tuple[float, float]] | None
     repaired: Survey = field(default_factory=lambda: Survey([], []))
     restricted: Sequence[int] = ()
+
+    def stretches_with(self, action: int) -> list[tuple[float, float]]:
+        """The start and end of each run of sections that got ``action``."""
+        if action == GRIND and self.stretches_km is not None:
+            return list(self.stretches_km)
+        changes = np.flatnonzero(np.diff(self.applied == action, prepend=False, append=False))
+        return [(start, end) for start, end in self.scenario.line.edges_km[changes].reshape(-1, 2)]
+
+    def restricted_km(self) -> list[tuple[float, float]]:
+        """Where there are jobs: the stretch around each squat known to be over the limit."""
+        margin_km = self.scenario.jobs.restriction_margin_km
+        is_over = self.survey.length_mm > restriction_mm(self.scenario)
+        return [(km - margin_km, km + margin_km) for km in self.survey.position_km[is_over]]
 
 
 def frame_of(batch: Batch, copy: int) -> Frame:

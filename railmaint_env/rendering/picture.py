@@ -16,6 +16,7 @@ from railmaint_env.model.limits import (
 )
 from railmaint_env.rendering import palette
 from railmaint_env.rendering.frame import Frame
+from railmaint_env.rendering.strip import draw_corridor
 
 _SIZE_INCHES = (9.6, 4.0)
 
@@ -113,7 +114,10 @@ class Window:
 
 
 def _draw(figure: Figure, frame: Frame) -> None:
-    axes = figure.subplots()
-    draw_line(axes, frame)
+    if frame.scenario.jobs.enabled:
+        axes = draw_corridor(figure, frame)
+    else:
+        axes = figure.subplots()
+        draw_line(axes, frame)
+        add_legend(figure, axes, columns=7 if len(axes.get_legend_handles_labels()[0]) <= 5 else 5)
     axes.set_title(f"Month {frame.month} of {frame.scenario.horizon_months}")
-    add_legend(figure, axes, columns=7 if len(axes.get_legend_handles_labels()[0]) <= 5 else 5)

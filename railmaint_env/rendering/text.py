@@ -1,7 +1,10 @@
 """The line as text."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from railmaint_env.model.laws import GRIND, INSPECT, REPLACE
 from railmaint_env.model.limits import mean_limit_mm, restriction_mm
 from railmaint_env.rendering.frame import Frame
 
@@ -10,10 +13,12 @@ _TREATMENTS = ("", "ground", "replaced", "inspected")
 
 
 def as_text(frame: Frame) -> str:
-    """A plot of the squats by position and length, over a table of the sections."""
+    """A plot of the squats by position and length, over a table of the sections or a strip."""
     scenario = frame.scenario
     edges_km = scenario.line.edges_km
     lines = [f"Month {frame.month} of {scenario.horizon_months}", *_plot(frame)]
+    if scenario.jobs.enabled:
+        return "\n".join([*lines, *_strip(frame)]) + "\n"
     lines.append("section            km  mean mm  grindings used")
     repaired_in = scenario.line.section_of(frame.repaired.position_km)
     repairs = np.bincount(repaired_in, minlength=scenario.line.sections)
@@ -30,6 +35,37 @@ def as_text(frame: Frame) -> str:
         lines.append((row + ", ".join(notes)).rstrip())
     lines += [f"ground km {start:.3f}-{end:.3f}" for start, end in frame.stretches_km or ()]
     return "\n".join(lines) + "\n"
+
+
+def _strip(frame: Frame) -> list[str]:
+    """A row each for wear, work and restrictions, in the plot's columns. Then the jobs in words."""
+    line = frame.scenario.line
+    column_km = (line.end_km - line.start_km) / (_COLUMNS - 1)
+    wear = np.zeros(_COLUMNS, np.int64)
+    work = np.full(_COLUMNS, " ")
+    slow = np.full(_COLUMNS, " ")
+
+    def columns(start_km: float, end_km: float) -> slice:
+        first, last = (round((km - line.start_km) / column_km) for km in (start_km, end_km))
+        return slice(max(first, 0), last + 1)
+
+    tenths = 10 * frame.grindings_used // max(frame.scenario.grinding.max_grindings, 1)
+    for stretch_km, worn in zip(pairwise(line.edges_km), tenths, strict=True):
+        wear[columns(*stretch_km)] = np.maximum(wear[columns(*stretch_km)], worn)
+    in_words = []
+    for action, mark in ((INSPECT, "i"), (GRIND, "G"), (REPLACE, "N")):
+        for start_km, end_km in frame.stretches_with(action):
+            work[columns(start_km, end_km)] = mark
+            in_words.append(f"{_TREATMENTS[action]} km {start_km:g}-{end_km:g}")
+    for stretch_km in frame.restricted_km():
+        slow[columns(*stretch_km)] = "!"
+    return [
+        f"   wear|{''.join('0123456789#'[each] for each in wear)}",
+        f"   work|{''.join(work)}".rstrip(),
+        f"   slow|{''.join(slow)}".rstrip(),
+        "Wear is in tenths, and # is worn out. G is grinding, N new rail and i an inspection.",
+        *in_words,
+    ]
 
 
 def _plot(frame: Frame) -> list[str]:

@@ -18,7 +18,7 @@ from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
 from railmaint_env.simulation import kernel
 from railmaint_env.simulation.admission import admitted
-from railmaint_env.simulation.estimate import rate_variances
+from railmaint_env.simulation.estimate import length_variance
 from railmaint_env.simulation.future import empty_scratch
 from railmaint_env.simulation.line import SurveySource, lay_out
 from railmaint_env.simulation.observation import observation_space
@@ -151,9 +151,15 @@ class Batch:
         if self.corridor is None or not self.scenario.estimate.enabled:
             return np.zeros(len(length_mm))
         known = self.known_indices(copy)
-        of_rate = np.repeat(rate_variances(self.corridor.places[copy], self.rules), counts)
-        shared = self.corridor.exposure[copy, known] ** 2 * of_rate
-        sd_mm: Floats = np.sqrt(self.corridor.variance[copy, known] + shared)
+        places = np.repeat(self.corridor.places[copy], counts)
+        corridor = self.corridor
+        errors = (
+            corridor.variance[copy, known],
+            corridor.exposure[copy, known],
+            corridor.recent[copy, known],
+        )
+        of_luck = 1 / np.maximum(places["months_unseen"], 1)
+        sd_mm: Floats = np.sqrt(length_variance(*errors, places["growth_variance"], of_luck))
         return sd_mm[np.lexsort((length_mm, position_km))]
 
     def section_values(self) -> Floats:

@@ -8,7 +8,6 @@ from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.laws import AVERAGE, NOTHING, advanced
 from railmaint_env.model.limits import knows_truth
 from railmaint_env.simulation.batch import Batch
-from railmaint_env.simulation.estimate import rate_variances
 from railmaint_env.simulation.future import draw_future, empty_scratch
 from railmaint_env.simulation.state import Start
 
@@ -64,6 +63,7 @@ def _copy_knowledge(batch: Batch, twin: Batch) -> None:
         twin.corridor.places[:] = batch.corridor.places
         twin.corridor.variance[0, ours] = batch.corridor.variance[0, theirs]
         twin.corridor.exposure[0, ours] = batch.corridor.exposure[0, theirs]
+        twin.corridor.recent[0, ours] = batch.corridor.recent[0, theirs]
 
 
 def _true_growth_factors(batch: Batch, generator: np.random.Generator) -> Floats:
@@ -88,8 +88,7 @@ def _truth_behind_estimate(
     known = batch.known_indices(0)
     places = batch.corridor.places[0]
     factor_error = generator.normal(0, np.sqrt(places["growth_variance"]))
-    by_chance = rate_variances(places, batch.rules) - places["growth_variance"]
-    rate_error = factor_error + generator.normal(0, np.sqrt(np.maximum(by_chance, 0)))
+    luck = generator.normal(0, np.maximum(places["months_unseen"], 1) ** -0.5)
 
     section = np.repeat(np.arange(len(counts)), counts)
     is_new = known >= (batch.state.sections["first"][0] + places["first_new"])[section]
@@ -99,7 +98,8 @@ def _truth_behind_estimate(
     squats = squats[np.argsort(section[squats], kind="stable")]
 
     error_mm = generator.normal(0, np.sqrt(batch.corridor.variance[0, known[squats]]))
-    error_mm += batch.corridor.exposure[0, known[squats]] * rate_error[section[squats]]
+    error_mm += batch.corridor.exposure[0, known[squats]] * factor_error[section[squats]]
+    error_mm += batch.corridor.recent[0, known[squats]] * luck[section[squats]]
     return (
         np.bincount(section[squats], minlength=len(counts)),
         position_km[squats],

@@ -38,7 +38,7 @@ class PlaceEstimate:
 
     def __init__(self, estimator: Estimator, growth_factor: float) -> None:
         self._estimator = estimator
-        self._squats = estimate.Estimates(np.zeros(0), np.zeros(0), np.zeros(0))
+        self._squats = estimate.Estimates(*np.zeros((4, 0)))
         self._place = np.zeros(1, PLACE)[0]
         self._place.growth_factor = growth_factor
         self._place.growth_variance = estimator.rule.hidden_variance * growth_factor**2
@@ -51,7 +51,10 @@ class PlaceEstimate:
     @property
     def sd_mm(self) -> Floats:
         """The standard deviation of each length."""
-        return np.sqrt(self._squats.variance + self._squats.exposure**2 * self._rate_variance())
+        _, variance, exposure, recent = self._squats
+        shared = self._place.growth_variance, estimate.luck_variance(self._place)
+        sd_mm: Floats = np.sqrt(estimate.length_variance(variance, exposure, recent, *shared))
+        return sd_mm
 
     @property
     def growth_factor(self) -> float:
@@ -104,7 +107,7 @@ class PlaceEstimate:
     def grind(self, which: ArrayLike) -> None:
         """Grind the squats that a mask or a list of indices selects. It takes no time."""
         for index in self._indices(which):
-            estimate.treat(self._squats, index, self._estimator.grinding, self._rate_variance())
+            estimate.treat(self._squats, self._place, index, self._estimator.grinding)
 
     def clear(self, which: ArrayLike) -> None:
         """Repair or replace the squats that ``which`` selects, which leaves sites of 0 mm."""
@@ -116,6 +119,3 @@ class PlaceEstimate:
             return []
         chosen = np.arange(len(self._squats.length_mm))[np.asarray(which)]
         return sorted(set(np.ravel(chosen).tolist()))
-
-    def _rate_variance(self) -> float:
-        return estimate.rate_variance(self._place, self._estimator.rule)

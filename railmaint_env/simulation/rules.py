@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railmaint_env.compiled import record_type
+from railmaint_env.model.arrays import Floats
 from railmaint_env.model.jobs import full_grinding_price_per_km
 from railmaint_env.model.laws import AVERAGE, BREAK, OFFSET, SLOPE, mean_law, squat_laws
 from railmaint_env.model.limits import (
@@ -122,15 +123,18 @@ def _estimate_rules(scenario: Scenario) -> dict[str, Any]:
         "hidden_log_sd": log_sd,
         "hidden_variance": math.expm1(log_sd**2),
         "mean_growth": mean_law(scenario)[: BREAK + 2],
-        "month_variance": _month_variance(scenario),
+        "growth_spread": _growth_spread(scenario),
     }
 
 
-def _month_variance(scenario: Scenario) -> float:
-    """The variance of one month's growth as a share of its mean, for a squat of medium length."""
-    laws = squat_laws(scenario)
-    length_mm = sum(scenario.growth.breaks_mm) / 2
-    growth_mm = (laws[:, SLOPE + 1] - 1) * length_mm + laws[:, OFFSET + 1]
+def _growth_spread(scenario: Scenario) -> Floats:
+    """The standard deviation of a month's growth, as slopes and offsets like those of a law.
+
+    A month is taken to be equally lucky for squats of every length, and is judged by a medium one.
+    """
+    laws = squat_laws(scenario)[:, : BREAK + 2]
     chances = np.array(scenario.growth.probabilities)
-    mean_mm = chances @ growth_mm
-    return float(chances @ (growth_mm / mean_mm - 1) ** 2) if mean_mm > 0 else 0.0
+    after_mm = laws[:, SLOPE + 1] * np.mean(scenario.growth.breaks_mm) + laws[:, OFFSET + 1]
+    luck = after_mm - chances @ after_mm
+    luck /= max(math.sqrt(chances @ luck**2), 1e-6)
+    return np.append((chances * luck) @ laws[:, :BREAK], scenario.growth.breaks_mm)

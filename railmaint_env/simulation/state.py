@@ -127,7 +127,7 @@ class Extras(NamedTuple):
 class Corridor(NamedTuple):
     """What only the corridor's mechanisms need. A batch that has it also has ``Extras``.
 
-    ``variance`` and ``exposure`` go with ``estimate_mm``, as the module ``estimate`` explains.
+    ``variance``, ``exposure`` and ``recent`` go with ``estimate_mm``: see the module ``estimate``.
     ``cell_squats`` is room to count in, for the value of the squats.
     """
 
@@ -136,6 +136,7 @@ class Corridor(NamedTuple):
     places: Records
     variance: Floats
     exposure: Floats
+    recent: Floats
     cell_squats: NDArray[np.int32]
 
 
@@ -243,6 +244,7 @@ def _empty_corridor(scenario: Scenario, room: int, copies: int) -> Corridor:
         places=np.zeros((copies, line.sections), PLACE),
         variance=_aligned_zeros(estimates, 2),
         exposure=_aligned_zeros(estimates, 3),
+        recent=_aligned_zeros(estimates, 0),
         cell_squats=np.zeros((copies, cells if scenario.squat_value.enabled else 0), np.int32),
     )
 

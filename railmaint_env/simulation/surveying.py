@@ -12,12 +12,10 @@ from railmaint_env.model.summary import summarise
 from railmaint_env.simulation.draws import SURVEY, normal, start_stream, three_quick_draws, uniform
 from railmaint_env.simulation.estimate import (
     Estimates,
-    chance_any_over,
     grow,
-    rate_variance,
     start_squat,
     treat,
-    upper_length_mm,
+    upper_length_and_risk,
     weigh_readings,
 )
 from railmaint_env.simulation.rules import Rule
@@ -197,7 +195,7 @@ def _carry_estimate_forward(
                 if action == NOTHING:
                     grow(squat, place, rule, 1.0)
                 else:
-                    treat(squat, 0, scaled(effects[action], 1.0), rate_variance(place, rule))
+                    treat(squat, place, 0, scaled(effects[action], 1.0))
         place.months_unseen += 1
     for job in extras.repaired[copy, : report.totals[copy].repairs]:
         start_squat(_estimates(extras, corridor, copy, job.index, 1), 0, 0.0, 0.0)
@@ -218,6 +216,7 @@ def _estimates(extras: Extras, corridor: Corridor, copy: int, first: int, count:
         extras.estimate_mm[copy, low:high],
         corridor.variance[copy, low:high],
         corridor.exposure[copy, low:high],
+        corridor.recent[copy, low:high],
     )
 
 
@@ -243,9 +242,7 @@ def _summarise_section(
         if rule.keeps_estimate:
             place = corridor.places[copy, index]
             squats = _estimates(extras, corridor, copy, section.first, count)
-            of_rate = rate_variance(place, rule)
-            place.upper_mm, in_doubt = upper_length_mm(squats, of_rate, rule.restriction_mm)
-            place.restriction_chance = 0.0
-            if in_doubt:
-                place.restriction_chance = chance_any_over(squats, of_rate, rule.restriction_mm)
+            place.upper_mm, place.restriction_chance = upper_length_and_risk(
+                squats, place, rule.restriction_mm
+            )
             section.growth_factor = np.float32(place.growth_factor)  # as the observation has it

@@ -1,7 +1,7 @@
 """What befalls the true squats in a month: the crew's repairs, then treatment or growth."""
 
 from railmaint_env.compiled import as_index, as_int, inner
-from railmaint_env.compiled.lanes import prefetch
+from railmaint_env.compiled.lanes import prefetch, square_root
 from railmaint_env.model.arrays import Floats
 from railmaint_env.model.laws import (
     BREAK,
@@ -13,7 +13,7 @@ from railmaint_env.model.laws import (
     scaled,
 )
 from railmaint_env.model.summary import Summary, advance_and_summarise, summarise
-from railmaint_env.simulation.estimate import length_sd_mm, rate_variance
+from railmaint_env.simulation.estimate import length_variance, luck_variance
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Corridor, Extras, Record, Records, Report, State
 
@@ -170,9 +170,10 @@ def repair(
 
 @inner(inlined=True)
 def _crews_margin_mm(corridor: Corridor, rule: Rule, copy: int, index: int, at: int) -> float:
-    of_rate = rate_variance(corridor.places[copy, index], rule)
-    sd_mm = length_sd_mm(corridor.variance[copy, at], corridor.exposure[copy, at], of_rate)
-    return float(rule.crew_margin_sd * sd_mm)
+    place = corridor.places[copy, index]
+    errors = corridor.variance[copy, at], corridor.exposure[copy, at], corridor.recent[copy, at]
+    variance = length_variance(*errors, place.growth_variance, luck_variance(place))
+    return float(rule.crew_margin_sd * square_root(variance))
 
 
 @inner()

@@ -8,19 +8,21 @@ import numpy as np
 from railmaint_bench.episode import Episode
 from railmaint_bench.interventions import closures, interventions
 from railmaint_env import Scenario
-from railmaint_env.model import GRIND, REPLACE, has_hard_limit, has_route_costs
+from railmaint_env.model import GRIND, REPLACE, has_hard_limit, has_route_costs, jobs_of
 from railmaint_reports.tables import TextTable
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def episode_tables(episode: Episode) -> list[TextTable]:
-    """The interventions; then any track closures, and on a route the parts of the cost."""
-    tables = [_interventions_table(interventions(episode))]
+    """The interventions or jobs; then any track closures, and on a route the parts of the cost."""
+    has_jobs = episode.scenario.jobs.enabled
+    tables = [_jobs_table(episode) if has_jobs else _interventions_table(interventions(episode))]
     if episode.work:
         tables.append(closures_table(closures(episode)))
     if has_route_costs(episode.scenario):
-        tables += [_sections_table(episode), _cost_table(episode)]
+        tables += [] if has_jobs else [_sections_table(episode)]
+        tables.append(_cost_table(episode))
     return tables
 
 
@@ -30,6 +32,8 @@ def verdict(episode: Episode) -> str:
     counts = {"grindings": totals["grindings"], "replacements": totals["replacements"]}
     if scenario.spot_repair.enabled:
         counts["spot repairs"] = totals["repairs"]
+    if scenario.foot_inspection.enabled:
+        counts["inspections"] = totals["inspections"]
     if scenario.speed_restrictions.enabled:
         counts["section-months under a speed restriction"] = totals["restricted_section_months"]
     work = ", ".join(f"{name}: {count:,}" for name, count in counts.items())
@@ -76,13 +80,32 @@ def _cost_table(episode: Episode) -> TextTable:
         "replacements": totals["replacement_spend"],
         "speed restrictions": totals["restriction_spend"],
         "disruption": scenario.costs.per_disruption * totals["disruption_cost"],
-        "the sections' mean lengths": episode.series("mean_mm").sum(),
     }
-    if scenario.rail_value.enabled:
-        parts["the rail's loss of value"] = totals["objective"] - sum(parts.values())
+    if scenario.foot_inspection.enabled:
+        parts["inspections"] = totals["inspection_spend"]
+    if scenario.jobs.enabled:
+        parts["roughness, and any loss of value"] = totals["objective"] - sum(parts.values())
+    else:
+        parts["the sections' mean lengths"] = episode.series("mean_mm").sum()
+        if scenario.rail_value.enabled or scenario.squat_value.enabled:
+            parts["the rail's loss of value"] = totals["objective"] - sum(parts.values())
     parts["in all"] = totals["objective"]
     rows = [[name, f"{cost:,.0f}"] for name, cost in parts.items()]
     return TextTable("Parts of the cost", ["part", "cost"], rows)
+
+
+def _jobs_table(episode: Episode) -> TextTable:
+    rows = []
+    for month in episode.months:
+        jobs = jobs_of(episode.scenario, month["applied"])
+        for work in ("grind", "replace"):
+            if chosen := [job for job in jobs if job.work == work]:
+                places = ", ".join(f"{job.start_km:g}–{job.end_km:g}" for job in chosen)
+                nights = str(month["nights"]) if work == "grind" else ""
+                cost = f"{sum(job.cost for job in chosen):,.0f}"
+                rows.append([str(month["month"]), work, nights, cost, places])
+    header = ["month", "work", "nights", "cost", "jobs (km)"]
+    return TextTable("Jobs", header, rows, "" if rows else "There were none.")
 
 
 def _interventions_table(records: Sequence[dict[str, Any]]) -> TextTable:

@@ -70,3 +70,26 @@ def test_text_and_picture_show_repairs_and_restrictions():
             True,
             False,
         )
+
+
+def test_the_corridor_is_a_strip_with_wear_jobs_inspections_and_restrictions():
+    def shown(mode, orders, length_mm):
+        tables = {"spot_repair": {"enabled": False}, "line": {"grindings_used": [0] * 199 + [10]}}
+        survey = railmaint_env.Survey([50.2], [length_mm])
+        env = gym.make("RailSquatCorridor-v0", survey=survey, scenario=tables, render_mode=mode)
+        env.reset(seed=0)
+        env.step(orders)
+        return env.render()
+
+    orders = [1] * 4 + [0] * 56 + [2] * 3 + [0] * 37 + [3] + [0] * 99
+    wear, work, slow, _, *in_words = shown("ansi", orders, 80).splitlines()[-7:]
+    assert (wear[8], wear[-1], work.split(), slow.index("!")) == (
+        "1",
+        "#",
+        ["work|GG", "NN", "ii"],
+        42,
+    )
+    assert in_words == ["inspected km 50-50.5", "ground km 0-2", "replaced km 30-31.5"]
+    busy, quiet = shown("rgb_array", orders, 80)[:330], shown("rgb_array", [0] * 200, 5)[:330]
+    for colour in (0x56, 0xB4, 0xE9), (0xE6, 0x9F, 0x00), (0x00, 0x72, 0xB2), (0xCC, 0x79, 0xA7):
+        assert [(each == colour).all(axis=2).any() for each in (busy, quiet)] == [True, False]

@@ -38,8 +38,9 @@ def first_month(agent, lengths, **tables):
     return actions.tolist(), getattr(player, "reasons", list)()
 
 
+@pytest.mark.parametrize("new_mm", [None, 15, 44])
 @pytest.mark.parametrize("seed", range(12))
-def test_a_short_certain_future_is_planned_as_well_as_by_brute_force(seed):
+def test_a_short_certain_future_is_planned_as_well_as_by_brute_force(seed, new_mm):
     random, months = np.random.default_rng(seed), 7
     scenario = route(
         1,
@@ -54,10 +55,13 @@ def test_a_short_certain_future_is_planned_as_well_as_by_brute_force(seed):
         },
         campaigns={"enabled": False},
     )
+    if new_mm:
+        new = {"per_month": 3, "length_mm": new_mm, "length_sd_mm": 0, "max_length_mm": 50}
+        scenario = scenario.updated({"new_squats": new})
     survey = Survey(np.ones(20), random.uniform(15, 44, 20))
     plans = np.array(list(product(range(3), repeat=months)))
     envs = RailSquatVectorEnv(len(plans), scenario=scenario, survey=survey)
-    envs.reset(seed=0)
+    envs.reset(seed=[0] * len(plans))
     least = sum(envs.step(orders[:, None])[-1]["objective"] for orders in plans.T).min()
     ours = run_episode("lifecycle", scenario, survey=survey).totals()["objective"]
     assert least - 1e-6 <= ours <= least * 1.02

@@ -3,5 +3,6 @@
 ``pricing`` puts a price on all that is shared. Against those prices, ``section`` values each
 section's choices on its own, with its squats in the few groups that ``terms`` makes. ``schedule``
 then picks the months in which the grinder is hired. Where work is priced by the job, ``job_pass``
-and ``job_schedule`` join the choices into jobs and nights. ``inspections`` adds the inspections.
+and ``job_schedule`` join the choices into jobs, and ``packing`` fits this month's into its nights.
+``inspections`` adds the inspections.
 """

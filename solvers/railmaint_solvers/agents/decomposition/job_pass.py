@@ -57,8 +57,8 @@ def cheapest_jobs(slots: Slots, line: Line, price: Floats) -> tuple[Ints, float]
         for slot in range(count):
             own = slots.cost[section, slot] + price[slot] * slots.use[section, slot]
             going_on = open_cost[slot] + own if is_joined else np.inf
-            start, anew = _shortest_job(slots, line, price[slot], section, slot)
-            anew += least[start] + own
+            start, anew = _new_job(slots, line, least, price[slot], section, slot)
+            anew += own
             if anew < going_on:
                 open_start[slot] = start
             open_cost[slot] = min(anew, going_on)
@@ -77,18 +77,29 @@ def cheapest_jobs(slots: Slots, line: Line, price: Floats) -> tuple[Ints, float]
 
 
 @inner(inlined=True)
-def _shortest_job(
-    slots: Slots, line: Line, price: float, last: int, slot: int
+def _new_job(
+    slots: Slots, line: Line, least: Floats, price: float, last: int, slot: int
 ) -> tuple[int, float]:
-    """Where the shortest job that ends with ``last`` starts, and its cost without that section."""
-    start = last
+    """The best start of a job that only becomes long enough with section ``last``.
+
+    The second result is the cost of the line up to that section, without it.
+    """
+    shortest_km = slots.shortest_km[slot] - ROUNDING
     cost = slots.job_cost[slot] + price * slots.job_use[slot]
-    while line.edges_km[last + 1] - line.edges_km[start] < slots.shortest_km[slot] - ROUNDING:
+    if shortest_km <= 0:
+        return last, least[last] + cost
+    best_start = start = last
+    best = np.inf
+    while line.edges_km[last] - line.edges_km[start] < shortest_km:
+        is_long_enough = line.edges_km[last + 1] - line.edges_km[start] >= shortest_km
+        if is_long_enough and least[start] + cost < best:
+            best_start = start
+            best = least[start] + cost
         if start == 0 or line.track[start - 1] != line.track[last]:
-            return start, np.inf
+            break
         start -= 1
         cost += slots.cost[start, slot] + price * slots.use[start, slot]
-    return start, cost
+    return best_start, best
 
 
 @compiled()

@@ -1,11 +1,9 @@
 """Scheduling where work is priced by the job and the night.
 
 Later months are scheduled roughly, by prices on the grinder's hours and on the kilometres of new
-rail. This month's work is then fitted into whole nights by the env's own rules.
+rail. This month's work is then packed into whole nights, and into the month's kilometres.
 """
 
-import math
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -22,7 +20,6 @@ from railmaint_env.model import (
     Ints,
     JobRules,
     grinding_nights,
-    treated_km,
 )
 from railmaint_solvers.agents.decomposition.job_pass import (
     Line,
@@ -31,24 +28,51 @@ from railmaint_solvers.agents.decomposition.job_pass import (
     cheapest_jobs,
     used,
 )
+from railmaint_solvers.agents.decomposition.packing import Month, best_jobs
 from railmaint_solvers.agents.decomposition.schedule import Schedule, with_best_months
 
-_HALVINGS = 10
 # Later months for new rail differ little, so a few stand for all.
 _RENEWAL_MONTHS = (0, 1, 3, 6)
 # A campaign is moved by at most so many months at a time.
 _FURTHEST_MOVE = 1
 # After the slot for waiting come those for new rail, and then those for grinding.
 _RENEW_NOW = 1
+_ALL = slice(None)
 
 
-class _Priced(NamedTuple):
-    """The slots for some months with the grinder, each with its treatment, month and price."""
+class _Choices(NamedTuple):
+    """The slots for some months with the grinder. Each has a treatment, month and least price."""
 
     slots: Slots
     actions: Ints
     months: Ints
+    least_price: Floats
+
+    def barred(self, sections: Bools | slice, slots: int | slice) -> "_Choices":
+        """The same choices, but that those sections cannot take those slots."""
+        cost = self.slots.cost.copy()
+        cost[sections, slots] = np.inf
+        return self._replace(slots=self.slots._replace(cost=cost))
+
+    def fixed(self, sections: Bools, slot: int) -> "_Choices":
+        """The same choices, once it is settled that just these sections take ``slot``."""
+        choices = self.barred(sections, _ALL).barred(_ALL, slot)
+        choices.slots.cost[sections, slot] = self.slots.cost[sections, slot]
+        capacity = self.slots.capacity.copy()
+        capacity[slot] = np.inf
+        return choices._replace(slots=choices.slots._replace(capacity=capacity))
+
+
+class _Rough(NamedTuple):
+    """Each section's slot under balanced prices, their cost, and how much of each slot is used.
+
+    A slot whose price had to rise is taken to be just full.
+    """
+
+    chosen: Ints
     price: Floats
+    cost: float
+    use: Floats
 
 
 @dataclass(frozen=True)
@@ -71,165 +95,142 @@ class JobScheduleProblem:
 
     def solve(self, hired: frozenset[int]) -> Schedule:
         """Search from the months ``hired``, and make this month's work fit."""
-        jobs = self.jobs
         months = [month for month in range(self.costs.shape[2]) if self.nights[month]]
-        is_free = not (jobs.hire_cost or jobs.night_cost)
-        rough = with_best_months(self._with_hired, hired, months, is_free, _FURTHEST_MOVE)
-        priced = self._priced(rough.hired)
-        chosen = cheapest_jobs(priced.slots, self._line, priced.price)[0]
-        if 0 in rough.hired:
-            chosen = self._in_whole_nights(priced, chosen)
-        chosen = self._with_renewals_that_fit(priced, chosen)
-        actions = priced.actions[chosen]
-        months_chosen = priced.months[chosen]
-        hired = frozenset(months_chosen[actions == GRIND].tolist())
-        return Schedule(rough.cost, hired, actions, months_chosen)
+        is_free = not (self.jobs.hire_cost or self.jobs.night_cost)
+        best = with_best_months(self._with_hired, hired, months, is_free, _FURTHEST_MOVE)
+        choices = self._with_renewals_settled(self._choices(best.hired))
+        if 0 in best.hired:
+            choices = self._with_grinding_settled(choices)
+        chosen = self._rough(choices).chosen
+        actions = choices.actions[chosen]
+        planned_months = choices.months[chosen]
+        hired = frozenset(planned_months[actions == GRIND].tolist())
+        return Schedule(best.cost, hired, actions, planned_months)
 
     @cached_property
     def _line(self) -> Line:
         return Line(self.jobs.edges_km, self.jobs.track)
 
     @cached_property
+    def _length_km(self) -> Floats:
+        return np.diff(self.jobs.edges_km)
+
+    @cached_property
     def _drive_hours(self) -> float:
-        """A campaign is taken to drive past all sections that gain by a grinding."""
+        """A later campaign is taken to drive past nearly all sections that gain by a grinding."""
         gains = self.costs[:, GRIND].min(axis=1) < self.costs[:, NOTHING, 0]
-        start_km = self.jobs.edges_km[:-1][gains]
-        span_km = float(np.ptp(start_km)) if gains.any() else 0.0
-        most_hours = self.nights.max() * self.jobs.night_hours
+        span_km = float(np.ptp(self.jobs.edges_km[:-1][gains])) if gains.any() else 0.0
+        most_hours = float(self.nights.max()) * self.jobs.night_hours
         return min(0.9 * span_km / self.jobs.driving_kmh, most_hours / 4)
 
-    def _priced(self, hired: frozenset[int]) -> _Priced:
+    def _choices(self, hired: frozenset[int]) -> _Choices:
         jobs = self.jobs
-        window = self.costs.shape[2]
-        renewals = [month for month in _RENEWAL_MONTHS if month < window]
+        renewals = [month for month in _RENEWAL_MONTHS if month < self.costs.shape[2]]
         actions = np.array([NOTHING] + [REPLACE] * len(renewals) + [GRIND] * len(hired))
         months = np.array([0, *renewals, *sorted(hired)])
-        hours = self.nights[months] * jobs.night_hours - self._drive_hours
-        use_per_km = np.array([0.0, 1 / jobs.grinding_kmh, 1.0])[actions]
+        grinds = actions == GRIND
+        hours = self.nights[months] * jobs.night_hours
+        hours = np.maximum(hours - self._drive_hours, 0.75 * hours)
         slots = Slots(
             cost=np.ascontiguousarray(self.costs[:, actions, months]),
-            use=np.diff(jobs.edges_km)[:, None] * use_per_km,
+            use=self._length_km[:, None] * np.array([0.0, 1 / jobs.grinding_kmh, 1.0])[actions],
             job_cost=np.array([0.0, jobs.grinding_job_cost, jobs.renewal_job_cost])[actions],
-            job_use=jobs.setup_hours * (actions == GRIND),
-            capacity=np.where(actions == GRIND, np.maximum(hours, 0), jobs.max_renewal_km),
-            shortest_km=self.shortest_job_km * (actions == GRIND),
+            job_use=jobs.setup_hours * grinds,
+            capacity=np.where(grinds, hours, jobs.max_renewal_km),
+            shortest_km=float(self.shortest_job_km) * grinds,
         )
-        least_price = jobs.night_cost / jobs.night_hours * (actions == GRIND)
-        return _Priced(slots, actions, months, balanced_prices(slots, self._line, least_price))
+        return _Choices(slots, actions, months, jobs.night_cost / jobs.night_hours * grinds)
 
-    def _with_hired(self, hired: frozenset[int]) -> Schedule:
-        """The rough schedule. A slot whose price had to rise is taken to be just full."""
-        jobs = self.jobs
-        slots, actions, months, price = self._priced(hired)
+    def _rough(self, choices: _Choices) -> _Rough:
+        slots = choices.slots
+        price = balanced_prices(slots, self._line, choices.least_price)
         chosen = cheapest_jobs(slots, self._line, price)[0]
         use, cost = used(slots, self._line, chosen)
-        is_full = price > jobs.night_cost / jobs.night_hours * (actions == GRIND)
-        cost -= price[is_full] @ (slots.capacity[is_full] - use[is_full])
-        hours = np.where(is_full, slots.capacity, use)[actions == GRIND] + self._drive_hours
-        nights = np.ceil(hours / jobs.night_hours - ROUNDING).sum()
-        cost += jobs.hire_cost * len(hired) + jobs.night_cost * nights
-        return Schedule(float(cost), hired, actions[chosen], months[chosen])
+        filled = np.where(price > choices.least_price, slots.capacity, use)
+        return _Rough(chosen, price, cost - float(price @ (filled - use)), filled)
 
-    def _in_whole_nights(self, priced: _Priced, rough: Ints) -> Ints:
-        """The best of filling the nights that the rough schedule begins, and one night fewer."""
-        slot = int(np.argmax(priced.actions == GRIND))
-        begun = min(
-            grinding_nights(GRIND * (rough == slot), self.jobs), math.ceil(min(self.nights[0], 1e9))
-        )
-        options = [
-            each
-            for nights in {max(begun, 1), max(begun - 1, 0)}
-            for each in self._fitted(priced, slot, self._grinding_fits(nights))
-        ]
-        return min(options, key=lambda chosen: self._cost(priced, chosen, slot))
-
-    def _with_renewals_that_fit(self, priced: _Priced, chosen: Ints) -> Ints:
-        """Keep this month's grinding as it is, and fit this month's new rail beside it."""
-        is_fixed = (priced.actions[chosen] == GRIND) & (priced.months[chosen] == 0)
-        if priced.price[_RENEW_NOW] == 0 and self._renewal_fits(chosen == _RENEW_NOW):
-            return chosen
-        cost = priced.slots.cost.copy()
-        cost[:, (priced.actions == GRIND) & (priced.months == 0)] = np.inf
-        cost[is_fixed, _RENEW_NOW] = np.inf
-        rest = priced._replace(slots=priced.slots._replace(cost=cost))
-        options = self._fitted(rest, _RENEW_NOW, self._renewal_fits)
-        best = min(options, key=lambda each: self._cost(rest, each, _RENEW_NOW))
-        return np.where(is_fixed, chosen, best)
-
-    def _grinding_fits(self, nights: int) -> Callable[[Bools], bool]:
+    def _with_hired(self, hired: frozenset[int]) -> Schedule:
         jobs = self.jobs
-        if nights > self.nights[0]:  # the month has only a part of that many nights' hours
-            jobs = jobs._replace(night_hours=float(jobs.night_hours * self.nights[0] / nights))
+        choices = self._choices(hired)
+        rough = self._rough(choices)
+        hours = rough.use[choices.actions == GRIND] + self._drive_hours
+        nights = float(np.ceil(hours / jobs.night_hours - ROUNDING).sum())
+        cost = rough.cost + jobs.hire_cost * len(hired) + jobs.night_cost * nights
+        return Schedule(cost, hired, choices.actions[rough.chosen], choices.months[rough.chosen])
 
-        def fits(ground: Bools) -> bool:
-            is_few = ground.sum() <= self.most_sections[0]
-            return bool(is_few and grinding_nights(GRIND * ground, jobs) <= nights)
+    def _with_renewals_settled(self, choices: _Choices) -> _Choices:
+        jobs = self.jobs
+        rough = self._rough(choices)
+        renewed = rough.chosen == _RENEW_NOW
+        is_contested = (rough.price > 0)[choices.actions == REPLACE].any()
+        if not is_contested and renewed.sum() <= self.most_sections[1]:
+            return choices.fixed(renewed, _RENEW_NOW)
+        most_km = min(jobs.max_renewal_km, float(self._length_km.sum()))
+        month = Month(most_km, self.most_sections[1], job_cost=jobs.renewal_job_cost)
+        return self._best_of(choices, _RENEW_NOW, self._packings(choices, rough, _RENEW_NOW, month))
 
-        return fits
-
-    def _renewal_fits(self, renewed: Bools) -> bool:
-        length_km = treated_km(REPLACE * renewed, self.jobs, REPLACE)
-        is_few = renewed.sum() <= self.most_sections[1]
-        return bool(is_few and length_km <= self.jobs.max_renewal_km + ROUNDING)
-
-    def _fitted(self, priced: _Priced, slot: int, fits: Callable[[Bools], bool]) -> list[Ints]:
-        """Schedules whose ``slot`` fits: at the lowest such price, and cut down from just below."""
-        price = priced.price.copy()
-
-        def at(level: float) -> Ints:
-            price[slot] = level
-            return cheapest_jobs(priced.slots, self._line, price)[0]
-
-        if fits((free := at(0.0)) == slot):
-            return [free]
-        low = 0.0
-        high = max(priced.price[slot], 1.0)
-        while not fits(at(high) == slot):
-            low = high
-            high *= 4
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            if fits(at(middle) == slot):
-                high = middle
-            else:
-                low = middle
-        chosen = at(low)
-        otherwise = at(math.inf)
-        while not fits(chosen == slot):
-            cut = min(self._cuts(priced, chosen, otherwise, slot), key=lambda each: each[0])[1]
-            chosen[cut] = otherwise[cut]
-        return [at(high), chosen]
-
-    def _cuts(
-        self, priced: _Priced, chosen: Ints, otherwise: Ints, slot: int
-    ) -> Iterator[tuple[float, slice]]:
-        """The ways to shorten or drop one job, each with its loss by the unit freed."""
-        slots = priced.slots
-        edges_km = self.jobs.edges_km
-        sections = np.arange(len(chosen))
-        instead = (
-            slots.cost[sections, otherwise]
-            + priced.price[otherwise] * slots.use[sections, otherwise]
+    def _with_grinding_settled(self, choices: _Choices) -> _Choices:
+        jobs = self.jobs
+        slot = int(np.argmax(choices.actions == GRIND))
+        rough = self._rough(choices)
+        ground = rough.chosen == slot
+        # No month needs more than this, and the packing is finer the less it has to cover.
+        all_hours = rough.use[choices.actions == GRIND].sum() + self._drive_hours
+        most_hours = 2 * all_hours + (jobs.track[-1] + 1) * jobs.night_hours
+        month = Month(
+            capacity=float(min(self.nights[0] * jobs.night_hours, most_hours)),
+            most_sections=self.most_sections[0],
+            job_cost=jobs.grinding_job_cost,
+            shortest_km=float(self.shortest_job_km),
+            job_use=jobs.setup_hours,
+            use_per_km_between=1 / jobs.driving_kmh,
+            night=jobs.night_hours,
+            night_cost=jobs.night_cost,
         )
-        loss = instead - slots.cost[:, slot]
-        is_in = chosen == slot
-        is_joined = is_in[:-1] & is_in[1:] & (np.diff(self.jobs.track) == 0)
-        starts = np.flatnonzero(is_in & ~np.append(False, is_joined))
-        ends = np.flatnonzero(is_in & ~np.append(is_joined, False)) + 1
-        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
-            freed = slots.use[start:end, slot].sum() + slots.job_use[slot]
-            yield (loss[start:end].sum() - slots.job_cost[slot]) / freed, slice(start, end)
-            for outer in (start, end - 1):
-                rest_km = edges_km[end] - edges_km[start] - (edges_km[outer + 1] - edges_km[outer])
-                if end - start > 1 and rest_km >= slots.shortest_km[slot] - ROUNDING:
-                    yield loss[outer] / slots.use[outer, slot], slice(outer, outer + 1)
+        options = [np.zeros_like(ground), *self._packings(choices, rough, slot, month)]
+        nights = grinding_nights(GRIND * ground, jobs)
+        if nights <= self.nights[0] and ground.sum() <= month.most_sections:
+            options.append(ground)
+        return self._best_of(choices, slot, options)
 
-    def _cost(self, priced: _Priced, chosen: Ints, slot: int) -> float:
-        """The cost with the true price of this month's ``slot``, and the others at their prices."""
-        use, cost = used(priced.slots, self._line, chosen)
-        use[slot] = 0.0
-        cost += float(priced.price @ use)
-        if priced.actions[slot] == GRIND and (chosen == slot).any():
-            nights = grinding_nights(GRIND * (chosen == slot), self.jobs)
-            cost += self.jobs.hire_cost + self.jobs.night_cost * nights
-        return float(cost)
+    def _packings(self, choices: _Choices, rough: _Rough, slot: int, month: Month) -> list[Bools]:
+        """Sections for ``slot``: at the rough prices, and at those that would hold without it.
+
+        The second finds the work that later months have no room for, even among equal sections.
+        """
+        without = choices.barred(_ALL, slot)
+        return [
+            best_jobs(
+                self._cost_by_section(without, price) - choices.slots.cost[:, slot],
+                np.ascontiguousarray(choices.slots.use[:, slot]),
+                self._line,
+                month,
+            )
+            for price in (rough.price, self._rough(without).price)
+        ]
+
+    def _cost_by_section(self, choices: _Choices, price: Floats) -> Floats:
+        """Each section's cost in the cheapest schedule, with its share of its job's."""
+        slots = choices.slots
+        chosen = cheapest_jobs(slots, self._line, price)[0]
+        starts = (np.diff(chosen, prepend=-1) != 0) | (np.diff(self.jobs.track, prepend=0) != 0)
+        job = np.cumsum(starts)
+        job_share = self._length_km / np.bincount(job, self._length_km)[job]
+        taken = np.arange(len(chosen)), chosen
+        own = slots.cost[taken] + price[chosen] * slots.use[taken]
+        cost: Floats = own + (slots.job_cost + price * slots.job_use)[chosen] * job_share
+        return cost
+
+    def _best_of(self, choices: _Choices, slot: int, options: list[Bools]) -> _Choices:
+        """Fix ``slot`` to the best of these sets of sections. This month pays for whole nights."""
+        jobs = self.jobs
+
+        def cost(sections: Bools) -> float:
+            rough = self._rough(choices.fixed(sections, slot))
+            use = rough.use.copy()
+            use[slot] = 0.0
+            nights = grinding_nights(choices.actions[slot] * sections, jobs)
+            grinder = jobs.hire_cost * (nights > 0) + jobs.night_cost * nights
+            return rough.cost + float(choices.least_price @ use) + grinder
+
+        return choices.fixed(min(options, key=cost), slot)
