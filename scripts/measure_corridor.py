@@ -1,8 +1,7 @@
 """Print the tables of docs/corridor.md: what knowledge is worth, and checks of the design.
 
-``hotspot`` is tuned anew for each variant, on the tuning seeds. All figures are from the suite's
-seeds, and each ratio is paired with ``hotspot`` on the corridor as it is.
-It takes about 15 minutes.
+``hotspot`` is tuned anew, on the tuning seeds, for the blocks and for each kind of knowledge.
+All figures are from the suite's seeds, and each ratio is paired. It takes about 15 minutes.
 """
 
 from collections.abc import Callable
@@ -27,8 +26,6 @@ RETUNED = {
     "surveys added up": NO_WALKS | {"estimate": {"learns_growth": False}},
     "and each place's growth learnt": NO_WALKS,
     "every squat known exactly, every month": NO_WALKS | {"inspection": EXACT},
-    "a crew that adds one standard deviation": CAUTIOUS_CREW,
-    "that crew, without inspections": CAUTIOUS_CREW | NO_WALKS,
 }
 
 Policy = Callable[[Situations], Ints]
@@ -62,6 +59,10 @@ if __name__ == "__main__":
     print_row("the corridor", usual, usual)
     for months in (3, 6, 12):
         print_row(f"idle for {months} months", costs(partial(idle_at_the_end, months), {}), usual)
+    cautious = costs(TUNED, CAUTIOUS_CREW)
+    print_row(
+        "a cautious crew, without inspections", costs(TUNED, CAUTIOUS_CREW | NO_WALKS), cautious
+    )
     in_blocks = partial(tuned_hotspot({}, block=10), block=10)
     print_row("in blocks of 5 km", costs(in_blocks, {}), usual)
     for name, changes in RETUNED.items():

@@ -26,13 +26,13 @@ EPISODES = {
     "inspect": 1000,
     "unseen": 1000,
     "route": 100,
-    "corridor": 24,
+    "corridor": 48,
 }
 SHARES = np.arange(0.3, 1.001, 0.0125).round(4).tolist()
 LOWEST, HIGHEST = CampaignRule(20, 10, 20, 0.1, 20, 15), CampaignRule(100, 30, 45, 1.2, 120, 45)
-LOWEST_HOTSPOT = HotspotRule(0, 0.1, 0, 1, 0, 10, 4, 0, 0, 38, 0)
-HIGHEST_HOTSPOT = HotspotRule(0.8, 1.2, 1.2, 20, 12, 300, 50, 16, 6, 54, 4)
-BUDGET = 600
+LOWEST_HOTSPOT = HotspotRule(0, 0.2, 0.1, 1, 0, 20, 4, -2, 0, 40, 0)
+HIGHEST_HOTSPOT = HotspotRule(0.3, 1.0, 1.0, 12, 6, 280, 36, 4, 6, 53, 3)
+BUDGET, HOTSPOT_BUDGET = 600, 400
 
 Rule = TypeVar("Rule", CampaignRule, HotspotRule)
 
@@ -81,7 +81,7 @@ def tuned_hotspot(changes: dict[str, Any], block: int = 1) -> HotspotRule:
     def cost(rule: HotspotRule) -> float:
         return score(partial(rule, block=block), env, TUNING_SEEDS).cost
 
-    return cheapest(cost, LOWEST_HOTSPOT, HIGHEST_HOTSPOT, BUDGET)
+    return cheapest(cost, LOWEST_HOTSPOT, HIGHEST_HOTSPOT, HOTSPOT_BUDGET)
 
 
 if __name__ == "__main__":

@@ -169,7 +169,7 @@ def _add(actions: Ints, section: int, work: int, jobs: JobRules) -> bool:
 
 
 # From scripts/tune_rules.py, on the tuning seeds of the corridor.
-TUNED = HotspotRule(0.09, 0.53, 0.53, 6.01, 2.86, 142.14, 19.28, 0.16, 2.63, 46.77, 1.36)
+TUNED = HotspotRule(0.12, 0.68, 0.55, 7.21, 3.15, 164.99, 22.63, 0.29, 2.83, 46.19, 1.23)
 
 
 class Hotspot(BatchAgent):
