@@ -106,7 +106,11 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
         rows, fault = _first_rows(each)
         faults += [fault] if fault else []
         headers = [_trimmed(cells) for _, cells in rows]
-        ranks = [_rank(header, score) for header in headers]
+        ranks = []
+        for header in headers:
+            ranks.append(_rank(header, score))
+            if ranks[-1][0] == 1:  # no later row can beat a complete header
+                break
         if rows:
             best = ranks.index(max(ranks))
             titles = tuple(" ".join(header) for header in headers[:best])
