@@ -26,8 +26,8 @@ EPISODES = {
     "inspect": 1000,
     "unseen": 1000,
     "route": 100,
-    "corridor": 48,
 }
+HOTSPOT_EPISODES = 48
 SHARES = np.arange(0.3, 1.001, 0.0125).round(4).tolist()
 LOWEST, HIGHEST = CampaignRule(20, 10, 20, 0.1, 20, 15), CampaignRule(100, 30, 45, 1.2, 120, 45)
 LOWEST_HOTSPOT = HotspotRule(0, 0.2, 0.1, 1, 0, 20, 4, -2, 0, 40, 0)
@@ -76,7 +76,7 @@ def tune_campaign() -> None:
 
 def tuned_hotspot(changes: dict[str, Any], block: int = 1) -> HotspotRule:
     """The settings of ``hotspot`` for the corridor with ``changes``, in blocks of sections."""
-    env = RailSquatVectorEnv(EPISODES["corridor"], scenario=changes, base="corridor")
+    env = RailSquatVectorEnv(HOTSPOT_EPISODES, scenario=changes, base="corridor")
 
     def cost(rule: HotspotRule) -> float:
         return score(partial(rule, block=block), env, TUNING_SEEDS).cost

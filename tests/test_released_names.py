@@ -12,7 +12,19 @@ import typer
 
 from railmaint_cli.main import app
 
-RELEASED = json.loads((Path(__file__).parent / "stored" / "names-1.json").read_text())
+RELEASES = [
+    json.loads(path.read_text())
+    for path in sorted(Path(__file__).parent.glob("stored/names-*.json"))
+]
+
+
+def in_every_release(part):
+    """The cases of a test: each key of this part of each release, with what is stored for it."""
+    return [
+        pytest.param(key, stored, id=f"{number}-{key}")
+        for number, release in enumerate(RELEASES, 1)
+        for key, stored in release[part].items()
+    ]
 
 
 def parameters(thing):
@@ -32,11 +44,11 @@ def flags(command):
     return {option: each.required for each in found for option in each.opts}
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_a_public_name_keeps_its_members_and_takes_the_calls_that_it_took(path):
+@pytest.mark.parametrize(("path", "released"), in_every_release("names"))
+def test_a_public_name_keeps_its_members_and_takes_the_calls_that_it_took(path, released):
     module, name = path.split(":")
     assert name in import_module(module).__all__
-    thing, released = getattr(import_module(module), name), RELEASED["names"][path]
+    thing = getattr(import_module(module), name)
     assert set(released["members"]) <= set(dir(thing))
     now, then = parameters(thing), released["parameters"]
     assert all(each in now or [*each[:2], False] in now for each in then)
@@ -45,19 +57,21 @@ def test_a_public_name_keeps_its_members_and_takes_the_calls_that_it_took(path):
     assert all(each in then for each in now if each[2])
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_keeps_its_flags_and_needs_no_new_one(command):
-    now, then = flags(command), RELEASED["flags"][command]
+@pytest.mark.parametrize(("command", "then"), in_every_release("flags"))
+def test_a_command_keeps_its_flags_and_needs_no_new_one(command, then):
+    now = flags(command)
     assert then.keys() <= now.keys()
     assert all(then.get(flag) for flag, required in now.items() if required)
 
 
-@pytest.mark.parametrize("group", RELEASED["plugins"])
-def test_the_built_in_plugins_keep_their_names(group):
-    assert all(callable(entry_points(group=group)[n].load()) for n in RELEASED["plugins"][group])
+@pytest.mark.parametrize(("group", "names"), in_every_release("plugins"))
+def test_the_built_in_plugins_keep_their_names(group, names):
+    assert all(callable(entry_points(group=group)[n].load()) for n in names)
 
 
-@pytest.mark.parametrize("spec", RELEASED["specs"], ids=lambda spec: spec["id"])
+@pytest.mark.parametrize(
+    "spec", [spec for release in RELEASES for spec in release["specs"]], ids=lambda spec: spec["id"]
+)
 def test_a_stored_spec_still_makes_its_env(spec):
     stored = gym.envs.registration.EnvSpec.from_json(json.dumps(spec))
     for make in gym.make, gym.make_vec:

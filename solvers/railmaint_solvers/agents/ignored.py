@@ -14,7 +14,14 @@ from railmaint_env.model import (
     squat_limit_mm,
 )
 
-ROUTE_COSTS = ("spot_repair", "speed_restrictions", "campaigns", "rail_value")
+ROUTE_COSTS = (
+    "spot_repair",
+    "speed_restrictions",
+    "campaigns",
+    "rail_value",
+    "jobs",
+    "squat_value",
+)
 _PAPER = Scenario()
 
 
@@ -33,6 +40,8 @@ def _settings_in_use(scenario: Scenario) -> dict[str, bool]:
     papers_prediction = dict(scenario.prediction) == dict(_PAPER.prediction)
     return {
         **{name: getattr(scenario, name).enabled for name in ROUTE_COSTS},
+        "hidden_growth": scenario.hidden_growth.enabled,
+        "inspections on foot": scenario.foot_inspection.enabled,
         "growth factors": scenario.drawn_lines.enabled or set(scenario.line.growth_factor) != {1.0},
         "prices by section": not all(np.allclose(p, p[0]) for p in section_prices(scenario)),
         "monthly limits": has_monthly_limits(scenario),

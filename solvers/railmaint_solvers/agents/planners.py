@@ -9,13 +9,13 @@ from railmaint_solvers.agents.rollout.agent import Lifecycle
 
 def lifecycle(scenario: Scenario, seed: int) -> Agent:
     """One method weighs the chance that a rail lasts, and the other what the sections share."""
-    if has_route_costs(scenario) and not _luck_decides(scenario):
+    if scenario.jobs.enabled or (has_route_costs(scenario) and not _luck_decides(scenario)):
         return DecompositionPlanner(scenario, seed)
     return Lifecycle(scenario, seed)
 
 
 def _luck_decides(scenario: Scenario) -> bool:
-    """Whether a millimetre at the horizon can be worth a replacement, with no crew to help."""
+    """True if small differences in growth decide whether a replacement falls before the horizon."""
     rail_is_valued = scenario.rail_value.enabled or scenario.planner.value_remaining_life
     crew = scenario.spot_repair
     return has_hard_limit(scenario) and not rail_is_valued and not (crew.enabled and crew.per_month)

@@ -21,6 +21,8 @@ UNEQUAL = {"line": {"boundaries_km": [0, 5, 25]}}
         ("nominal-mpc", DEEPER, "changed laws (see prediction.identify)"),
         ("cyclic", {"limits": {"grindings_per_month": 1}}, "monthly limits"),
         ("lifecycle", CAMPAIGNS, "campaigns"),
+        ("cyclic", {"jobs": {"enabled": True}}, "jobs"),
+        ("lifecycle", {"hidden_growth": {"enabled": True}}, "hidden_growth"),
         ("lifecycle", {"rail_value": {"enabled": True}, "planner": {"risk": 0.1}}, "planner.risk"),
     ],
 )
@@ -38,6 +40,7 @@ def test_an_agent_names_the_settings_that_it_plans_without(agent, tables, names)
         ("tio-mpc", {**DEEPER, "prediction": {"identify": True}}),
         ("cyclic", "safe"),
         ("lifecycle", "route"),
+        ("lifecycle", "corridor"),
         ("lifecycle", {"planner": {"risk": 0.1}}),
     ],
 )

@@ -67,7 +67,10 @@ class DecompositionPlanner:
         self._costs = np.zeros((0, 3, 1))
         self.planned: Schedule | None = None
         self.cost_of_waiting = np.zeros(scenario.line.sections)
-        self.notes = notes_on_ignored(scenario, ("planner.risk", "planner.futures"))
+        ignored = ["planner.risk", "planner.futures"]
+        if not scenario.estimate.enabled:  # which is how it knows of these two
+            ignored += ["hidden_growth", "inspections on foot"]
+        self.notes = notes_on_ignored(scenario, ignored)
 
     def act(self, situation: Situation, /) -> Ints:
         costs = self._section_costs(situation)

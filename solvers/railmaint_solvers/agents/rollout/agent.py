@@ -37,7 +37,16 @@ class Lifecycle:
         self._capacity = np.array(monthly_capacity(scenario))
         self._shared = has_monthly_limits(scenario)
         self._last: list[tuple[Prospects, Candidates, int]] = []
-        self.notes = notes_on_ignored(scenario, ("speed_restrictions", "campaigns"))
+        self.notes = notes_on_ignored(
+            scenario,
+            (
+                "speed_restrictions",
+                "campaigns",
+                "squat_value",
+                "hidden_growth",
+                "inspections on foot",
+            ),
+        )
 
     def act(self, situation: Situation, /) -> Ints:
         scenario = self._scenario
