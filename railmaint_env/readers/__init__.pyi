@@ -21,6 +21,7 @@ from .listed_files import (
     without_files as without_files,
 )
 from .positions.notation import Notation as Notation
+from .positions.stretches import parse_stretch as parse_stretch
 from .progress import Progress as Progress, no_progress as no_progress
 from .scenario_file import (
     DATA as DATA,

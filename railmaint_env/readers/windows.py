@@ -1,5 +1,6 @@
 """The closures of the track that are on offer."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +8,9 @@ from datetime import datetime, time, timedelta
 
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.files import StrPath
-from railmaint_env.readers.positions.layout import END, START, split_end
+from railmaint_env.readers.positions.layout import END, START, has_position, split_end
+from railmaint_env.readers.positions.notation import Notation
+from railmaint_env.readers.positions.stretches import read_stretches
 from railmaint_env.readers.tables.cells import Cell, quoted, text_of, words_of
 from railmaint_env.readers.tables.columns import bare_name, split_heading
 from railmaint_env.readers.tables.dates import Moment, read_dates, time_of_day
@@ -22,17 +25,23 @@ _DAY = "date|day|night|datum|dag|tag|jour"
 _WHEN = re.compile(rf"{_CLOSURE}(?:{_DAY}|time|tijd|tijdstip|zeit|uhrzeit|heure|and|local|s)*")
 _UTC = frozenset(("z", "utc", "gmt", "+00", "+0000", "+00:00"))
 _EXAMPLE = "2027-03-06 23:30"
+_EVERYWHERE = (-math.inf, math.inf)
 _LONGEST_USUAL = timedelta(days=7)
 
 
 @dataclass(frozen=True, order=True)
 class Window:
-    """A closure, in the clock time of the line. An empty ``line`` or ``track`` is every one."""
+    """A closure, in the clock time of the line.
+
+    An empty ``line`` or ``track`` is every one, and without kilometres the whole track is closed.
+    """
 
     start: datetime
     end: datetime
     line: str = ""
     track: str = ""
+    start_km: float = -math.inf
+    end_km: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -43,10 +52,11 @@ class WindowsFile:
     warnings: tuple[str, ...] = ()
 
 
-def read_windows(path: StrPath) -> WindowsFile:
+def read_windows(path: StrPath, like: Notation | None = None) -> WindowsFile:
     """Read a table such as ``start,end``. A file without rows offers no window.
 
     Dates and times may have columns of their own. An end with no date is the next such time.
+    Further columns may give a line, a track and kilometres; ``like`` is the survey's notation.
     """
     table = table_if_any(path, _score)
     if table is None:
@@ -71,15 +81,38 @@ def read_windows(path: StrPath) -> WindowsFile:
             f"{quoted(texts[dates.doubtful])} could have the day or the month first; write dates "
             f"as in {_EXAMPLE}, or add (dmy) or (mdy) to the heading of the dates"
         )
+    places_km, place_warnings = _places(table, [*starts, *ends], like)
     count, windows = len(rows.numbers), []
     for index, number in enumerate(rows.numbers):
         at = f"{table.sheet.source}, row {number}"
         if index in rows.faults:
             raise InputError(f"{at}: {rows.faults[index]}")
         window = _window(at, texts[index::count], dates.moments[index::count])
-        windows.append(replace(window, line=lines[index], track=tracks[index]))
+        place_km = places_km.get(number, _EVERYWHERE)
+        windows.append(Window(window.start, window.end, lines[index], tracks[index], *place_km))
     warnings = _warnings(table, rows, dates.moments, windows)
-    return WindowsFile(_merged(windows), tuple(warnings))
+    return WindowsFile(_merged(windows), (*warnings, *place_warnings))
+
+
+def _places(
+    table: Table, times: list[int], like: Notation | None
+) -> tuple[dict[int, tuple[float, float]], tuple[str, ...]]:
+    """The kilometres of each row that gives any, by its number; and the doubts about them."""
+    if not has_position(["" if i in times else each for i, each in enumerate(table.header)]):
+        return {}, ()
+    rows = read_stretches(table, times, like)
+    columns = [column.index for place in rows.places for column in place.columns]
+    places_km = {}
+    for index, number in enumerate(rows.rows.numbers):
+        if any(rows.text([column], index) not in ("", "-") for column in columns):
+            start_km, end_km = rows.stretch_km(index)
+            if end_km is None or end_km == start_km:
+                raise InputError(
+                    f"{rows.at(index)}: a window's place needs two ends; give start_km and "
+                    "end_km, or neither for the whole track"
+                )
+            places_km[number] = (start_km, end_km)
+    return places_km, tuple(each for each in rows.warnings if each not in rows.rows.warnings)
 
 
 def _columns(header: Sequence[str]) -> tuple[list[int], list[int]]:
@@ -141,11 +174,6 @@ def _warnings(
     statuses = {index: rows.cells[index] for index in status_columns(table.header)}
     if doubt := status_doubt(table.header, statuses):
         yield f"Every window is taken to be on offer, though {doubt}. Remove those that are not."
-    for heading in table.header:
-        stem, unit = split_heading(split_end(heading)[1])
-        if stem in POSITION.names or (not stem and unit in POSITION.factors):
-            yield f"{quoted(heading)} is not read: every window is taken to close the whole line."
-            break
     for number, window in zip(rows.numbers, windows, strict=True):
         if (length := window.end - window.start) > _LONGEST_USUAL:
             yield f"The window in row {number} lasts {length.days} days; check its dates."
@@ -153,9 +181,10 @@ def _warnings(
 
 
 def _merged(windows: Iterable[Window]) -> tuple[Window, ...]:
-    by_place: dict[tuple[str, str], list[Window]] = {}
+    by_place: dict[tuple[str, str, float, float], list[Window]] = {}
     for window in sorted(windows):
-        merged = by_place.setdefault((window.line, window.track), [])
+        place = window.line, window.track, window.start_km, window.end_km
+        merged = by_place.setdefault(place, [])
         if merged and window.start <= merged[-1].end:
             merged[-1] = replace(merged[-1], end=max(merged[-1].end, window.end))
         else:

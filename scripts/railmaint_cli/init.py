@@ -90,7 +90,7 @@ def _covering(
     given: Scenario, surveys: Sequence[Path], survey_format: SurveyFormat, section_km: float
 ) -> Scenario:
     """``given`` with sections that cover the surveys, unless these are of several lines."""
-    from railmaint_planner.inputs.reading import fixed_line
+    from railmaint_planner.inputs.sections import fixed_line
 
     tracks: list[SurveyFile] = []
     for path in surveys:

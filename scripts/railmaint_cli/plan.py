@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -94,15 +94,11 @@ def plan(
             agent=agent,
             post_processor=post_processor,
             section_km=line.section_km,
-            survey_format=chosen.survey_format,
+            survey_format=reading.format,
             progress=progress,
             warnings=tuple(warnings),
         )
-        is_one = len(paths) == 1
-        sources: Any = paths[0] if is_one else paths
-        named = {key: getattr(chosen, key) for key in named}
-        named["surveyed"] = chosen.surveyed[0] if is_one else chosen.surveyed
-        order = plan(sources, chosen.scenario, month=month, options=options, **named)
+        order = plan(survey, given, month=month, options=options, **named)
     survey_name = ", ".join(path.name for path in paths)
     out = out or Path("results", f"{paths[-1].stem}-{order.month}")
     with spinner("Writing the order"):
@@ -137,7 +133,12 @@ def _lists_work(path: Path) -> bool:
 
 def _print_order(order: "WorkOrder", survey_name: str) -> None:
     from railmaint_reports.order_sheet import order_sheet
-    from railmaint_reports.order_tables import left_to_the_page, programme_table, untreated_table
+    from railmaint_reports.order_tables import (
+        hot_spots_table,
+        left_to_the_page,
+        programme_table,
+        untreated_table,
+    )
 
     sheet = order_sheet(order, survey_name)
     print_text(sheet.title)
@@ -148,6 +149,8 @@ def _print_order(order: "WorkOrder", survey_name: str) -> None:
     for table in sheet.jobs:
         print_table(table)
     print_text(f"{sheet.total}\n{sheet.method}\n")
+    if order.hot_spots:
+        print_table(hot_spots_table(order, _SQUATS_SHOWN))
     if order.untreated:
         print_table(untreated_table(order, _SQUATS_SHOWN))
     print_table(programme_table(order))

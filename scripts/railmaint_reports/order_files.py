@@ -13,15 +13,26 @@ from railmaint_reports.order_page import order_page
 Record = dict[str, Any]
 
 _SQUAT = "position_km,position,rail,length_mm,label,section"
+_PLACE = "line,track,start_km,end_km"
+_CLOSURE = "window_start,window_end,request_closure_by"
 # The files that have a row for each entry of the JSON's list of the same name, and their columns.
+# A new column goes at the end, since a user's program may count them.
 _LISTS = {
-    "sections": "section,start_km,end_km,squats,mean_mm,longest_mm,grindings_used,action,reason",
-    "untreated": "position_km,length_mm,label,severe,section,reason,position,rail",
-    "urgent": f"{_SQUAT},action",
-    "restrictions": "section,start_km,end_km,since,squats,longest_mm,until",
-    "removed": f"{_SQUAT},work,done,would_be_due",
+    "sections": "section,start_km,end_km,squats,mean_mm,longest_mm,grindings_used,action,reason,"
+    "line,track",
+    "untreated": "position_km,length_mm,label,severe,section,reason,position,rail,line,track",
+    "urgent": f"{_SQUAT},action,line,track",
+    "restrictions": "section,start_km,end_km,since,squats,longest_mm,until,speed_kmh,line,track",
+    "jobs": f"id,work,{_PLACE},cost,{_CLOSURE},reason",
+    "hot_spots": f"{_PLACE},squats,longest_mm,coming_due,reason",
+    "inspections": f"{_PLACE},reason",
+    "missed": f"{_SQUAT},last_seen,line,track",
+    "removed": f"{_SQUAT},work,done,would_be_due,line,track",
 }
-_FIGURES = ("grindings", "repairs", "replacements", "spending", "restrictions")
+_FIGURES = (
+    *("grindings", "repairs", "replacements", "spending", "restrictions"),
+    *("ground_km", "renewed_km", "nights"),
+)
 
 
 def write_order(order: WorkOrder, survey_name: str, folder: Path) -> None:
@@ -43,15 +54,15 @@ def _tables(record: Record) -> dict[str, str]:
         for cluster, written in zip(slot["clusters"], slot["written"], strict=True)
     )
     repaired = (
-        {**squat, "repair": number, "due": repair["due"]}
+        {**repair, **squat, "repair": number}
         for number, repair in enumerate(record["repairs"], start=1)
         for squat in repair["squats"]
     )
     caveats = ((kind, text) for kind in ("warning", "assumption") for text in record[f"{kind}s"])
     return {
         **{name: _table(header, record[name]) for name, header in _LISTS.items()},
-        "slots": _table("slot,start,end,hours,start_km,end_km,written,trains", clusters),
-        "repairs": _table(f"repair,{_SQUAT},due", repaired),
+        "slots": _table("slot,start,end,hours,start_km,end_km,written,trains,line,track", clusters),
+        "repairs": _table(f"repair,{_SQUAT},due,line,track,id,{_CLOSURE}", repaired),
         "programme": _programme(record),
         "outlook": _outlook(record),
         "caveats": csv_text(("kind", "text"), caveats),
@@ -60,7 +71,13 @@ def _tables(record: Record) -> dict[str, str]:
 
 def _table(header: str, rows: Iterable[Record]) -> str:
     keys = header.split(",")
-    return csv_text(keys, ([row[key] for key in keys] for row in rows))
+    return csv_text(keys, ([_cell(row, key) for key in keys] for row in rows))
+
+
+def _cell(row: Record, key: str) -> Any:
+    if key.startswith("window_"):
+        return row["window"] and row["window"][key.removeprefix("window_")]
+    return row[key]
 
 
 def _programme(record: Record) -> str:

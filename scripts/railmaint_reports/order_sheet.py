@@ -2,14 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 from railmaint_env.readers import counted
-from railmaint_planner.order.work_order import Closure, Repair, Squat, WorkOrder
+from railmaint_planner.order.entries import Closure, Job, Place, Repair, Squat
+from railmaint_planner.order.work_order import WorkOrder
+from railmaint_reports.order_cells import (
+    first_day,
+    first_of,
+    money,
+    place_columns,
+    squat_columns,
+    table_of,
+    track_columns,
+)
 from railmaint_reports.tables import TextTable
 from railmaint_solvers.work.plan import OUTCOMES
 
 _MOST_URGENT = 30
+_MOST_INSPECTIONS = 15
+_MOST_EXTENTS = 6
 _REMEDIES = {
     "repair": "repair at once",
     "replace": "replaced later this month",
@@ -33,115 +44,117 @@ class Sheet:
 
 def order_sheet(order: WorkOrder, survey_name: str) -> Sheet:
     """The same sheet serves the terminal and the page."""
-    line, notation = order.scenario.line, order.notation
+    makers = (_restrictions, _repairs, _grindings, _nights, _renewals, _inspections, _removed)
+    tables = [make(order) for make in makers]
+    return Sheet(
+        f"Work order for {first_day(order):%B %Y}",
+        _facts(order, survey_name),
+        _urgent(order),
+        order.warnings,
+        [table for table in tables if table.rows or table.note],
+        _total(order),
+        _method(order),
+    )
+
+
+def _facts(order: WorkOrder, survey_name: str) -> list[tuple[str, str]]:
     survey = survey_name
     if order.surveyed:
-        survey += f" of {order.surveyed}"
+        is_one = all(len(track.surveyed) == 1 for track in order.tracks)
+        survey += f" of {order.surveyed}" if is_one else f", up to {order.surveyed}"
         if order.surveyed < first_day(order):
             survey += ", with lengths carried forward"
+    extents = [
+        " ".join(row) for row in zip(*place_columns(order, order.tracks).values(), strict=True)
+    ]
+    if len({(track.start_km, track.end_km) for track in order.tracks}) == 1:
+        extents = [order.notation.write_stretch(order.tracks[0].start_km, order.tracks[0].end_km)]
+    elif len(extents) > _MOST_EXTENTS:
+        extents[_MOST_EXTENTS:] = [f"and {len(extents) - _MOST_EXTENTS} more"]
     facts = [
         ("Line", order.line or "not named"),
         ("Track", order.track or "not named"),
-        ("Extent", f"{notation.write_stretch(line.start_km, line.end_km)} ({notation.name})"),
+        ("Extent", f"{'; '.join(extents)} ({order.notation.name})"),
         ("Survey", survey),
     ]
-    tables = (
-        _restrictions(order),
-        _repairs(order),
-        _nights(order),
-        _replacements(order),
-        _removed(order),
+    if order.unread_columns:
+        facts.append(("Columns not read", ", ".join(order.unread_columns)))
+    return facts
+
+
+def _lies_in(squat: Squat, places: Sequence[Place]) -> bool:
+    return any(
+        (place.line, place.track) == (squat.line, squat.track)
+        and place.start_km <= squat.position_km <= place.end_km
+        for place in places
     )
-    jobs = [table for table in tables if table.rows or table.note]
-    title = f"Work order for {first_day(order):%B %Y}"
-    return Sheet(title, facts, _urgent(order), order.warnings, jobs, _total(order), _method(order))
-
-
-def first_day(order: WorkOrder) -> date:
-    """The first day of the order's month."""
-    return date.fromisoformat(f"{order.month}-01")
-
-
-def money(order: WorkOrder, amount: float) -> str:
-    """An amount in the order's currency, if it has one."""
-    return f"{amount:,.0f} {order.currency}".strip()
-
-
-def squats_table(
-    order: WorkOrder,
-    title: str,
-    squats: Sequence[Squat],
-    columns: dict[str, list[str]],
-    note: str = "",
-) -> TextTable:
-    """Each squat's place, rail, label and length, then ``columns``. Empty columns are left out."""
-    every = {
-        order.notation.name: [each.position for each in squats],
-        "rail": [each.rail for each in squats],
-        "label": [each.label for each in squats],
-        "length (mm)": [f"{each.length_mm:.1f}" for each in squats],
-        **columns,
-    }
-    return _of_columns(title, every, note)
-
-
-def _of_columns(title: str, columns: dict[str, list[str]], note: str = "") -> TextTable:
-    shown = {name: cells for name, cells in columns.items() if any(cells)}
-    return TextTable(title, list(shown), list(zip(*shown.values(), strict=True)), note)
 
 
 def _urgent(order: WorkOrder) -> TextTable:
     if order.limit_mm is None:
         return TextTable("Urgent squats", [], [], "No limit is set on a single squat.")
     # Where the list must be cut, those that the month leaves in the rail matter most.
-    by_need = sorted(order.urgent, key=lambda each: each.action in ("repair", "replace"))
-    squats, restricted = by_need[:_MOST_URGENT], {each.section for each in order.restrictions}
+    squats = sorted(order.urgent, key=lambda each: each.action == "repair")[:_MOST_URGENT]
     remedies = [
         _REMEDIES[each.action]
-        + ("; restrict speed" if each.section in restricted and each.action != "repair" else "")
+        + (
+            "; restrict speed"
+            if each.action != "repair" and _lies_in(each, order.restrictions)
+            else ""
+        )
         for each in squats
     ]
-    note = "" if squats else "None."
-    if len(order.urgent) > len(squats):
-        note = f"These are {len(squats)} of {len(order.urgent):,}; urgent.csv has all."
+    note = first_of(len(order.urgent), _MOST_URGENT, "urgent.csv") if squats else "None."
     title = f"Urgent: squats over the limit of {order.limit_mm:g} mm now"
-    return squats_table(order, title, squats, {"what is done": remedies}, note)
+    return table_of(title, {**squat_columns(order, squats), "what is done": remedies}, note)
 
 
 def _restrictions(order: WorkOrder) -> TextTable:
-    notation, price = order.notation, order.scenario.speed_restrictions.cost_per_month
-    rows = [
-        [
-            str(each.section),
-            notation.write_stretch(each.start_km, each.end_km),
-            str(each.since),
-            str(each.until or "treated"),
-            f"{each.squats:,}",
-            f"{each.longest_mm:.1f}",
-        ]
-        for each in order.restrictions
-    ]
+    restrictions = order.restrictions
+    columns = {
+        **place_columns(order, restrictions),
+        "speed (km/h)": [f"{each.speed_kmh:g}" if each.speed_kmh else "" for each in restrictions],
+        "from": [str(each.since) for each in restrictions],
+        "until": [str(each.until or "treated") for each in restrictions],
+        "squats": [f"{each.squats:,}" for each in restrictions],
+        "longest (mm)": [f"{each.longest_mm:.1f}" for each in restrictions],
+    }
     note = (
-        "For squats that are over the limit, or that fast growth takes over it, until they are "
-        "treated."
+        "For squats that are over the limit, or that fast growth takes over it. Lift one only when "
+        "its squats have been treated."
     )
-    if order.scenario.speed_restrictions.enabled:
-        note += f" A month of these costs {money(order, price * len(rows))}, beside the total."
-    header = ["section", notation.name, "from", "until", "squats", "longest (mm)"]
-    return TextTable("Speed restrictions", header, rows, note if rows else "")
+    if cost := sum(each.cost_per_month for each in restrictions):
+        note += f" A month of these costs {money(order, cost)}, beside the total."
+    return table_of("Speed restrictions", columns, note if restrictions else "")
+
+
+def _closure_for(work: Repair | Job) -> str:
+    if work.window:
+        return f"{work.window.start:%a %Y-%m-%d %H:%M}"
+    return f"request by {work.request_closure_by}"
+
+
+def _closure_note(works: Sequence[Repair | Job]) -> str:
+    if all(work.window for work in works):
+        return ""
+    return "Where no window covers the work in time, a closure must be requested by the day shown."
 
 
 def _repairs(order: WorkOrder) -> TextTable:
     start = first_day(order)
+    repairs = order.repairs
     columns = {
-        "due": [f"{r.due}, at once" if r.due == start else str(r.due) for r in order.repairs],
-        "the plug also takes out": [_neighbours(each) for each in order.repairs],
+        "id": [each.id for each in repairs],
+        **squat_columns(order, repairs),
+        "due": [f"{r.due}, at once" if r.due == start else str(r.due) for r in repairs],
+        "closure": [_closure_for(each) for each in repairs],
+        "the plug also takes out": [_neighbours(each) for each in repairs],
     }
     note = (
         f"Make all in {start:%B}, and each by its due date, when fast growth would take it past "
-        "the limit."
+        f"the limit. {_closure_note(repairs)}"
     )
-    return squats_table(order, "Repairs", order.repairs, columns, note if order.repairs else "")
+    return table_of("Repairs", columns, note.strip() if repairs else "")
 
 
 def _neighbours(repair: Repair) -> str:
@@ -151,16 +164,38 @@ def _neighbours(repair: Repair) -> str:
     )
 
 
+def _grindings(order: WorkOrder) -> TextTable:
+    jobs = [job for job in order.jobs if job.work == "grind"]
+    columns = {
+        "id": [job.id for job in jobs],
+        **place_columns(order, jobs),
+        "why": [job.reason for job in jobs],
+    }
+    return table_of("Rail to grind", columns)
+
+
+def _renewals(order: WorkOrder) -> TextTable:
+    jobs = [job for job in order.jobs if job.work == "replace"]
+    columns = {
+        "id": [job.id for job in jobs],
+        **place_columns(order, jobs),
+        "closure": [_closure_for(job) for job in jobs],
+        "why": [job.reason for job in jobs],
+    }
+    return table_of("Rail to replace", columns, _closure_note(jobs))
+
+
 def _nights(order: WorkOrder) -> TextTable:
     slots = order.slots
     columns = {
         "closed from": [f"{each.start:%a %Y-%m-%d %H:%M}" for each in slots],
         "until": [f"{each.end:%a %H:%M}" for each in slots],
+        **track_columns(order, slots),
         f"grind ({order.notation.name})": [", ".join(each.written) for each in slots],
         "trains hit": [_trains(each) for each in slots],
         "do not grind": ["; ".join(each.keep_clear) for each in slots],
     }
-    return _of_columns("Grinding slots", columns, _nights_note(order))
+    return table_of("Grinding slots", columns, _nights_note(order))
 
 
 def _trains(closure: Closure) -> str:
@@ -170,18 +205,38 @@ def _trains(closure: Closure) -> str:
 
 
 def _nights_note(order: WorkOrder) -> str:
-    ground = {each.section for each in order.sections if each.action == "grind"}
     left = f"In all, {counted(len(order.untreated), 'squat')} on the line will stay untreated."
     if not order.untreated:
         left = "No squat on the line will stay untreated."
-    if not ground:
+    if not order.slots:
         return f"Nothing is to be ground this month. {left}"
-    missed = sum(each.section in ground for each in order.untreated)
-    note = f"The grinder works in {counted(len(ground), 'section')}"
-    if missed:
+    ground_km = sum(each.end_km - each.start_km for slot in order.slots for each in slot.clusters)
+    note = f"The grinder covers {ground_km:,.2f} km"
+    grindings = [job for job in order.jobs if job.work == "grind"]
+    if missed := sum(_lies_in(each, grindings) for each in order.untreated):
         why = "" if order.outcome == "covered" else f": {OUTCOMES[order.outcome]}"
-        note += f", and misses {counted(missed, 'squat')} there{why}"
+        note += f", and misses {counted(missed, 'squat')} of its jobs{why}"
     return f"{note}. {left}"
+
+
+def _inspections(order: WorkOrder) -> TextTable:
+    shown = order.inspections[:_MOST_INSPECTIONS]
+    columns = {**place_columns(order, shown), "look for": [each.reason for each in shown]}
+    note = "Give the readings to the next plan, as a further survey of just these stretches. "
+    note += first_of(len(order.inspections), _MOST_INSPECTIONS, "inspections.csv")
+    return table_of("Inspect on foot", columns, note.strip() if shown else "")
+
+
+def _removed(order: WorkOrder) -> TextTable:
+    due = [each for each in order.removed if each.would_be_due]
+    count = counted(len(order.removed), "squat")
+    note = f"By the history, {count} of the survey had been taken out. "
+    if due:
+        note += "These would be due now, at these lengths, if that work was not done."
+    else:
+        note += "None would be due now."
+    columns = {**squat_columns(order, due), "taken out by": [f"{s.work}, {s.done}" for s in due]}
+    return table_of("Removed by past work", columns, note if order.removed else "")
 
 
 def _method(order: WorkOrder) -> str:
@@ -193,28 +248,6 @@ def _method(order: WorkOrder) -> str:
             "choice, such as one with fewer closures."
         )
     return f"{text} This is decision support, not a safety case."
-
-
-def _replacements(order: WorkOrder) -> TextTable:
-    rows = [
-        [str(each.section), order.notation.write_stretch(each.start_km, each.end_km), each.reason]
-        for each in order.sections
-        if each.action == "replace"
-    ]
-    return TextTable("Rail to replace", ["section", order.notation.name, "why"], rows)
-
-
-def _removed(order: WorkOrder) -> TextTable:
-    due = [each for each in order.removed if each.would_be_due]
-    note = (
-        f"By the history, {counted(len(order.removed), 'squat')} of the survey had been taken out. "
-    )
-    if due:
-        note += "These would be due now, at these lengths, if that work was not done."
-    else:
-        note += "None would be due now."
-    columns = {"taken out by": [f"{each.work}, {each.done}" for each in due]}
-    return squats_table(order, "Removed by past work", due, columns, note if order.removed else "")
 
 
 def _total(order: WorkOrder) -> str:

@@ -16,4 +16,8 @@ class TextTable:
     @property
     def wordy(self) -> list[bool]:
         """Whether each column holds words, which align left, rather than figures."""
-        return [any(row[i][:1].isalpha() for row in self.rows) for i in range(len(self.header))]
+        return [any(_is_words(row[i]) for row in self.rows) for i in range(len(self.header))]
+
+
+def _is_words(cell: str) -> bool:
+    return cell[:1].isalpha() or cell.endswith(".")

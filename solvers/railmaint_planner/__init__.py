@@ -4,14 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from railmaint_planner.inputs.options import PlanOptions
     from railmaint_planner.order.recording import done
     from railmaint_planner.order.work_order import WorkOrder
-    from railmaint_planner.planning import PlanOptions, plan
+    from railmaint_planner.planning import plan
 
 __all__ = ["PlanOptions", "WorkOrder", "done", "plan"]
 
 _MODULES = {
-    "PlanOptions": "planning",
+    "PlanOptions": "inputs.options",
     "WorkOrder": "order.work_order",
     "done": "order.recording",
     "plan": "planning",

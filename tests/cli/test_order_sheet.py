@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 MARCH = ("--month", "2027-03", "--set", "order.futures=2")
+WHOLE_SECTIONS = (*MARCH, "--set", "order.resolution_km=none")
 
 
 def rows_of(name):
@@ -40,7 +41,7 @@ def test_urgent_squats_come_first_then_the_jobs_and_idle_sections_are_only_count
 
 @pytest.mark.slow
 def test_covered_is_not_said_above_untreated_squats(railmaint):
-    out = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH).out
+    out = railmaint("plan", railmaint("init", "--json").json["survey"], *WHOLE_SECTIONS).out
     assert ("covered" in out, "90 squats on the line will stay untreated" in out) == (False, True)
     assert "scenario.toml is not used; give --scenario scenario.toml" in out
 
@@ -91,7 +92,9 @@ def test_a_history_or_a_flag_that_is_not_used_is_warned_of(railmaint):
 
 
 def test_a_gap_is_told_in_words_and_given_in_the_json(railmaint):
-    out = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH, "--out", "o").out
+    out = railmaint(
+        "plan", railmaint("init", "--json").json["survey"], *WHOLE_SECTIONS, "--out", "o"
+    ).out
     assert json.loads(Path("o/order.json").read_text())["gap"] > 0
     assert ("has not ruled out a better choice" in out, "gap" in out) == (True, False)
 
@@ -105,8 +108,11 @@ def test_slow_scip_is_noted_before_the_planning_starts(railmaint):
 
 def test_a_price_flag_wins_over_a_scenarios_price_by_the_km(railmaint):
     flags = ("--set", "costs.per_grinding_km=1", "--grinding-cost", 600, "--json")
-    order = railmaint("plan", railmaint("init", "--json").json["survey"], *MARCH, *flags).json
-    assert order["costs"]["grinding"] == 2 * 600
+    survey = railmaint("init", "--json").json["survey"]
+    assert railmaint("plan", survey, *WHOLE_SECTIONS, *flags).json["costs"]["grinding"] == 2 * 600
+    order = railmaint("plan", survey, *MARCH, *flags).json
+    ground_km = sum(job["end_km"] - job["start_km"] for job in order["jobs"])
+    assert order["costs"]["grinding"] == pytest.approx(ground_km * 600 / 5)
 
 
 @pytest.mark.parametrize(

@@ -18,16 +18,36 @@ def file(tmp_path):
 
 @pytest.fixture(scope="session")
 def march():
-    """Plan March 2027 on km 10 to 20, with few futures. Squats are (km, mm) pairs, or a survey."""
+    """Plan March 2027 on km 10 to 20, by whole sections and with few futures.
+
+    Squats are (km, mm) pairs, or a survey.
+    """
 
     def run(squats, scenario=None, agent="lifecycle", post_processor=None, **files):
-        survey = Survey(*np.transpose(squats)) if isinstance(squats, list) else squats
-        base = {"line": {"start_km": 10, "end_km": 20}, "order": {"futures": 1}}
+        is_pairs = isinstance(squats, list) and isinstance(squats[0], tuple)
+        survey = Survey(*np.transpose(squats)) if is_pairs else squats
+        base = {
+            "line": {"start_km": 10, "end_km": 20},
+            "order": {"futures": 1, "resolution_km": "none"},
+        }
         options = PlanOptions(agent=agent, post_processor=post_processor)
         files = {"month": "2027-03", **files}
         return plan(survey, load_scenario(scenario, base), options=options, **files)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def by_stretch(march):
+    """The same in pieces of 250 m, at a railway's prices, and without a programme."""
+    base = {
+        "order": {"resolution_km": 0.25, "futures": 0},
+        "costs": {"per_grinding_km": 4500, "per_replacement_km": 220_000},
+        "spot_repair": {"cost": 3500},
+    }
+    return lambda squats, scenario=None, **more: march(
+        squats, load_scenario(scenario, base), **more
+    )
 
 
 @pytest.fixture(scope="session")

@@ -206,6 +206,7 @@ def test_a_year_of_survey_plan_and_done_keeps_the_simulators_counts(railmaint):
     Path("line.toml").write_text(
         "[line]\nboundaries_km = [0, 4, 9.5, 12.5, 16]\ngrindings_used = [3, 0, 10, 5]\n"
         "growth_factor = [1.6, 1.3, 1.4, 1.0]\n[order]\nfutures = 1\nplug_m = 0\n"
+        'resolution_km = "none"\n'
     )
     Path("zones.csv").write_text("start_km,end_km,reason\n6.2,6.6,bridge\n")
     Path("history.csv").write_text("")

@@ -121,7 +121,7 @@ def test_a_released_plugin_plans_and_is_refused_a_zone(march, crowd, file, monke
     plugin = WorkPlanner(
         make_post_processor("exact").slot_solver, lambda _: ClusterPlan(((11, 13),))
     )
-    monkeypatch.setattr("railmaint_planner.decisions.nights.make_post_processor", lambda _: plugin)
+    monkeypatch.setattr("railmaint_planner.decisions.booking.make_post_processor", lambda _: plugin)
     assert clusters(march(crowd(11, 13), post_processor="exact+own")) == [(11, 13)]
     with pytest.raises(InputError, match="cannot honour no-grind zones"):
         march(crowd(11, 13), post_processor="exact+own", no_grind=file("z.csv", "from,to", "14,15"))

@@ -116,7 +116,12 @@ def random_windows(random):
     for day in random.choice(30, random.integers(0, 5), replace=False).tolist():
         start = datetime(2027, 3, day + 1, 23)
         end = start + timedelta(hours=int(random.integers(2, 7)))
-        rows.append({"start": start, "end": end, "track": pick(random, ["", "", "1", "2"])})
+        place = pick(
+            random, [{}, {}, {"start_km": 10, "end_km": 13}, {"start_km": 12.4, "end_km": 20}]
+        )
+        rows.append(
+            {"start": start, "end": end, "track": pick(random, ["", "", "1", "2"]), **place}
+        )
     return rows
 
 
@@ -134,7 +139,12 @@ def random_scenario(random):
             "cost": pick(random, [150, 3500]),
         },
         "speed_restrictions": {"cost_per_month": pick(random, [600, 30_000])},
-        "order": {"budget": pick(random, ["none", "none", 0, 2000, 20_000]), "futures": 1},
+        "jobs": {"night_cost": pick(random, [0, 400])},
+        "order": {
+            "budget": pick(random, ["none", "none", 0, 2000, 20_000]),
+            "resolution_km": pick(random, [0.25, 0.25, "none"]),
+            "futures": 0,
+        },
     }
 
 
@@ -148,7 +158,7 @@ def write(path, header, rows):
 
 @pytest.fixture(scope="module", params=range(40))
 def case(request, tmp_path_factory):
-    """The squats that were planned, the history, and the order."""
+    """The squats that were planned, the history, the order, and its files."""
     random = np.random.default_rng(request.param)
     folder = tmp_path_factory.mktemp("case")
     squats = random_squats(random)
@@ -156,18 +166,21 @@ def case(request, tmp_path_factory):
     header = "date,work,line,track,rail,start_km,end_km,status,remarks"
     files = {"history": write(folder / "history.csv", header, map(vars, jobs))}
     if random.random() < 0.7:
-        files["windows"] = write(folder / "w.csv", "start,end,track", random_windows(random))
+        files["windows"] = write(
+            folder / "w.csv", "start,end,track,start_km,end_km", random_windows(random)
+        )
     files["no_grind"] = write(folder / "z.csv", "start_km,end_km", random_zones(random, squats))
     survey = write(folder / "survey.csv", "label,line,track,rail,km,length_mm", map(vars, squats))
     line, track = pick(random, TRACKS)
+    where = pick(random, [{}, {}, {"line": line, "track": track}])
     options = PlanOptions(
         agent=pick(random, ["lifecycle", "lifecycle", "lifecycle", "current"]),
-        survey_format=SurveyFormat(where={"line": line, "track": track}),
+        survey_format=SurveyFormat(where=where),
     )
-    squats = [squat for squat in squats if (squat.line, squat.track) == (line, track)]
+    squats = [squat for squat in squats if where.items() <= vars(squat).items()]
     scenario = random_scenario(random)
     order = plan(survey, scenario, month="2027-03", surveyed=SURVEYED, options=options, **files)
-    return squats, jobs, order
+    return squats, jobs, order, files
 
 
 def least_length_mm(squat, jobs):
@@ -180,7 +193,7 @@ def least_length_mm(squat, jobs):
 
 def on_its_track(entries, squat):
     place = squat.line, squat.track
-    return [e for e in entries if (e.get("line", place[0]), e.get("track", place[1])) == place]
+    return [each for each in entries if (each["line"], each["track"]) == place]
 
 
 def covers(stretch, squat):
@@ -193,6 +206,11 @@ def day_removed(order, squat):
         date.fromisoformat(repair["due"])
         for repair in order["repairs"]
         if squat.label in [each["label"] for each in repair["squats"]]
+    ]
+    days += [
+        datetime.fromisoformat(job["window"]["end"]).date()
+        for job in on_its_track(order["jobs"], squat)
+        if job["window"] and job["start_km"] <= squat.km < job["end_km"]
     ]
     return min(days, default=date.max)
 
@@ -208,14 +226,14 @@ def day_ground(order, squat):
 
 def is_restricted(order, squat, day):
     return any(
-        covers(each, squat) and each["since"] <= str(day) <= (each.get("until") or "9999")
+        covers(each, squat) and each["since"] <= str(day) <= (each["until"] or "9999")
         for each in on_its_track(order["restrictions"], squat)
     )
 
 
 @pytest.mark.slow
 def test_on_every_day_a_squat_over_the_limit_is_treated_or_restricted(case):
-    squats, jobs, order = case
+    squats, jobs, order, _ = case
     order = order.to_dict()
     for squat in squats:
         length_mm = least_length_mm(squat, jobs)
@@ -230,7 +248,7 @@ def test_on_every_day_a_squat_over_the_limit_is_treated_or_restricted(case):
 
 @pytest.mark.slow
 def test_a_squat_leaves_the_plan_only_through_work_done_on_its_own_rail(case):
-    squats, jobs, order = case
+    squats, jobs, order, _ = case
     planned_mm = dict(zip(order.survey.labels, order.survey.length_mm, strict=True))
     for squat in squats:
         assert planned_mm[squat.label] >= least_length_mm(squat, jobs) - 0.01, squat
@@ -241,7 +259,7 @@ def test_a_squat_leaves_the_plan_only_through_work_done_on_its_own_rail(case):
 
 @pytest.mark.slow
 def test_every_squat_that_past_work_took_out_is_accounted_for(case):
-    squats, jobs, order = case
+    squats, jobs, order, _ = case
     planned_mm = dict(zip(order.survey.labels, order.survey.length_mm, strict=True))
     removed = {each["label"]: each for each in order.to_dict()["removed"]}
     for squat in squats:
@@ -252,3 +270,50 @@ def test_every_squat_that_past_work_took_out_is_accounted_for(case):
             )
         elif any(job.has_treated(squat) and job.work != "grind" for job in jobs):
             assert any(f"{squat.km:.3f}" in warning for warning in order.warnings), squat
+
+
+def lies_in_a_window(rows, entry, start, end, start_km, end_km):
+    """Windows of the same place may follow each other, but none here lasts until the next."""
+    return any(
+        row["track"] in ("", entry["track"])
+        and datetime.fromisoformat(row["start"]) <= datetime.fromisoformat(start)
+        and datetime.fromisoformat(end) <= datetime.fromisoformat(row["end"])
+        and float(row["start_km"] or "-inf") - 1e-6 <= start_km
+        and end_km <= float(row["end_km"] or "inf") + 1e-6
+        for row in rows
+    )
+
+
+@pytest.mark.slow
+def test_all_work_keeps_to_its_windows_the_zones_the_crew_and_the_budget(case):
+    _, _, order, files = case
+    scenario = order.scenario
+    order = order.to_dict()
+    zones = list(csv.DictReader(files["no_grind"].read_text().splitlines()))
+    clusters = [(slot, cluster) for slot in order["slots"] for cluster in slot["clusters"]]
+    for _, cluster in clusters:
+        for zone in zones:
+            start_km = max(cluster["start_km"], float(zone["start_km"]))
+            assert min(cluster["end_km"], float(zone["end_km"])) - start_km < 1e-5
+    if "windows" in files:
+        rows = list(csv.DictReader(files["windows"].read_text().splitlines()))
+        for slot, cluster in clusters:
+            assert lies_in_a_window(rows, slot, slot["start"], slot["end"], *cluster.values())
+        for work in (*order["repairs"], *order["jobs"]):
+            if window := work["window"]:
+                assert lies_in_a_window(
+                    rows, work, *window.values(), work["start_km"], work["end_km"]
+                )
+    nights = {}
+    for slot in order["slots"]:
+        night = (datetime.fromisoformat(slot["start"]) - timedelta(hours=12)).date()
+        assert nights.setdefault(night, (slot["line"], slot["track"])) == (
+            slot["line"],
+            slot["track"],
+        )
+    assert len(order["repairs"]) <= scenario.spot_repair.per_month
+    assert scenario.order.budget is None or order["total_cost"] <= scenario.order.budget
+    repairs_cost = order["costs"]["repairs"]
+    assert sum(job["cost"] for job in order["jobs"]) + repairs_cost == pytest.approx(
+        order["total_cost"]
+    )

@@ -2,7 +2,7 @@
 
 from pydantic import StrictBool
 
-from railmaint_env.model.settings.table import NonNegative, OrNone, PositiveCount, Table, setting
+from railmaint_env.model.settings.table import Count, NonNegative, OrNone, Positive, Table, setting
 
 
 class Order(Table):
@@ -11,9 +11,15 @@ class Order(Table):
     repairs_first: StrictBool = setting(
         True, "Plan with a repair crew. With false, only whole sections are ground or replaced."
     )
+    resolution_km: OrNone[Positive] = setting(
+        0.25, 'The longest piece that is decided as one. With "none", whole sections.'
+    )
+    restriction_kmh: OrNone[Positive] = setting(None, "The speed to show with a restriction.")
     plug_m: NonNegative = setting(6.0, "Squats on one rail within this length share a repair.")
     budget: OrNone[NonNegative] = setting(None, "The most to spend in the programme's 12 months.")
     stale_months: NonNegative = setting(3.0, "An older survey gets a warning.")
-    futures: OrNone[PositiveCount] = setting(
-        None, 'Sampled futures of the programme. With "none", up to 40, by the size of the line.'
+    futures: OrNone[Count] = setting(
+        None,
+        'Sampled futures of the programme: with "none" up to 40, by the size of the line; with 0, '
+        "no programme.",
     )

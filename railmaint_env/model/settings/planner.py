@@ -2,7 +2,7 @@
 
 from pydantic import StrictBool
 
-from railmaint_env.model.settings.table import PositiveCount, Share, Table, setting
+from railmaint_env.model.settings.table import OrNone, PositiveCount, Share, Table, setting
 
 
 class Planner(Table):
@@ -12,4 +12,7 @@ class Planner(Table):
         0.001, "Accepted chance that a section passes a limit in any one month.", gt=0, lt=1
     )
     value_remaining_life: StrictBool = setting(False, "Value the rail left at the horizon.")
+    renewal_payback_months: OrNone[PositiveCount] = setting(
+        None, "With jobs and a crew: new rail must save its price in repairs within this time."
+    )
     futures: PositiveCount = setting(192, "Sampled five-year futures that tell it of new squats.")

@@ -1,19 +1,27 @@
 """From-to pairs of positions in a table other than a survey."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.positions.layout import PositionColumns, PositionFormat, find_places
+from railmaint_env.readers.positions.layout import (
+    PositionColumns,
+    PositionFormat,
+    find_places,
+    has_position,
+)
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.parts import Positions
 from railmaint_env.readers.positions.reading import PositionReader
 from railmaint_env.readers.tables.cells import text_of
-from railmaint_env.readers.tables.finding import Table
+from railmaint_env.readers.tables.finding import Table, find_table
 from railmaint_env.readers.tables.selection import Selection, select
 from railmaint_env.readers.tables.values import DoubtfulMarkError
 from railmaint_env.readers.track_names import name_columns, names_in
+
+_TWO_ENDS = re.compile(r"\s*(-?[^-–]+?)\s*(?:[-–]|\.\.|\bto\b)\s*(-?[^-–]+?)\s*")
 
 
 @dataclass(frozen=True)
@@ -82,3 +90,20 @@ def read_stretches(table: Table, described: Collection[int], like: Notation | No
     return Stretches(
         table, rows, places, starts, ends, lines, tracks, tuple(dict.fromkeys(warnings))
     )
+
+
+def parse_stretch(text: str, like: Notation) -> tuple[float, float]:
+    """The lower and upper end, in km, of a stretch that is typed in the notation ``like``.
+
+    >>> parse_stretch("11+600-11+000", Notation("km+m"))
+    (11.0, 11.6)
+    >>> parse_stretch("1,5–2,250", Notation("km", ","))
+    (1.5, 2.25)
+    """
+    ends = _TWO_ENDS.fullmatch(text.replace(like.decimal_mark, "."))
+    if ends is None:
+        raise InputError(f"{text!r} is not a stretch; write it as {like.write_stretch(11, 11.6)}")
+    content = f"from;to\n{ends[1]};{ends[2]}\n".encode()
+    table = find_table(content, repr(text), lambda header: float(has_position(header)))
+    start_km, end_km = read_stretches(table, (), like).stretch_km(0)
+    return start_km, start_km if end_km is None else end_km

@@ -4,47 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-import numpy as np
-
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Floats
 from railmaint_env.readers import PastWork, counted
 from railmaint_planner.condition.order_names import is_of_month
 from railmaint_planner.condition.survey_projection import Projection, carried_forward, work_since
 from railmaint_planner.condition.treated import treated_by
-from railmaint_planner.condition.wear import changes_wear, wear_of
 from railmaint_planner.inputs.notes import Notes, first_few
-from railmaint_planner.inputs.track_names import TrackName
 from railmaint_planner.months import last_day, months_between
 from railmaint_solvers.work.access import Spans
 
 # A squat that is due again so soon after its repair is more likely the old one, in an old survey.
 _RECENT_MONTHS = 12
-_MOST_NAMED = 5
+_JUST_GROUND_MONTHS = 3
 _MOST_SQUATS_NAMED = 20
 _NOUNS = {"grind": "grinding", "repair": "repair", "replace": "replacement"}
-
-
-def jobs_of_track(name: TrackName, jobs: Sequence[PastWork], notes: Notes) -> list[PastWork]:
-    """The jobs that may be on the track called ``name``."""
-    own = name.own_jobs(jobs)
-    if others := len(jobs) - len(own):
-        # If no job is left, the history may merely spell the track otherwise.
-        (notes.assumptions if own or name.ambiguous else notes.warnings).append(
-            f"Left out of the history: {counted(others, 'job')} on another line or track than "
-            f"{name}."
-        )
-    unnamed = [job for job in own if (name.line and not job.line) or (name.track and not job.track)]
-    if assumed := sum(not job.doubt for job in unnamed):
-        notes.assumptions.append(
-            f"The history has {counted(assumed, 'job')} without a line or a track, taken to be on "
-            f"{name}. The columns line and track say otherwise."
-        )
-    if named := [job for job in own if job.track and not name.track and not job.doubt]:
-        notes.assumptions.append(
-            f"The survey names no track, and is taken to be of the history's: {named[0].track}."
-        )
-    return own
 
 
 def relevant_jobs(
@@ -72,42 +46,6 @@ def relevant_jobs(
     return earlier
 
 
-def with_wear(scenario: Scenario, jobs: Sequence[PastWork], notes: Notes) -> Scenario:
-    """``scenario`` with each section's grindings after ``jobs``."""
-    line, most = scenario.line, scenario.grinding.max_grindings
-    wear, edges_km = wear_of(line, jobs), line.edges_km
-    if unsure := [job for job in jobs if job.work != "repair" and not changes_wear(job)]:
-        notes.warnings.append(
-            "These jobs change no count of grindings: "
-            f"{first_few([f'{_named(job)}, as {job.doubt}' for job in unsure], _MOST_NAMED)}."
-        )
-
-    def named(sections: Sequence[int]) -> str:
-        texts = [
-            f"km {edges_km[i]:g}–{edges_km[i + 1]:g} has {wear.highest[i]}"
-            + (f", in places {wear.lowest[i]}" if wear.lowest[i] < wear.highest[i] else "")
-            for i in sections[:_MOST_NAMED]
-        ]
-        return "; ".join(texts) + ("; and more" if len(sections) > _MOST_NAMED else "")
-
-    if over := np.flatnonzero(wear.highest > most).tolist():
-        notes.warnings.append(
-            f"A rail takes {most} grindings, but by the history {named(over)}. It is taken as "
-            "worn out; check that no replacement is missing from the history."
-        )
-    if uneven := np.flatnonzero(wear.lowest < wear.highest).tolist():
-        matters = (wear.highest[uneven] >= most).any()
-        (notes.warnings if matters else notes.assumptions).append(
-            f"A section's count of grindings is that of its most worn part: {named(uneven)}. "
-            "line.boundaries_km can make the sections follow the rail."
-        )
-    if any(line.grindings_used):
-        notes.assumptions.append(
-            "line.grindings_used is the count before the history's first row, which adds to it."
-        )
-    return scenario.updated({"line": {"grindings_used": np.minimum(wear.highest, most)}})
-
-
 def at_start_of_month(
     scenario: Scenario,
     survey: Survey,
@@ -127,6 +65,7 @@ def at_start_of_month(
             "The survey shows the line at the start of the month; if it is older, give --surveyed."
         )
         notes.warnings.extend(_repaired_before(scenario, survey, month, jobs))
+        notes.warnings.extend(_ground_before(survey, month, jobs))
         return Projection(survey.length_mm, survey.length_mm, {}, {})
     since, age_months = work_since(surveyed, jobs), months_between(surveyed, month)
     notes.assumptions.append(
@@ -193,6 +132,18 @@ def _lost_repairs(
             f"No squat of the survey lies at {counted(len(lost), 'repair')} made since, such as "
             f"that at km {lost[0].start_km:.3f}. A repaired squat may be ordered again."
         )
+
+
+def _ground_before(survey: Survey, month: date, jobs: Sequence[PastWork]) -> Iterator[str]:
+    """A survey without a date may be older than the last grinding, which is then ordered again."""
+    for job in reversed(jobs):
+        is_recent = job.work == "grind" and months_between(job.date, month) <= _JUST_GROUND_MONTHS
+        if is_recent and survey.inside([(job.start_km, job.end_km)]).any():
+            yield (
+                f"The survey has no date, so it is taken to show the {_named(job)} already. "
+                "If the survey is older, give --surveyed."
+            )
+            return
 
 
 def _repaired_before(

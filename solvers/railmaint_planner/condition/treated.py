@@ -13,6 +13,8 @@ from railmaint_planner.condition.wear import BOTH_RAILS
 _ROUNDING_KM = 0.00051
 # Two surveys, or a survey and a crew, may place one squat this far apart.
 _POSITION_ERROR_KM = 0.03
+# A squat this near to the end of new rail may as well lie in the old.
+_NEAR_THE_END_KM = 0.01
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ def treated_by(job: PastWork, scenario: Scenario, survey: Survey, length_mm: Flo
         unsure = dict.fromkeys(under.tolist(), job.doubt)
     elif job.work == "repair":
         unsure |= _doubts_about_position(job, scenario, survey, length_mm, under)
+    elif job.work == "replace":
+        unsure |= _doubts_at_the_ends(job, scenario, survey, length_mm, under)
     return Treated(under[~np.isin(under, list(unsure))], unsure)
 
 
@@ -68,6 +72,16 @@ def _doubts_about_rails(job: PastWork, survey: Survey, under: Ints) -> dict[int,
     if job.work == "repair" and not job.rail and len(set(rails)) > 1:
         return dict.fromkeys(under.tolist(), "its row names no rail, and both have a squat there")
     return {}
+
+
+def _doubts_at_the_ends(
+    job: PastWork, scenario: Scenario, survey: Survey, length_mm: Floats, under: Ints
+) -> dict[int, str]:
+    position_km = survey.position_km[under]
+    is_near = np.minimum(position_km - job.start_km, job.end_km - position_km) < _NEAR_THE_END_KM
+    is_due = length_mm[under] >= scenario.spot_repair.from_mm
+    reason = f"it ends within {1000 * _NEAR_THE_END_KM:.0f} m of a squat that is due"
+    return dict.fromkeys(under[is_near & is_due].tolist(), reason)
 
 
 def _doubts_about_position(

@@ -1,87 +1,83 @@
-"""What work costs, and which of it a budget leaves room for."""
+"""The repairs that a job saves, and which jobs a budget leaves room for."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from railmaint_env import Scenario, Survey
-from railmaint_env.model import (
-    GRIND,
-    NOTHING,
-    REPLACE,
-    Bools,
-    Floats,
-    Ints,
-    section_prices,
-    squat_ceiling_mm,
-)
+from railmaint_env import Survey
+from railmaint_env.model import GRIND, Bools, Floats, squat_ceiling_mm
 from railmaint_planner.condition.growth import Growth
+from railmaint_planner.decisions.jobs import PlannedJob, nights_for, own_prices, squats_in
+from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.decisions.repairs import most_repairs
 
 
-def costs_of(scenario: Scenario, actions: Ints, repairs: int) -> dict[str, float]:
-    """A month's spending by kind. Restrictions and disruption cost traffic, and are not spent."""
-    grinding, replacement = section_prices(scenario)
-    return {
-        "repairs": repairs * scenario.spot_repair.cost,
-        "grinding": float(grinding[actions == GRIND].sum()),
-        "hire": _hire(scenario) if (actions == GRIND).any() else 0.0,
-        "replacement": float(replacement[actions == REPLACE].sum()),
-    }
+@dataclass(frozen=True)
+class RepairsToCome:
+    """Which squats of ``survey``, all under the limit now, come due within some months."""
+
+    survey: Survey
+    if_left: Bools
+    if_ground: Bools
+
+    def saved_by(self, job: PlannedJob) -> int:
+        """How many of those repairs the job makes needless."""
+        squats = squats_in(self.survey, job.span)
+        still_due = self.if_ground[squats].sum() if job.action == GRIND else 0
+        return int(self.if_left[squats].sum() - still_due)
 
 
-def spending_on(scenario: Scenario, actions: Ints, repairs: int = 0) -> float:
-    """A month's spending in all."""
-    return sum(costs_of(scenario, actions, repairs).values())
+def repairs_to_come(problem: PlanningProblem, survey: Survey, months: int) -> RepairsToCome:
+    """The repairs of the next ``months`` at average growth, with and without a grinding now."""
+    scenario = problem.scenario
+    growth = Growth(scenario, survey.position_km)
+    now_mm = survey.length_mm
+
+    def comes_due(length_mm: Floats) -> Bools:
+        for _ in range(months - 1):
+            length_mm = growth.grown_mm(length_mm)
+        return (length_mm >= scenario.spot_repair.from_mm) & (now_mm <= squat_ceiling_mm(scenario))
+
+    ground_mm = np.where(problem.reachable(survey), growth.ground_mm(now_mm), now_mm)
+    return RepairsToCome(survey, comes_due(now_mm), comes_due(ground_mm))
 
 
 def within_budget(
-    scenario: Scenario, survey: Survey, reachable: Bools, actions: Ints, money: float, months: int
-) -> Ints:
-    """``actions`` without those that ``money``, which must last ``months``, has no room for.
+    problem: PlanningProblem, survey: Survey, jobs: Sequence[PlannedJob], money: float, months: int
+) -> list[PlannedJob]:
+    """Those of ``jobs`` that ``money``, which must last ``months``, has room for, the best first.
 
     Squats over the limit are paid for first. A grinding or replacement then goes ahead if it
     leaves enough for the repairs to come, or saves more in repairs than it costs.
     """
-    if math.isinf(money) or not actions.any():
-        return actions
-    crew, most = scenario.spot_repair, most_repairs(scenario, math.inf)
-    urgent = min(int((survey.length_mm > squat_ceiling_mm(scenario)).sum()), most)
-    money -= urgent * crew.cost
-    waiting, treated = _repairs_to_come(scenario, survey, reachable, actions, months)
-    saved, to_come = waiting - treated, waiting.sum()
-    grinding, replacement = section_prices(scenario)
-    prices = np.where(actions == GRIND, grinding, replacement)
-    kept = np.full_like(actions, NOTHING)
-    best_first = np.argsort(-saved / np.maximum(prices, 1e-9), kind="stable")
-    for section in best_first[actions[best_first] != NOTHING].tolist():
-        is_first_grinding = actions[section] == GRIND and GRIND not in kept
-        price = prices[section] + (_hire(scenario) if is_first_grinding else 0.0)
-        reserve = crew.cost * min(to_come - saved[section], most * months)
-        pays_for_itself = most and crew.cost * saved[section] >= price
+    if math.isinf(money) or not jobs:
+        return list(jobs)
+    scenario = problem.scenario
+    repair_cost = scenario.spot_repair.cost
+    most = most_repairs(scenario, math.inf)
+    money -= repair_cost * min(int((survey.length_mm > squat_ceiling_mm(scenario)).sum()), most)
+    coming = repairs_to_come(problem, survey, months)
+    saved = np.array([coming.saved_by(job) for job in jobs])
+    repairs_left = int(coming.if_left.sum())
+    prices = own_prices(problem, jobs)
+    kept: list[PlannedJob] = []
+    for index in np.argsort(-saved / np.maximum(prices, 1e-9), kind="stable").tolist():
+        more = [*kept, jobs[index]]
+        price = prices[index] + _grinders_price(problem, more) - _grinders_price(problem, kept)
+        reserve = repair_cost * min(repairs_left - saved[index], most * months)
+        pays_for_itself = most and repair_cost * saved[index] >= price
         if price + (0.0 if pays_for_itself else reserve) <= money:
-            kept[section] = actions[section]
-            money, to_come = money - price, to_come - saved[section]
+            kept = more
+            money -= price
+            repairs_left -= saved[index]
     return kept
 
 
-def _hire(scenario: Scenario) -> float:
-    return scenario.campaigns.cost if scenario.campaigns.enabled else 0.0
-
-
-def _repairs_to_come(
-    scenario: Scenario, survey: Survey, reachable: Bools, actions: Ints, months: int
-) -> tuple[Floats, Floats]:
-    """Each section's squats that come due within ``months``: if it waits, and after its action."""
-    line, growth = scenario.line, Growth(scenario, survey.position_km)
-    section, now_mm = line.section_of(survey.position_km), survey.length_mm
-    ground = (actions[section] == GRIND) & reachable
-    treated_mm = np.where(ground, growth.ground_mm(now_mm), now_mm)
-    treated_mm[actions[section] == REPLACE] = 0.0
-    counts = []
-    for length_mm in (now_mm, treated_mm):
-        for _ in range(months - 1):
-            length_mm = growth.grown_mm(length_mm)
-        due = (length_mm >= scenario.spot_repair.from_mm) & (now_mm <= squat_ceiling_mm(scenario))
-        counts.append(np.bincount(section, due, line.sections).astype(np.float64))
-    return counts[0], counts[1]
+def _grinders_price(problem: PlanningProblem, jobs: Sequence[PlannedJob]) -> float:
+    """The hire and the nights."""
+    rules = problem.rules
+    if not any(job.action == GRIND for job in jobs):
+        return 0.0
+    return rules.hire_cost + (rules.night_cost and rules.night_cost * nights_for(problem, jobs))

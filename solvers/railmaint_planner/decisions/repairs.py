@@ -15,11 +15,13 @@ from railmaint_env.model import (
     GRIND,
     NOTHING,
     Bools,
+    Floats,
     Ints,
     monthly_capacity,
     squat_ceiling_mm,
 )
 from railmaint_planner.condition.growth import Growth
+from railmaint_planner.inputs.territory import track_of
 
 # Positions are stored to a micrometre.
 _SLACK_KM = 2e-9
@@ -34,17 +36,26 @@ def most_repairs(scenario: Scenario, money: float) -> int:
     return int(min(crew.per_month, affordable))
 
 
-def crews_queue(scenario: Scenario, survey: Survey, ground: Bools, replaced: Bools) -> Ints:
+def crews_queue(
+    scenario: Scenario,
+    survey: Survey,
+    ground: Bools,
+    replaced: Bools,
+    margin_mm: Floats | float = 0.0,
+) -> Ints:
     """The squats that need a repair this month, the most pressing first.
 
-    ``ground`` marks those that the grinder reaches in time.
+    ``ground`` marks those that the grinder reaches in time. A squat counts as ``margin_mm``
+    longer in coming due, for the error of its length.
     """
     if not scenario.spot_repair.enabled:
         return np.empty(0, np.int64)
     now_mm, urgent = survey.length_mm, survey.length_mm > squat_ceiling_mm(scenario)
     ground_mm = Growth(scenario, survey.position_km).ground_mm(now_mm)
     length_mm = np.where(ground & ~urgent, ground_mm, now_mm)
-    due = np.flatnonzero(urgent | (~replaced & (length_mm >= scenario.spot_repair.from_mm)))
+    due = np.flatnonzero(
+        urgent | (~replaced & (length_mm + margin_mm >= scenario.spot_repair.from_mm))
+    )
     return due[np.argsort(-length_mm[due], kind="stable")]
 
 
@@ -110,7 +121,7 @@ def _best_plug(scenario: Scenario, survey: Survey, squat: int, free: Bools, queu
         return np.array([squat])
     km, plug_km = survey.position_km, scenario.order.plug_m / 1000 + _SLACK_KM
     near = np.arange(*np.searchsorted(km, [km[squat] - plug_km, km[squat] + plug_km]))
-    near = near[free[near]]
+    near = near[free[near] & (track_of(scenario, km[near]) == track_of(scenario, km[squat]))]
     if survey.rails:
         near = near[[survey.rails[each] == survey.rails[squat] for each in near]]
     most_mm = squat_ceiling_mm(scenario)

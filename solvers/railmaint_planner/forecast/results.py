@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from railmaint_env.model import Floats
+
 OUTLOOK_MONTHS = 24
 QUANTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
 
@@ -27,7 +31,11 @@ class Range:
 
 @dataclass(frozen=True)
 class Period:
-    """A month of the programme, or its whole year. ``restrictions`` counts section-months."""
+    """A month of the programme, or its whole year.
+
+    ``grindings``, ``replacements`` and ``restrictions`` count the sections that have any, in each
+    month.
+    """
 
     month: str
     grindings: Range
@@ -35,6 +43,9 @@ class Period:
     replacements: Range
     spending: Range
     restrictions: Range
+    ground_km: Range
+    renewed_km: Range
+    nights: Range
 
 
 @dataclass(frozen=True)
@@ -45,3 +56,9 @@ class Budget:
     without: Period
     extra_restrictions: float
     extra_restriction_cost: float
+
+
+def quantiles_of(values: Floats) -> dict[str, Floats]:
+    """The ``QUANTILES`` of ``values``, whose first axis is the future."""
+    found = np.quantile(values, list(QUANTILES.values()), axis=0, method="inverted_cdf")
+    return dict(zip(QUANTILES, found, strict=True))

@@ -8,22 +8,32 @@ from typing import Any
 import numpy as np
 
 from railmaint_env import Scenario
-from railmaint_env.model import FAST, NOTHING, Slots, advanced, squat_laws
+from railmaint_env.model import FAST, NOTHING, Slots, advanced, mean_limit_mm, squat_laws
 from railmaint_env.simulation import SECTION_KM
 from railmaint_planner.inputs.access import Access, km_in, quiet_hours, shortest_closure_hours
 
 # These decide by a section's mean, and would do nothing without a limit on it.
 _PAPERS_AGENTS = ("tio-mpc", "nominal-mpc", "exact-mpc", "cyclic", "current")
-_SOLVERS_WITH_MARGINS = ("joint", "exact", "scip")
+# These plan jobs of neighbouring pieces. Any other agent decides by whole sections.
+_AGENTS_WITH_JOBS = ("lifecycle", "hotspot")
+_RESTRICTION_MARGIN_KM = 0.1
+_BY_STRETCH = {"planner": {"renewal_payback_months": 60}, "estimate": {"crew_margin_sd": 1.0}}
 _SLOTS_PER_KM, _MOST_SLOTS, _MOST_WINDOWS = 2 / 25, 28, 62
 _KM_PER_CREW, _REPAIR_SHARE_OF_LIMIT, _MARGIN_KM = 100, 0.9, 0.02
 
 
 def with_planners_defaults(scenario: Scenario, agent: str, access: Access, month: date) -> Scenario:
     """``scenario``, whose line has its ends, with the values that ``plan`` gives it."""
+    if scenario.jobs.names("max_nights") and scenario.jobs.max_nights:
+        scenario = scenario.with_defaults({"slots": {"max_slots": scenario.jobs.max_nights}})
     if scenario.order.repairs_first:
         scenario = scenario.with_defaults(_repairs(scenario, agent) | _prices(scenario))
         scenario = scenario.with_defaults(_nights(scenario, access, month))
+    scenario = scenario.updated({"jobs": {"enabled": _goes_by_stretch(scenario, agent)}})
+    scenario = scenario.with_defaults(_jobs(scenario, month))
+    if scenario.jobs.enabled:
+        scenario = scenario.updated(_prices_by_km(scenario))
+        scenario = scenario.with_defaults(_BY_STRETCH)
     return scenario.with_defaults(
         {
             "limits": {"squat_mm": scenario.limits.severe_mm},
@@ -31,6 +41,62 @@ def with_planners_defaults(scenario: Scenario, agent: str, access: Access, month
             "slots": {"max_slots": _slots_by_length(scenario)},
         }
     )
+
+
+def _goes_by_stretch(scenario: Scenario, agent: str) -> bool:
+    """A limit on a section's mean can only be kept by deciding on that section as a whole."""
+    order = scenario.order
+    is_wanted = order.resolution_km is not None and order.repairs_first
+    return is_wanted and agent in _AGENTS_WITH_JOBS and crew_meets_limits(scenario)
+
+
+def crew_meets_limits(scenario: Scenario) -> bool:
+    """Whether there is a crew, and no limit on the mean, which repairs alone would not keep."""
+    return scenario.spot_repair.enabled and math.isinf(mean_limit_mm(scenario))
+
+
+def _jobs(scenario: Scenario, month: date) -> dict[str, Any]:
+    """No job or night has a price unless the user gives one, and the nights are the line's own."""
+    jobs = scenario.jobs
+    has_margin = jobs.names("restriction_margin_km")
+    margin_km = jobs.restriction_margin_km if has_margin else _RESTRICTION_MARGIN_KM
+    nights = [end - start for start, end in quiet_hours(scenario, month)]
+    night_hours = median(nights or [scenario.slots.min_hours])
+    night_hours = max(night_hours, shortest_closure_hours(scenario))
+    most_renewals = scenario.limits.replacements_per_month
+    return {
+        "jobs": {
+            "night_cost": 0.0,
+            "renewal_job_cost": 0.0,
+            "night_hours": night_hours - scenario.slots.setup_hours,
+            "max_nights": scenario.slots.max_slots,
+            "max_renewal_km": most_renewals and most_renewals * _section_km(scenario),
+            "restriction_margin_km": margin_km,
+            "restriction_cost_per_km": scenario.speed_restrictions.cost_per_month / (2 * margin_km),
+        },
+    }
+
+
+def _prices_by_km(scenario: Scenario) -> dict[str, Any]:
+    """A section's price is spread over the mean section's length."""
+    costs = scenario.costs
+    keys = [
+        key for key in ("per_grinding", "per_replacement") if getattr(costs, f"{key}_km") is None
+    ]
+    return {"costs": {f"{key}_km": getattr(costs, key) / _section_km(scenario) for key in keys}}
+
+
+def most_grinding_km(scenario: Scenario) -> float:
+    """The monthly limits that count sections, as kilometres of mean sections."""
+    limits = [scenario.limits.grindings_per_month]
+    if scenario.campaigns.enabled:
+        limits.append(scenario.campaigns.max_sections)
+    sections = min((limit for limit in limits if limit is not None), default=math.inf)
+    return 0.0 if scenario.jobs.max_nights == 0 else sections * _section_km(scenario)
+
+
+def _section_km(scenario: Scenario) -> float:
+    return _length_km(scenario) / scenario.line.sections
 
 
 def _length_km(scenario: Scenario) -> float:
@@ -81,11 +147,10 @@ def _nights(scenario: Scenario, access: Access, month: date) -> dict[str, Any]:
     needed = math.ceil(_length_km(scenario) / km_in(scenario, median(nights))) + 1
     offered = min(len(access.windows_in(month) or ()), _MOST_WINDOWS)
     # A plugin that knows of no margin would be refused, so it gets none unless the user asks.
-    has_margin = access.post_processor.rpartition("+")[2] in _SOLVERS_WITH_MARGINS
     return {
         "slots": {
             "min_hours": min(Slots().min_hours, *nights),
             "max_slots": max(min(needed, _MOST_SLOTS), _slots_by_length(scenario), offered),
         },
-        "machine": {"margin_km": _MARGIN_KM if has_margin else 0.0},
+        "machine": {"margin_km": _MARGIN_KM if access.knows_zones else 0.0},
     }

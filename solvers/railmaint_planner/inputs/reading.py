@@ -1,167 +1,189 @@
-"""Reading a planner's files, and putting them together into one month's task."""
+"""Reading a planner's files, and putting them together into one territory."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from railmaint_env import InputError, Scenario, Survey, SurveyFormat, read_survey_file
+import numpy as np
+
+from railmaint_env import Scenario
 from railmaint_env.readers import (
     Notation,
-    PastWork,
-    Progress,
+    PlanFiles,
     StrPath,
-    SurveyFile,
     counted,
-    folded,
     read_history,
     read_no_grind_zones,
     read_week,
     read_windows,
-    survey_notes,
 )
-from railmaint_env.simulation import SECTION_KM, cover, lay_out, named_extent_km
+from railmaint_env.simulation import lay_out
 from railmaint_planner.inputs.access import Access
+from railmaint_planner.inputs.defaults import with_planners_defaults
 from railmaint_planner.inputs.notes import Notes
-from railmaint_planner.inputs.track_names import TrackName
+from railmaint_planner.inputs.options import PlanOptions
+from railmaint_planner.inputs.sections import covering
+from railmaint_planner.inputs.surveys import Reading, all_squats, track_names
+from railmaint_planner.inputs.territory import (
+    Territory,
+    Track,
+    chained_access,
+    chained_edges_km,
+    chained_survey,
+    end_to_end,
+)
+from railmaint_planner.months import days_in
 
-_MOST_SHOWN = 12
 _UNNAMED = "It names several lines or tracks, and neither the survey nor --track says which this is"
 
 
-@dataclass(frozen=True)
-class Reader:
-    """Reads the user's files, and keeps what is in doubt or assumed in ``notes``."""
+def read_territory(
+    files: PlanFiles, readings: list[list[Reading]], month: date, options: PlanOptions, notes: Notes
+) -> Territory:
+    """The tracks of the surveys, with all that the other files say of them.
 
-    notes: Notes
-    progress: Progress
+    Args:
+        files: The files and the user's scenario.
+        readings: What the surveys say of each track.
+        month: The first day of the order's month.
+        options: The agent, the post-processor and the length of a section.
+        notes: Gets what is in doubt or assumed.
+    """
+    given = files.scenario
+    access = _any_time_anywhere(given, options.post_processor)
+    if files.timetable is not None:
+        week = read_week(files.timetable)
+        given = given.updated({"slots": {"hourly_cost": week.hourly_cost}})
+        access = replace(access, trains_per_hour=week.trains_per_hour)
 
-    def survey(
-        self,
-        source: Survey | StrPath,
-        given: Scenario,
-        survey_format: SurveyFormat | None,
-        as_of: date | None,
-    ) -> SurveyFile:
-        """A repair that the file dates after ``as_of`` is only planned."""
-        if isinstance(source, Survey):
-            return SurveyFile(source)
-        within_km = named_extent_km(given)
-        read = read_survey_file(
-            source, survey_format, within_km=within_km, as_of=as_of, progress=self.progress
-        )
-        empty = [] if len(read.survey) else ["It lists no squat, so the line is taken to be sound."]
-        self.notes.dangers += [f"{Path(source).name}: {each}" for each in (*read.warnings, *empty)]
-        self.notes.assumptions += [f"{Path(source).name}: {note}" for note in survey_notes(read)]
-        return read
+    squats = [all_squats(each) for each in readings]
+    covered = [covering(given, each, options.section_km, notes) for each in squats]
+    tracks: Sequence[Track] = [
+        Track(name, scenario.line, tuple((each.day, each.read.survey) for each in own))
+        for name, scenario, own in zip(track_names(files, readings), covered, readings, strict=True)
+    ]
+    newest = max((own[-1] for own in readings), key=lambda each: each.day or date.min)
+    notation = newest.read.notation
+    if files.windows is not None:
+        tracks = _with_windows(tracks, files.windows, notation, notes)
+    if files.no_grind is not None:
+        tracks = _with_zones(tracks, files.no_grind, notation, notes)
+    if files.history is not None:
+        tracks = _with_history(tracks, files.history, notation, notes)
 
-    def history(self, path: StrPath, like: Notation) -> tuple[PastWork, ...]:
-        """The jobs in order of date."""
-        read = read_history(path, like)
-        self._warn(path, read.warnings)
-        return read.jobs
-
-    def with_windows(self, access: Access, path: StrPath, month: date, name: TrackName) -> Access:
-        """``access`` within the closures on offer."""
-        read = read_windows(path)
-        self._warn(path, read.warnings)
-        windows, unsure = name.own_rows(read.windows)
-        if unsure:
-            self._warn(path, [f"{_UNNAMED}, so none of the windows that name one is used."])
-        access = replace(access, windows=tuple(windows))
-        if not access.windows_in(month):
-            self._warn(path, [f"No window lies in {month:%Y-%m}, so nothing can be ground."])
-        return access
-
-    def with_zones(
-        self, access: Access, path: StrPath, like: Notation, line: Scenario, name: TrackName
-    ) -> Access:
-        """``access`` outside the no-grind zones."""
-        read, (start_km, end_km) = read_no_grind_zones(path, like), named_extent_km(line)
-        self._warn(path, read.warnings)
-        sure, unsure = name.own_rows(read.zones)
-        zones = tuple(sorted([*sure, *unsure]))
-        if unsure:
-            self._warn(path, [f"{_UNNAMED}, so all their zones are kept clear."])
-        if not zones:
-            where = f" on {name}" if read.zones else ""
-            self._warn(path, [f"It lists no zone{where}, so the grinder may work anywhere."])
-        elif not any(z.start_km <= end_km and start_km <= z.end_km for z in zones):
-            self._warn(path, [f"No zone lies on km {start_km:g}–{end_km:g}; check their unit."])
-        return replace(access, zones=zones)
-
-    def _warn(self, path: StrPath, warnings: Iterable[str]) -> None:
-        self.notes.warnings += [f"{Path(path).name}: {warning}" for warning in warnings]
-
-
-def with_timetable(given: Scenario, access: Access, path: StrPath) -> tuple[Scenario, Access]:
-    """The scenario with a weekly table's costs, and the access with its trains."""
-    week = read_week(path)
-    scenario = given.updated({"slots": {"hourly_cost": week.hourly_cost}})
-    return scenario, replace(access, trains_per_hour=week.trains_per_hour)
-
-
-def covering(given: Scenario, read: SurveyFile, section_km: float, notes: Notes) -> Scenario:
-    """``given`` with a line that covers the survey, named as the survey names it if need be."""
-    names = {"name": read.line, "track": read.track}
-    for key, found in names.items():
-        if found and (named := getattr(given.line, key)) and folded(named) != folded(found):
-            notes.warnings.append(f"line.{key} is {named!r}, but the survey has {found!r}.")
-    if section_km != SECTION_KM and given.line.names("sections"):
-        notes.notices.append(
-            f"--section-km {section_km:g} is not used, since the scenario or --sections already "
-            "gives the sections."
-        )
-    printable = {key: _printable(name) for key, name in names.items() if name}
-    try:
-        covered = cover(given, read.survey, section_km).with_defaults({"line": printable})
-        lay_out(covered, read.survey)
-    except InputError as error:
-        # There will be no order to carry the warnings, and they often name the cause.
-        raise InputError("\n".join([str(error), *notes.all_warnings()])) from None
-    notes.warnings += _loose_lists(given, covered)
-    return covered
-
-
-def name_of(given: Scenario, read: SurveyFile, survey_format: SurveyFormat | None) -> TrackName:
-    """The track's names for the history. The survey's come first, since they go with its squats."""
-    where = dict(survey_format.where) if survey_format and read.filtered else {}
-    picked = {folded(value) for value in where.values()}
-    names = {"line": read.line, "track": read.track}
-    ambiguous = tuple(
-        key
-        for key, name in names.items()
-        if name and any(f" {value} " in f" {folded(name)} " for value in picked)
+    tracks = end_to_end(tracks)
+    access = chained_access(access, tracks)
+    if files.windows is not None and not access.windows_in(month):
+        where = " on these kilometres" if any(track.windows for track in tracks) else ""
+        message = f"No window lies{where} in {month:%Y-%m}, so nothing can be ground."
+        _warn(files.windows, [message], notes)
+    scenario = covered[0] if len(tracks) == 1 else _chained(given, tracks)
+    scenario = with_planners_defaults(scenario, options.agent, access, month)
+    scenario = scenario.updated({"slots": {"month_days": days_in(month)}})
+    scenario, _ = lay_out(scenario, chained_survey(tracks, [each.survey for each in squats]))
+    by_file = {each.source: each.read for own in readings for each in own}.values()
+    return Territory(
+        tuple(tracks),
+        scenario,
+        access,
+        notation,
+        skipped_rows=sum(read.skipped for read in by_file),
+        unread_columns=tuple(dict.fromkeys(c for read in by_file for c in read.unread_columns)),
     )
-    return TrackName(read.line or given.line.name, read.track or given.line.track, ambiguous)
 
 
-def fixed_line(given: Scenario, read: SurveyFile, section_km: float) -> Scenario:
-    """``given`` with the boundaries that cover a survey, so that no later survey moves them."""
-    line = covering(given, read, section_km, Notes()).line
-    names = {key: getattr(line, key) for key in ("name", "track") if line.names(key)}
-    return given.updated({"line": {"boundaries_km": line.edges_km.round(9), **names}})
+def _any_time_anywhere(given: Scenario, post_processor: str | None) -> Access:
+    repairs_first = given.order.repairs_first
+    name = post_processor or ("joint" if repairs_first else "exact")
+    may_be_short = repairs_first and not given.slots.names("min_hours")
+    return Access(name, seeks_quiet_hours=name == "joint" and may_be_short)
 
 
-def _printable(name: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in name[:200])
+def _chained(given: Scenario, tracks: Sequence[Track]) -> Scenario:
+    lines = [track.line for track in tracks]
+    by_section = {
+        key: np.concatenate([np.resize(getattr(line, key), line.sections) for line in lines])
+        for key in ("grindings_used", "growth_factor")
+    }
+    edges_km = chained_edges_km(tracks, [line.edges_km for line in lines])
+    starts_km = [track.line.start_km + track.offset_km for track in tracks[1:]]
+    return given.updated(
+        {"line": {"boundaries_km": edges_km, **by_section}, "jobs": {"track_starts_km": starts_km}}
+    )
 
 
-def _loose_lists(given: Scenario, covered: Scenario) -> Iterator[str]:
-    """A value for each section means nothing unless the sections stay where they are."""
-    line, edges_km = given.line, covered.line.edges_km
-    if line.names("start_km") and (line.names("end_km") or not line.names("sections")):
-        return
-    for key in ("grindings_used", "growth_factor"):
-        if line.names(key) and len(set(values := getattr(line, key))) > 1:
-            shown = [
-                f"km {edges_km[index]:g}–{edges_km[index + 1]:g}: {value:g}"
-                for index, value in enumerate(values[:_MOST_SHOWN])
-            ]
-            if len(values) > _MOST_SHOWN:
-                shown.append(f"and {counted(len(values) - _MOST_SHOWN, 'more section')}")
-            yield (
-                f"The sections follow this survey, and may lie elsewhere for the next. line.{key} "
-                f"went to {', '.join(shown)}. Fix them with --start-km and --end-km, or with "
-                "`railmaint init --survey`."
-            )
+def _with_windows(
+    tracks: Sequence[Track], path: StrPath, like: Notation, notes: Notes
+) -> list[Track]:
+    read = read_windows(path, like)
+    _warn(path, read.warnings, notes)
+    result = []
+    for track in tracks:
+        windows, unsure = track.name.own_rows(read.windows)
+        if unsure:
+            _warn(path, [f"{_UNNAMED}, so none of the windows that name one is used."], notes)
+        result.append(replace(track, windows=tuple(windows)))
+    return result
+
+
+def _with_zones(
+    tracks: Sequence[Track], path: StrPath, like: Notation, notes: Notes
+) -> list[Track]:
+    read = read_no_grind_zones(path, like)
+    _warn(path, read.warnings, notes)
+    result = []
+    for track in tracks:
+        sure, unsure = track.name.own_rows(read.zones)
+        if unsure:
+            _warn(path, [f"{_UNNAMED}, so all their zones are kept clear."], notes)
+        result.append(replace(track, zones=tuple(sorted([*sure, *unsure]))))
+    own = [(track, zone) for track in result for zone in track.zones]
+    if not own:
+        where = f" on {' or '.join(str(track.name) for track in tracks)}" if read.zones else ""
+        _warn(path, [f"It lists no zone{where}, so the grinder may work anywhere."], notes)
+    elif not any(track.on_chain(zone.start_km, zone.end_km) for track, zone in own):
+        extent = f"km {tracks[0].line.start_km:g}–{tracks[0].line.end_km:g}"
+        _warn(path, [f"No zone lies on {extent}; check their unit."], notes)
+    elif others := [z for z in read.zones if all(track.name.is_other(z) for track in tracks)]:
+        notes.assumptions.append(
+            f"{Path(path).name}: Left out {counted(len(others), 'zone')} of another line or track."
+        )
+    return result
+
+
+def _with_history(
+    tracks: Sequence[Track], path: StrPath, like: Notation, notes: Notes
+) -> list[Track]:
+    read = read_history(path, like)
+    _warn(path, read.warnings, notes)
+    result = [replace(track, history=tuple(track.name.own_jobs(read.jobs))) for track in tracks]
+    names = " or ".join(str(track.name) for track in tracks)
+    if others := sum(all(track.name.is_other(job) for track in tracks) for job in read.jobs):
+        # If no job is left, the history may merely spell the track otherwise.
+        is_expected = others < len(read.jobs) or (len(tracks) == 1 and tracks[0].name.ambiguous)
+        (notes.assumptions if is_expected else notes.warnings).append(
+            f"Left out of the history: {counted(others, 'job')} on another line or track than "
+            f"{names}."
+        )
+    for track in result:
+        notes.assumptions += _assumed_places(track)
+    return result
+
+
+def _assumed_places(track: Track) -> Iterable[str]:
+    name = track.name
+    jobs = [job for job in track.history if not job.doubt]
+    if unnamed := sum(
+        bool((name.line and not j.line) or (name.track and not j.track)) for j in jobs
+    ):
+        yield (
+            f"The history has {counted(unnamed, 'job')} without a line or a track, taken to be on "
+            f"{name}. The columns line and track say otherwise."
+        )
+    if named := [job.track for job in jobs if job.track and not name.track]:
+        yield f"The survey names no track, and is taken to be of the history's: {named[0]}."
+
+
+def _warn(path: StrPath, warnings: Iterable[str], notes: Notes) -> None:
+    notes.warnings += [f"{Path(path).name}: {warning}" for warning in warnings]

@@ -8,10 +8,10 @@ import numpy as np
 
 from railmaint_env.model import Floats
 from railmaint_env.readers import NoGrindZone, Notation, counted
+from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.inputs.access import by_hour, runs_of
-from railmaint_planner.inputs.problem import PlanningProblem
 from railmaint_planner.months import days_in
-from railmaint_planner.order.work_order import Closure, Stretch
+from railmaint_planner.order.entries import Closure, Stretch
 from railmaint_solvers.work.plan import Slot
 
 # A zone this near to a night's work is named, since the operator must look out for it.
@@ -19,9 +19,7 @@ _NEAR_KM = 0.1
 _MOST_TIMES = 3
 
 
-def closures_of(
-    problem: PlanningProblem, slots: Sequence[Slot], notation: Notation
-) -> tuple[Closure, ...]:
+def closures_of(problem: PlanningProblem, slots: Sequence[Slot]) -> tuple[Closure, ...]:
     """Times are rounded outwards to the minute, so that the work still fits.
 
     A closure that would then overlap the one before it starts when that ends, and lasts as much
@@ -36,27 +34,33 @@ def closures_of(
             minutes = math.ceil(60 * (slot.end_hour - slot.start_hour) - 1e-4)
             window = next(span for span in spans if slot.end_hour <= span[1] + 1e-4)
             end = min(start + timedelta(minutes=minutes), _clock_times(problem.month, *window)[1])
-        closures.append(_closure(problem, slot, start, end, notation))
+        closures.append(_closure(problem, slot, start, end))
     return tuple(closures)
 
 
-def _closure(
-    problem: PlanningProblem, slot: Slot, start: datetime, end: datetime, notation: Notation
-) -> Closure:
+def _closure(problem: PlanningProblem, slot: Slot, start: datetime, end: datetime) -> Closure:
     shares, trains = _shares_of_hours(problem.month, slot), problem.access.trains_per_hour
-    low_km, high_km = slot.clusters[0][0] - _NEAR_KM, slot.clusters[-1][1] + _NEAR_KM
-    zones = [z for z in problem.access.zones if z.start_km <= high_km and low_km <= z.end_km]
+    notation = problem.territory.notation
+    track = problem.territory.track_at(sum(slot.clusters[0]) / 2)
+    clusters = [(track.own_km(float(a)), track.own_km(float(b))) for a, b in slot.clusters]
+    if problem.by_stretch:  # as the jobs are
+        clusters = [(round(a, 6), round(b, 6)) for a, b in clusters]
+    zones = [
+        zone
+        for zone in track.zones
+        if any(zone.start_km <= b + _NEAR_KM and a - _NEAR_KM <= zone.end_km for a, b in clusters)
+    ]
     return Closure(
         start,
         end,
         (end - start) / timedelta(hours=1),
-        tuple(Stretch(float(a), float(b)) for a, b in slot.clusters),
-        tuple(_written(a, b, zones, notation) for a, b in slot.clusters),
+        tuple(Stretch(a, b) for a, b in clusters),
+        tuple(_written(a, b, zones, notation) for a, b in clusters),
         None if trains is None else math.ceil(shares @ by_hour(trains, problem.month) - 1e-6),
         round(float(shares @ by_hour(problem.scenario.slots.hourly_cost, problem.month)), 6),
         tuple(f"{notation.write_stretch(z.start_km, z.end_km)} {z.reason}".strip() for z in zones),
-        problem.name.line,
-        problem.name.track,
+        track.name.line,
+        track.name.track,
     )
 
 
@@ -70,6 +74,7 @@ def traffic_warnings(problem: PlanningProblem, slot: Slot, closure: Closure) -> 
     ]
     if not times:
         return
+    times = [(max(start, closure.start), end) for start, end in times]
     when = ", ".join(f"from {a:%a %H:%M} to {b:%a %H:%M}" for a, b in times[:_MOST_TIMES])
     if len(times) > _MOST_TIMES:
         when += " and later"

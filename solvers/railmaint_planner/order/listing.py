@@ -1,29 +1,33 @@
-"""From the month's decisions to the lists of a work order."""
+"""An order's lists of squats, of sections and of tracks."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from railmaint_env import Survey
-from railmaint_env.model import ACTION_NAMES, GRIND, Bools, squat_ceiling_mm
-from railmaint_env.readers import Notation
+from railmaint_env.model import ACTION_NAMES, GRIND, Bools, Ints, squat_ceiling_mm
+from railmaint_planner.condition.add_up import Condition
 from railmaint_planner.condition.growth import due_dates
-from railmaint_planner.condition.survey_projection import Projection
+from railmaint_planner.decisions.closure_times import windows_for
+from railmaint_planner.decisions.jobs import actions_of
 from railmaint_planner.decisions.month import Decisions
+from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.forecast.results import SectionOutlook
-from railmaint_planner.inputs.problem import PlanningProblem
-from railmaint_planner.order.work_order import (
+from railmaint_planner.months import last_day
+from railmaint_planner.order.entries import (
+    MissedSquat,
     RemovedSquat,
     Repair,
-    Restriction,
     Section,
     Squat,
+    TrackExtent,
     UntreatedSquat,
     UrgentSquat,
 )
+from railmaint_planner.order.reasons import Reasons
+from railmaint_planner.order.stretches import times_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Listing:
 
     problem: PlanningProblem
     decided: Decisions
-    notation: Notation
+    conditions: Sequence[Condition]
 
     def urgent(self) -> tuple[UrgentSquat, ...]:
         """The squats that are over the limit now."""
@@ -43,54 +47,42 @@ class Listing:
         )
 
     def repairs(self) -> tuple[Repair, ...]:
-        """The crew's jobs, the soonest due first, and then along the line."""
-        problem, survey, repairs = self.problem, self.problem.survey, []
+        """The crew's jobs, R1 and on: the soonest due first, and then along the tracks."""
+        problem = self.problem
+        survey = problem.survey
         days = due_dates(problem.scenario, survey.position_km, survey.length_mm, problem.month)
-        for plug in self.decided.plugs:
+        plugs = sorted(self.decided.plugs, key=lambda plug: (min(days[i] for i in plug), plug[0]))
+        due = [min(days[squat] for squat in plug) for plug in plugs]
+        latest = [min(day, last_day(problem.month)) for day in due]
+        places_km = [(survey.position_km[plug[0]], survey.position_km[plug[-1]]) for plug in plugs]
+        windows = windows_for(problem, places_km, latest)
+        repairs = []
+        for index, plug in enumerate(plugs):
+            squats = tuple(Squat(**self._facts(squat)) for squat in plug)
             repairs.append(
                 Repair(
                     **self._facts(int(plug[survey.length_mm[plug].argmax()])),
-                    due=min(days[squat] for squat in plug),
-                    start_km=float(survey.position_km[plug[0]]),
-                    end_km=float(survey.position_km[plug[-1]]),
-                    squats=tuple(Squat(**self._facts(squat)) for squat in plug),
+                    due=due[index],
+                    start_km=squats[0].position_km,
+                    end_km=squats[-1].position_km,
+                    squats=squats,
+                    id=f"R{index + 1}",
+                    window=times_of(windows[index]),
+                    request_closure_by=None if windows[index] else latest[index],
                 )
             )
-        return tuple(sorted(repairs, key=lambda each: (each.due, each.position_km)))
-
-    def restrictions(self) -> tuple[Restriction, ...]:
-        """The sections that need slow trains."""
-        problem, exposed = self.problem, self.decided.exposed
-        by_section, edges_km = defaultdict(list), problem.scenario.line.edges_km.tolist()
-        for squat in exposed:
-            by_section[int(problem.section[squat])].append(squat)
-        return tuple(
-            Restriction(
-                index + 1,
-                edges_km[index],
-                edges_km[index + 1],
-                min(exposed[squat].since for squat in squats),
-                len(squats),
-                float(problem.survey.length_mm[squats].max()),
-                _last_of([exposed[squat].until for squat in squats]),
-                problem.name.line,
-                problem.name.track,
-            )
-            for index, squats in sorted(by_section.items())
-        )
+        return tuple(repairs)
 
     def untreated(self) -> tuple[UntreatedSquat, ...]:
         """The squats to which nothing is done."""
-        problem, decided = self.problem, self.decided
+        problem = self.problem
+        decided = self.decided
         length_mm = problem.survey.length_mm
+        is_in_job = actions_of(problem, decided.jobs)[problem.piece] == GRIND
         reasons = np.select(
-            [
-                decided.waiting,
-                ~problem.reachable(problem.survey),
-                decided.actions[problem.section] == GRIND,
-            ],
+            [decided.waiting, ~problem.reachable(problem.survey), is_in_job],
             ["waits for the crew", "the grinder may not work there", "outside the clusters"],
-            "the section waits",
+            "its stretch waits" if problem.by_stretch else "the section waits",
         ).tolist()
         severe = (length_mm > problem.scenario.limits.severe_mm).tolist()
         left = ~(decided.ground | decided.repaired | decided.replaced) & (length_mm > 0)
@@ -99,42 +91,78 @@ class Listing:
             for squat in self._longest_first(left)
         )
 
-    def removed(self, surveyed: Survey, projection: Projection) -> tuple[RemovedSquat, ...]:
-        """The squats of ``surveyed`` that past work has taken out."""
-        length_mm = projection.untreated_mm.tolist()
-        return tuple(
+    def removed(self) -> tuple[RemovedSquat, ...]:
+        """The surveyed squats that past work has taken out."""
+        from_mm = self.problem.scenario.spot_repair.from_mm
+        removed = [
             RemovedSquat(
-                **self._facts(squat, surveyed) | {"length_mm": length_mm[squat]},
+                **self._facts(first + squat, float(condition.untreated_mm[squat])),
                 work=job.work,
                 done=job.date,
-                would_be_due=length_mm[squat] >= self.problem.scenario.spot_repair.from_mm,
+                would_be_due=bool(condition.untreated_mm[squat] >= from_mm),
             )
-            for squat, job in sorted(projection.removed.items(), key=lambda x: -length_mm[x[0]])
-            if surveyed.length_mm[squat] > 0
+            for first, condition in zip(self._firsts.tolist(), self.conditions, strict=True)
+            for squat, job in condition.removed.items()
+        ]
+        return tuple(sorted(removed, key=lambda each: -each.length_mm))
+
+    def missed(self) -> tuple[MissedSquat, ...]:
+        """The squats that are kept though the newest survey of their stretch did not find them."""
+        last_seen = [day for condition in self.conditions for day in condition.last_seen]
+        missed = np.concatenate([condition.missed for condition in self.conditions])
+        return tuple(
+            MissedSquat(**self._facts(squat), last_seen=last_seen[squat])
+            for squat in self._longest_first(missed)
         )
 
-    def sections(self, outlooks: list[SectionOutlook]) -> tuple[Section, ...]:
-        """Each section as it is, with its action and its outlook."""
-        problem, decided = self.problem, self.decided
-        edges_km = problem.scenario.line.edges_km.tolist()
-        firsts = np.searchsorted(problem.section, np.arange(1, len(outlooks)))
-        return tuple(
-            Section(
-                index + 1,
-                edges_km[index],
-                edges_km[index + 1],
-                len(length_mm),
-                float(length_mm.sum() / max(len(length_mm), 1)),
-                float(length_mm.max(initial=0.0)),
-                int(decided.situation.grindings_used[index]),
-                ACTION_NAMES[decided.actions[index]],
-                decided.reasons[index],
-                outlooks[index],
-                problem.name.line,
-                problem.name.track,
+    def sections(self, outlooks: list[SectionOutlook], reasons: Reasons) -> tuple[Section, ...]:
+        """Each of the user's sections as it is, with the heaviest work in it and its outlook."""
+        problem = self.problem
+        edges_km = problem.territory.scenario.line.edges_km.tolist()
+        first_pieces = np.flatnonzero(np.diff(problem.section_of_piece, prepend=-1))
+        used = np.maximum.reduceat(problem.grindings_used, first_pieces).tolist()
+        actions = np.maximum.reduceat(actions_of(problem, self.decided.jobs), first_pieces).tolist()
+        first_squats = np.searchsorted(problem.section, np.arange(1, len(outlooks)))
+        sections = []
+        for index, length_mm in enumerate(np.split(problem.survey.length_mm, first_squats)):
+            span = edges_km[index], edges_km[index + 1]
+            track, start_km, end_km = problem.territory.own_stretch(*span)
+            sections.append(
+                Section(
+                    section=index + 1,
+                    start_km=start_km,
+                    end_km=end_km,
+                    squats=len(length_mm),
+                    mean_mm=float(length_mm.sum() / max(len(length_mm), 1)),
+                    longest_mm=float(length_mm.max(initial=0.0)),
+                    grindings_used=used[index],
+                    action=ACTION_NAMES[actions[index]],
+                    reason=reasons.for_section(index, span),
+                    outlook=outlooks[index],
+                    line=track.name.line,
+                    track=track.name.track,
+                )
             )
-            for index, length_mm in enumerate(np.split(problem.survey.length_mm, firsts))
+        return tuple(sections)
+
+    def tracks(self) -> tuple[TrackExtent, ...]:
+        """The tracks that are planned."""
+        return tuple(
+            TrackExtent(
+                line=track.name.line,
+                track=track.name.track,
+                start_km=track.line.start_km,
+                end_km=track.line.end_km,
+                surveyed=tuple(day for day, _ in track.surveys if day),
+                offset_km=track.offset_km,
+            )
+            for track in self.problem.territory.tracks
         )
+
+    @cached_property
+    def _firsts(self) -> Ints:
+        """The index of each track's first squat."""
+        return np.cumsum([0, *(len(condition.survey) for condition in self.conditions[:-1])])
 
     def _longest_first(self, chosen: Bools) -> list[int]:
         order = np.argsort(-self.problem.survey.length_mm, kind="stable")
@@ -148,21 +176,21 @@ class Listing:
             return "replace"
         return "grind" if self.decided.ground[squat] else "none"
 
-    def _facts(self, squat: int, survey: Survey | None = None) -> dict[str, Any]:
-        survey = self.problem.survey if survey is None else survey
-        position_km = float(survey.position_km[squat])
-        written = survey.written[squat] if survey.written else self.notation.write(position_km)
+    def _facts(self, squat: int, length_mm: float | None = None) -> dict[str, Any]:
+        territory = self.problem.territory
+        track = int(np.searchsorted(self._firsts, squat, side="right")) - 1
+        survey = self.conditions[track].survey
+        own = squat - int(self._firsts[track])
+        position_km = float(survey.position_km[own])
         return {
             "position_km": position_km,
-            "position": written,
-            "rail": survey.rails[squat] if survey.rails else "",
-            "length_mm": float(survey.length_mm[squat]),
-            "label": survey.labels[squat] if survey.labels else "",
+            "position": survey.written[own]
+            if survey.written
+            else territory.notation.write(position_km),
+            "rail": survey.rails[own] if survey.rails else "",
+            "length_mm": float(survey.length_mm[own]) if length_mm is None else length_mm,
+            "label": survey.labels[own] if survey.labels else "",
             "section": int(self.problem.section[squat]) + 1,
-            "line": self.problem.name.line,
-            "track": self.problem.name.track,
+            "line": territory.tracks[track].name.line,
+            "track": territory.tracks[track].name.track,
         }
-
-
-def _last_of(days: list[date | None]) -> date | None:
-    return max(day for day in days if day) if all(days) else None

@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from railmaint_env import Survey
 from railmaint_env.model import GRIND, squat_ceiling_mm
 from railmaint_env.readers import counted
+from railmaint_planner.decisions.jobs import spans_of
 from railmaint_planner.decisions.month import Decisions
+from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.decisions.repairs import most_repairs
 from railmaint_planner.inputs.notes import Notes
-from railmaint_planner.inputs.problem import PlanningProblem
 from railmaint_planner.order.closures import traffic_warnings
-from railmaint_planner.order.work_order import Closure, Section
+from railmaint_planner.order.entries import Closure, Section
+from railmaint_planner.order.reasons import Reasons
+from railmaint_planner.spans import inside, overlaps, without
 
 # More warnings of one kind than this are summed up, so that they do not bury the others.
 _MOST_OF_A_KIND = 3
@@ -21,6 +23,7 @@ _MOST_OF_A_KIND = 3
 def add_work_warnings(
     problem: PlanningProblem,
     decided: Decisions,
+    reasons: Reasons,
     sections: Sequence[Section],
     closures: Sequence[Closure],
     notes: Notes,
@@ -32,16 +35,24 @@ def add_work_warnings(
         *_summed_up(_limits_at_risk(problem, decided, sections)),
     ]
     notes.dangers += _shared_plugs(problem, decided)
-    notes.warnings += _summed_up(
-        (index + 1, f": {decided.reasons[index]}") for index in decided.unbooked
-    )
+    notes.warnings += _summed_up(_unbooked(problem, decided, reasons))
     notes.warnings += _summed_up(_missed_squats(problem, decided, sections))
     notes.warnings += _summed_up(_overshoots(problem, decided))
     # The paper's traffic is no reason to doubt a window that the user was offered.
     if problem.access.windows is None or problem.scenario.slots.names("hourly_cost"):
-        for slot, closure in zip(decided.work.slots, closures, strict=True):
+        for slot, closure in zip(decided.nights.slots, closures, strict=True):
             notes.warnings += traffic_warnings(problem, slot, closure)
-    notes.notices += [f"{problem.agent_name}: {note}." for note in decided.agents_notes]
+    notes.notices += [f"{problem.agent_name}: {note}." for note in decided.choice.notes]
+
+
+def _unbooked(
+    problem: PlanningProblem, decided: Decisions, reasons: Reasons
+) -> Iterator[tuple[int, str]]:
+    line = problem.territory.scenario.line
+    for job, why in sorted(decided.held_back.items()):
+        if why.startswith("no night"):
+            section = int(line.section_of(np.array(sum(job.span) / 2)))
+            yield section + 1, f": {reasons.why_held_back(job)}"
 
 
 def _summed_up(by_section: Iterable[tuple[int, str]]) -> list[str]:
@@ -70,7 +81,7 @@ def _shared_plugs(problem: PlanningProblem, decided: Decisions) -> Iterator[str]
     if unknown := [plug for plug in shared if not (survey.rails and survey.rails[plug[0]])]:
         yield (
             f"The survey names no rail for squats that share a plug, as at "
-            f"{_place(survey, unknown[0][0])}. They are taken to be on the same rail; "
+            f"{_place(problem, unknown[0][0])}. They are taken to be on the same rail; "
             "if they are not, each rail needs its own repair."
         )
 
@@ -83,13 +94,17 @@ def _late_nights(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:
         first = min(late, key=lambda squat: decided.exposed[squat].since)
         yield (
             f"With fast growth, {counted(len(late), 'squat')} may pass the limit before the "
-            f"grinder comes: the first at {_place(problem.survey, first)}, on "
+            f"grinder comes: the first at {_place(problem, first)}, on "
             f"{decided.exposed[first].since}."
         )
 
 
-def _place(survey: Survey, squat: int) -> str:
-    return survey.written[squat] if survey.written else f"km {survey.position_km[squat]:.3f}"
+def _place(problem: PlanningProblem, squat: int) -> str:
+    survey = problem.survey
+    track = problem.territory.track_at(survey.position_km[squat])
+    position = f"km {track.own_km(survey.position_km[squat]):.3f}"
+    position = (survey.written and survey.written[squat]) or position
+    return f"{position} on {track.name}" if len(problem.territory.tracks) > 1 else position
 
 
 def _limits_at_risk(
@@ -98,7 +113,7 @@ def _limits_at_risk(
     restricted = {int(problem.section[squat]) + 1 for squat in decided.exposed}
     for each in sections:
         if each.section in restricted and problem.scenario.speed_restrictions.enabled:
-            yield each.section, " needs a speed restriction."
+            yield each.section, f" needs a speed restriction{' in part' * problem.by_stretch}."
         elif each.outlook.over_limit_in_month["p10"] == 1:
             yield each.section, " may be over a limit at the end of this month."
 
@@ -107,6 +122,9 @@ def _missed_squats(
     problem: PlanningProblem, decided: Decisions, sections: Sequence[Section]
 ) -> Iterator[tuple[int, str]]:
     left = ~decided.ground & ~decided.repaired & (problem.survey.length_mm > 0)
+    left &= inside(spans_of(decided.jobs, GRIND), problem.survey.position_km) | (
+        not problem.by_stretch
+    )
     missed = np.bincount(problem.section[left], minlength=len(sections))
     for each, count in zip(sections, missed.tolist(), strict=True):
         if count and each.action == "grind":
@@ -114,11 +132,10 @@ def _missed_squats(
 
 
 def _overshoots(problem: PlanningProblem, decided: Decisions) -> Iterator[tuple[int, str]]:
-    line = problem.scenario.line
-    reach_km = np.zeros(line.sections)
-    for stretch_km in decided.work.stretches_km:
-        reach_km += np.diff(line.edges_km.clip(*stretch_km))
-    for index in np.flatnonzero((decided.actions != GRIND) & (reach_km > 5e-4)).tolist():
+    """A cluster may run on into a section that is not ordered. A job by the metre includes that."""
+    beyond_km = without(decided.nights.treated_km, spans_of(decided.jobs, GRIND))
+    reach_km = overlaps(beyond_km, problem.territory.scenario.line.edges_km)
+    for index in np.flatnonzero(reach_km > 5e-4).tolist():
         yield (
             index + 1,
             f" is not to be ground, but the grinder runs over {reach_km[index]:.3f} km of it.",

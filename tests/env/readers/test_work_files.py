@@ -92,9 +92,27 @@ def test_windows_in_any_layout(saved, content):
     assert (found.windows, found.warnings) == ((NIGHT,), ())
 
 
-def test_windows_for_a_part_of_the_line_get_a_warning(saved):
-    found = read_windows(saved("start,end,start_km,end_km\n2027-03-13 23:30,5:00,1,2\n"))
-    assert (found.windows, "whole line" in found.warnings[0]) == ((NIGHT,), True)
+@pytest.mark.parametrize(
+    "content",
+    [
+        "start,end,start_km,end_km,track\n2027-03-13 23:30,5:00,1.5,2,Up\n",
+        "km from;km to;Track;start;end\n2,0;1,5;Up;2027-03-13 23:30;2027-03-14 05:00\n",
+        "Datum;Van;Tot;Spoor;Van km;Tot km\n13-03-2027;23:30;05:00;Up;1,5;2,0\n",
+        "start,end,chainage,track\n2027-03-13 23:30,5:00,1+500 - 2+000,Up\n",
+    ],
+)
+def test_a_window_may_have_a_place(saved, content):
+    found = read_windows(saved(content))
+    assert (found.windows, found.warnings) == (
+        (Window(NIGHT.start, NIGHT.end, "", "Up", 1.5, 2),),
+        (),
+    )
+
+
+def test_windows_of_one_night_stay_apart_if_their_places_differ(saved):
+    rows = "".join(f"2027-03-13 23:30,5:00,{place}\n" for place in ("1,2", "7,9", ",", "1,2"))
+    windows = read_windows(saved(f"start,end,from_km,to_km\n{rows}")).windows
+    assert [each.end_km for each in windows] == [NIGHT.end_km, 2, 9]
 
 
 @pytest.mark.parametrize("content", ["", "\ufeff\n", "start,end\n"])
@@ -109,6 +127,7 @@ def test_a_file_without_rows_offers_no_window(saved, content):
         (read_windows, "start,end\n1/3/27 1:00,1/3/27 5:00", "row 2: .* day or the month"),
         (read_windows, "start,end\n2027-03-13 5:00,2027-03-13 1:00", "row 2: .* not after"),
         (read_windows, "2027-03-13 01:00,2027-03-13 05:00", "header start,end"),
+        (read_windows, "start,end,km\n2027-03-13 1:00,5:00,12.5", "row 2: .* needs two ends"),
         (read_no_grind_zones, "1.5,2.5", "start_km and end_km"),
         (read_no_grind_zones, "start_km,end_km\n1.5,abc", "row 2: .*'abc'"),
         (read_history, "date,work,start_km,end_km\n2026-01-01,grind,1,", "row 2: .* an end"),

@@ -18,6 +18,7 @@ from railmaint_env.model import (
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.decomposition.inspections import worth_inspecting
 from railmaint_solvers.agents.decomposition.job_schedule import JobScheduleProblem
+from railmaint_solvers.agents.decomposition.payback import renewal_pays_back
 from railmaint_solvers.agents.decomposition.pricing import Pricing
 from railmaint_solvers.agents.decomposition.schedule import Schedule, ScheduleProblem
 from railmaint_solvers.agents.decomposition.section import costs_to_go
@@ -138,15 +139,17 @@ class DecompositionPlanner:
         section = scenario.line.section_of(survey.position_km)
         squats = np.bincount(section, minlength=scenario.line.sections)
         crew_price = _PRICE_STEP**self._price_steps
+        terms = self._pricing.terms(situation, squats, goes_on, self._repairs, crew_price)
         costs, self._repairs = costs_to_go(
             survey.length_mm[np.lexsort((survey.length_mm, section))],
             np.append(0, np.cumsum(squats)),
-            self._pricing.terms(situation, squats, goes_on, self._repairs, crew_price),
+            terms,
             self._may_grind(situation.month, months),
             self._pricing.law,
             empty_groups(months),
             min(window, months),
         )
+        costs[~renewal_pays_back(situation, terms, self._pricing.jobs), REPLACE] = np.inf
         is_busy = self._repairs.sum() > _BUSY_CREW * scenario.spot_repair.per_month
         self._price_steps = min(
             max(self._price_steps + (1 if is_busy else -1), 0), _MAX_PRICE_STEPS

@@ -1,0 +1,146 @@
+"""All that one month's order is planned from."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from railmaint_env import Scenario, Survey
+from railmaint_env.model import Bools, Floats, Inspection, Ints, JobRules, job_rules
+from railmaint_planner.inputs.access import Access
+from railmaint_planner.inputs.defaults import crew_meets_limits, most_grinding_km
+from railmaint_planner.inputs.territory import Territory
+from railmaint_planner.months import months_on
+from railmaint_planner.spans import SLIVER, common, inside, overlaps
+from railmaint_solvers.agent import Agent, AgentFactory
+from railmaint_solvers.agents.decomposition.agent import (
+    Access as PlannersAccess,
+    DecompositionPlanner,
+)
+from railmaint_solvers.agents.finding import with_act
+from railmaint_solvers.work.access import Span
+
+PROGRAMME_MONTHS = 12
+# The planner is told of the windows this far ahead.
+_MONTHS_OF_ACCESS = 24
+
+
+@dataclass(frozen=True)
+class PlanningProblem:
+    """A territory on the first of ``month``, and who decides on it.
+
+    Attributes:
+        territory: What the files say, with the user's sections.
+        scenario: The same chain in pieces, which are the user's sections unless it has jobs.
+        survey: The squats on the chain.
+        sd_mm: The standard deviation of each squat's length.
+        month: The first day of the order's month.
+        agent_name: The agent, as the user named it.
+        agent_factory: What builds it.
+    """
+
+    territory: Territory
+    scenario: Scenario
+    survey: Survey
+    sd_mm: Floats
+    month: date
+    agent_name: str
+    agent_factory: AgentFactory
+
+    @property
+    def access(self) -> Access:
+        """When and where the grinder can work."""
+        return self.territory.access
+
+    @property
+    def by_stretch(self) -> bool:
+        """Whether work is priced and wears the rail by the metre, and not by the whole section."""
+        return self.scenario.jobs.enabled
+
+    @cached_property
+    def measured(self) -> Scenario:
+        """The survey is the measurement: only the agent's caution may know of its noise."""
+        return self.scenario.updated({"inspection": Inspection().model_dump()})
+
+    @cached_property
+    def rules(self) -> JobRules:
+        """The pieces' boundaries and prices, and the machine."""
+        return job_rules(self.scenario)
+
+    @cached_property
+    def piece(self) -> Ints:
+        """The piece of each squat."""
+        return self.scenario.line.section_of(self.survey.position_km)
+
+    @cached_property
+    def section_of_piece(self) -> Ints:
+        """The user's section in which each piece lies."""
+        edges_km = self.rules.edges_km
+        return self.territory.scenario.line.section_of((edges_km[:-1] + edges_km[1:]) / 2)
+
+    @cached_property
+    def section(self) -> Ints:
+        """The user's section of each squat."""
+        return self.section_of_piece[self.piece]
+
+    @cached_property
+    def grindings_used(self) -> Ints:
+        """How often each piece has been ground."""
+        return np.resize(self.scenario.line.grindings_used, self.scenario.line.sections)
+
+    @property
+    def crews_margin_mm(self) -> Floats:
+        """What the crew adds to each length. One survey whose error nobody gives is trusted."""
+        is_added_up = any(len(track.surveys) > 1 for track in self.territory.tracks)
+        is_known = is_added_up or self.scenario.inspection.noise_mm > 0
+        return self.sd_mm * self.scenario.estimate.crew_margin_sd * is_known
+
+    @cached_property
+    def open_km(self) -> list[Span]:
+        """The stretches outside the zones that can hold a cluster."""
+        return self.access.open_km(self.scenario)
+
+    def closed_km(self, months_ahead: int) -> list[Span]:
+        """The part of ``open_km`` that has a window so many months after the order's."""
+        month = months_on(self.month, months_ahead)
+        return common(self.open_km, self.access.closed_km_in(self.scenario, month))
+
+    def most_km(self, months_ahead: int) -> float:
+        """About how much can be ground so many months after the order's."""
+        in_windows_km = self.access.most_km_in(self.scenario, months_on(self.month, months_ahead))
+        return min(in_windows_km, self.monthly_limit_km)
+
+    @cached_property
+    def monthly_limit_km(self) -> float:
+        """The most grinding in a month. Where sections are decided, the env counts them instead."""
+        return most_grinding_km(self.territory.scenario) if self.by_stretch else math.inf
+
+    def new_agent(self) -> Agent:
+        """An agent that has decided nothing yet. The planner of jobs is told of the windows."""
+        if self.by_stretch and self.agent_name == "lifecycle":
+            return DecompositionPlanner(self.scenario, 0, self._access_by_month)
+        return with_act(self.agent_factory(self.scenario, 0))
+
+    @cached_property
+    def _access_by_month(self) -> PlannersAccess:
+        """Which pieces may be ground in each month that is planned, and in how many nights."""
+        months = range(_MONTHS_OF_ACCESS)
+        rules = self.rules
+        may_grind = [overlaps(self.closed_km(m), rules.edges_km) > SLIVER for m in months]
+        most_km = np.array([self.most_km(month) for month in months])
+        hours = most_km / rules.grinding_kmh + rules.setup_hours * (most_km > 0)
+        shortest_km = self.scenario.machine.min_cluster_km
+        return PlannersAccess(np.array(may_grind), hours / rules.night_hours, shortest_km)
+
+    def reachable(self, survey: Survey) -> Bools:
+        """Which squats the grinder may treat."""
+        return inside(self.open_km, survey.position_km)
+
+    def shown_to_agent(self, survey: Survey) -> Survey:
+        """Squats that only the crew can treat are no reason to grind, month after month."""
+        if not crew_meets_limits(self.scenario):
+            return survey
+        reachable = self.reachable(survey)
+        return survey if reachable.all() else survey.where(reachable)
