@@ -118,6 +118,18 @@ def test_the_grinder_is_hired_once_for_sections_that_are_due_at_different_times(
     assert months_with_grinding(2000) <= 3 < months_with_grinding(0)
 
 
+@pytest.mark.parametrize(("new_mm", "growth_factor"), [(44, 5), (48, 1)])
+def test_squats_bring_no_restriction_or_repair_in_the_month_of_their_birth(new_mm, growth_factor):
+    tables = {
+        "horizon_months": 1,
+        "line": {"growth_factor": growth_factor},
+        "new_squats": {"per_month": 9, "length_mm": new_mm, "length_sd_mm": 0, "max_length_mm": 50},
+        "campaigns": {"enabled": False},
+        "rail_value": {"enabled": False},
+    }
+    assert first_month("lifecycle", [[1]], **tables)[0] == [0]
+
+
 def test_a_crew_that_cannot_keep_up_makes_grinding_worthwhile():
     sparse = Survey(np.linspace(0, 49, 200), np.resize([38, 33, 28, 20, 12], 200))
 
