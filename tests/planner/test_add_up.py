@@ -75,7 +75,7 @@ def test_a_missed_squat_is_kept_grown_shifted_and_named():
     assert (now.missed.tolist(), now.survey.written[4]) == ((~seen).tolist(), "2+320")
     assert now.last_seen[3:5] == (MARCH, JANUARY)
     assert now.sd_mm[4] > now.sd_mm[3]
-    assert "missed 1 squat, kept in the plan: km 2.320" in notes.dangers[0]
+    assert "missed 1 squat, kept in the plan: 2+320 (km + m)" in notes.dangers[0]
     assert any("It lies +20 m along the line" in each for each in notes.assumptions)
 
 

@@ -22,7 +22,7 @@ _CLEAR_SDS = 2.5
 
 
 @dataclass(frozen=True)
-class Condition:
+class TrackCondition:
     """One track on the first of a month. Every array goes by the index in ``survey``.
 
     Attributes:
@@ -58,7 +58,7 @@ def add_up(
     zones_km: Spans,
     notes: Notes,
     notation: Notation | None = None,
-) -> Condition:
+) -> TrackCondition:
     """Add up the surveys of one track, with the growth and the work between and after them.
 
     Args:
@@ -69,7 +69,7 @@ def add_up(
         jobs: The track's history, in order of date.
         zones_km: The stretches that no grinding has touched.
         notes: Gets the warnings and the assumptions.
-        notation: How to write the position of a squat that has moved with a survey's shift.
+        notation: How the user writes positions, for the warnings and for squats that have moved.
 
     Raises:
         InputError: If there are several surveys, and one has no date.
@@ -79,6 +79,7 @@ def add_up(
     # Of two surveys of one day, the smaller is more likely a check of the larger.
     dated = [(day or month, survey) for day, survey in surveys]
     (day, first), *others = sorted(dated, key=lambda pair: (pair[0], -len(pair[1])))
+    notation = notation or Notation()
     known = KnownSquats(scenario)
     known.add(first, range(len(first)), day)
     findings = []
@@ -101,14 +102,14 @@ def add_up(
     )
     if any(squat.written for squat in known.squats):
         for squat in known.squats:
-            squat.written = squat.written or (notation or Notation()).write(squat.position_km)
+            squat.written = squat.written or notation.write(squat.position_km)
     now = known.survey()
     fast_places = _fast_places(known)
-    add_survey_notes(known, findings, fast_places, month, notes)
+    add_survey_notes(known, findings, fast_places, month, notation, notes)
     present = np.array([not squat.treated_away for squat in known.squats], np.bool_)
     missed = np.array([squat.last_seen < squat.last_covered for squat in known.squats], np.bool_)
     disputed = np.array([squat.disputed_mm is not None for squat in known.squats], np.bool_)
-    return Condition(
+    return TrackCondition(
         survey=now,
         sd_mm=known.sd_mm(),
         growth_factor=known.growth_factors(),

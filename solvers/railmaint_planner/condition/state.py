@@ -8,7 +8,7 @@ import numpy as np
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Floats, Ints, Line
 from railmaint_env.readers import PastWork
-from railmaint_planner.condition.add_up import Condition, add_up
+from railmaint_planner.condition.add_up import TrackCondition, add_up
 from railmaint_planner.condition.apply_history import relevant_jobs
 from railmaint_planner.condition.pieces import (
     MOST_PIECES,
@@ -37,7 +37,7 @@ class State:
     scenario: Scenario
     survey: Survey
     sd_mm: Floats
-    conditions: tuple[Condition, ...]
+    conditions: tuple[TrackCondition, ...]
 
 
 def current_state(territory: Territory, month: date, notes: Notes) -> State:
@@ -97,7 +97,7 @@ def _pieces(territory: Territory, histories: list[list[PastWork]], notes: Notes)
     return lines
 
 
-def _growth_factors(line: Line, condition: Condition) -> Floats:
+def _growth_factors(line: Line, condition: TrackCondition) -> Floats:
     """Each piece grows as fast as the fastest of its squats, and never slower than is given."""
     factors = np.resize(line.growth_factor, line.sections).astype(np.float64)
     piece = line.section_of(condition.survey.position_km)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from railmaint_env.readers import counted
+from railmaint_env.readers import Notation, counted
 from railmaint_planner.condition.known_squats import KnownSquat, KnownSquats
 from railmaint_planner.condition.readings import LONG_SHARE, SurveyFindings
 from railmaint_planner.inputs.notes import Notes, first_few
@@ -27,6 +27,7 @@ def add_survey_notes(
     findings: Sequence[SurveyFindings],
     fast_places: Sequence[FastPlace],
     month: date,
+    notation: Notation,
     notes: Notes,
 ) -> None:
     """Say what the surveys after the first have shown, and what stays in doubt.
@@ -36,6 +37,7 @@ def add_survey_notes(
         findings: What each survey after the first showed, in order of date.
         fast_places: The stretches that clearly grow fast.
         month: The first day of the order's month.
+        notation: How the user writes positions.
         notes: Gets the warnings and the assumptions.
     """
     if not findings:
@@ -53,10 +55,13 @@ def add_survey_notes(
     ]
     present = [squat for squat in known.squats if not squat.treated_away]
     present.sort(key=lambda squat: -squat.length_mm)
-    _note_missed(known, present, notes)
-    notes.dangers += _danger_warnings(known, present, findings[-1], month)
+    _note_missed(known, present, notation, notes)
+    notes.dangers += _danger_warnings(known, present, findings[-1], month, notation)
     if fast_places:
-        places = [f"km {a:.3f}–{b:.3f}, {factor:.1f} times" for a, b, factor in fast_places]
+        places = [
+            f"{_with_unit(notation.write_stretch(a, b), notation)}, {factor:.1f} times"
+            for a, b, factor in fast_places
+        ]
         notes.warnings.append(
             "By the surveys, squats grow faster than the law in these places, and are planned so: "
             f"{first_few(places, _MOST_NAMED)}."
@@ -79,11 +84,13 @@ def _account(findings: SurveyFindings) -> str:
     return text
 
 
-def _note_missed(known: KnownSquats, present: Sequence[KnownSquat], notes: Notes) -> None:
+def _note_missed(
+    known: KnownSquats, present: Sequence[KnownSquat], notation: Notation, notes: Notes
+) -> None:
     missed = [squat for squat in present if squat.last_seen < squat.last_covered]
     if missed:
         is_long = missed[0].length_mm >= LONG_SHARE * known.scenario.spot_repair.from_mm
-        named = [f"{_named(squat)}, last seen on {squat.last_seen}" for squat in missed]
+        named = [f"{_named(squat, notation)}, last seen on {squat.last_seen}" for squat in missed]
         (notes.dangers if is_long else notes.warnings).append(
             f"The newest survey missed {counted(len(missed), 'squat')}, kept in the plan: "
             f"{first_few(named, _MOST_NAMED)}. If one has been taken out, add that to the history."
@@ -91,17 +98,23 @@ def _note_missed(known: KnownSquats, present: Sequence[KnownSquat], notes: Notes
 
 
 def _danger_warnings(
-    known: KnownSquats, present: Sequence[KnownSquat], latest: SurveyFindings, month: date
+    known: KnownSquats,
+    present: Sequence[KnownSquat],
+    latest: SurveyFindings,
+    month: date,
+    notation: Notation,
 ) -> Iterator[str]:
     if disputed := [squat for squat in present if squat.disputed_mm is not None]:
-        named = [f"{_named(squat)}, read as {squat.disputed_mm:.0f} mm" for squat in disputed]
+        named = [
+            f"{_named(squat, notation)}, read as {squat.disputed_mm:.0f} mm" for squat in disputed
+        ]
         yield (
             "These squats were read as far shorter than before, and the history has no work that "
             f"explains it. They keep their length until a second reading agrees: "
             f"{first_few(named, _MOST_NAMED)}."
         )
     if back := [(squat, job) for squat, job in latest.back_again if not squat.treated_away]:
-        named = [f"{_named(squat)}, logged on {job.date}" for squat, job in back]
+        named = [f"{_named(squat, notation)}, logged on {job.date}" for squat, job in back]
         yield (
             f"The survey of {latest.day} found squats that by the history were taken out. They are "
             f"back in the plan: {first_few(named, _MOST_NAMED)}."
@@ -115,15 +128,20 @@ def _danger_warnings(
     ]
     if stale:
         positions_km = [squat.position_km for squat in stale]
+        stretch = _with_unit(notation.write_stretch(min(positions_km), max(positions_km)), notation)
+        oldest = min(squat.last_covered for squat in stale)
         yield (
-            f"The survey of {latest.day} covers only some stretches. Elsewhere between km "
-            f"{min(positions_km):.3f} and km {max(positions_km):.3f} the latest is of "
-            f"{min(squat.last_covered for squat in stale)}, which is stale: the lengths of "
-            f"{counted(len(stale), 'squat')} are estimates, and squats that have appeared since "
-            "are missing."
+            f"The survey of {latest.day} covers only some stretches. Elsewhere in {stretch} the "
+            f"latest is of {oldest}, which is stale: the lengths of {counted(len(stale), 'squat')} "
+            "are estimates, and squats that have appeared since are missing."
         )
 
 
-def _named(squat: KnownSquat) -> str:
+def _named(squat: KnownSquat, notation: Notation) -> str:
     label = f"{squat.label} at " if squat.label else ""
-    return f"{label}km {squat.position_km:.3f}, {squat.length_mm:.0f} mm"
+    position = _with_unit(notation.write(squat.position_km), notation)
+    return f"{label}{position}, {squat.length_mm:.0f} mm"
+
+
+def _with_unit(written: str, notation: Notation) -> str:
+    return f"km {written}" if notation.form == "km" else f"{written} ({notation.name})"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from railmaint_env import Scenario
 from railmaint_env.model import squat_ceiling_mm
-from railmaint_planner.condition.add_up import Condition
+from railmaint_planner.condition.add_up import TrackCondition
 from railmaint_planner.decisions.jobs import costs_of
 from railmaint_planner.decisions.month import Decisions
 from railmaint_planner.decisions.problem import PlanningProblem
@@ -25,7 +25,7 @@ from railmaint_planner.order.work_order import WorkOrder
 
 def work_order(
     problem: PlanningProblem,
-    conditions: Sequence[Condition],
+    conditions: Sequence[TrackCondition],
     decided: Decisions,
     programme: Programme,
     budget: Budget | None,

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from railmaint_env.model import ACTION_NAMES, GRIND, Bools, Ints, squat_ceiling_mm
-from railmaint_planner.condition.add_up import Condition
+from railmaint_planner.condition.add_up import TrackCondition
 from railmaint_planner.condition.growth import due_dates
 from railmaint_planner.decisions.closure_times import windows_for
 from railmaint_planner.decisions.jobs import actions_of
@@ -36,7 +36,7 @@ class Listing:
 
     problem: PlanningProblem
     decided: Decisions
-    conditions: Sequence[Condition]
+    conditions: Sequence[TrackCondition]
 
     def urgent(self) -> tuple[UrgentSquat, ...]:
         """The squats that are over the limit now."""

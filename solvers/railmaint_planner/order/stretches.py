@@ -10,7 +10,7 @@ import numpy as np
 
 from railmaint_env.model import ACTION_NAMES, FAST, GRIND, REPLACE, Bools, Ints, squat_ceiling_mm
 from railmaint_env.readers import Window, counted
-from railmaint_planner.condition.add_up import Condition
+from railmaint_planner.condition.add_up import TrackCondition
 from railmaint_planner.condition.growth import Growth
 from railmaint_planner.decisions.jobs import actions_of, runs_km, squats_in
 from railmaint_planner.decisions.month import Decisions
@@ -49,7 +49,7 @@ class StretchListing:
     problem: PlanningProblem
     decided: Decisions
     reasons: Reasons
-    conditions: Sequence[Condition]
+    conditions: Sequence[TrackCondition]
 
     def jobs(self) -> tuple[Job, ...]:
         """The grindings, G1 and on, and the new rail, N1 and on."""
