@@ -1,6 +1,5 @@
 """The decorators that compile a function over arrays, and the types that such functions use."""
 
-import gc
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial, wraps
@@ -48,7 +47,6 @@ def compiled(allocates: bool = True, **options: Any) -> Callable[[_Function], _F
         else:
             with suppress(RuntimeError):  # no folder can be written to
                 kernel.enable_caching()
-        kernel.compile = partial(_without_collecting, kernel.compile)
         return cast(_Function, kernel)
 
     return decorate
@@ -88,14 +86,3 @@ def _without_warnings(function: _Function) -> _Function:
             return function(*arguments, **keywords)
 
     return cast(_Function, quietly)
-
-
-def _without_collecting(compile_for: Any, signature: Any) -> Any:
-    """Python's garbage collector would take a fifth of the time of compiling, and free little."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        return compile_for(signature)
-    finally:
-        if was_on:
-            gc.enable()

@@ -145,17 +145,35 @@ def _take_in(
             weigh_readings(squats, place, rule, of_known_mm, noise_mm)
             place.first_new = known
 
+    first_new = section.first + known
     for i in range(len(reading_mm)):
         if math.isnan(reading_mm[i]):
             continue
         at = section.first + known
-        extras.estimate_of[copy, at] = section.first + i
-        extras.estimate_mm[copy, at] = larger(reading_mm[i], 0.0)
         if corridor is not None:  # noqa: SIM102
             if rule.keeps_estimate:
                 start_squat(_estimates(extras, corridor, copy, at, 1), 0, reading_mm[i], noise_mm)
+                at = _make_room(state, extras, copy, first_new, at, section.first + i)
+        extras.estimate_of[copy, at] = section.first + i
+        extras.estimate_mm[copy, at] = larger(reading_mm[i], 0.0)
         known += 1
     section.known_squats = known
+
+
+@inner(inlined=True)
+def _make_room(state: State, extras: Extras, copy: int, first: int, end: int, squat: int) -> int:
+    """Free the place of ``squat`` among those just found, which go by their positions.
+
+    The true squats go by their month of birth, and that must not show.
+    """
+    position_km = state.position_km[copy]
+    squats = extras.estimate_of[copy]
+    at = end
+    while at > first and position_km[squats[at - 1]] > position_km[squat]:
+        squats[at] = squats[at - 1]
+        extras.estimate_mm[copy, at] = extras.estimate_mm[copy, at - 1]
+        at -= 1
+    return at
 
 
 @inner()

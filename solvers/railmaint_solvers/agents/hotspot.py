@@ -169,7 +169,7 @@ def _add(actions: Ints, section: int, work: int, jobs: JobRules) -> bool:
 
 
 # From scripts/tune_rules.py, on the tuning seeds of the corridor.
-TUNED = HotspotRule(0.12, 0.68, 0.55, 7.21, 3.15, 164.99, 22.63, 0.29, 2.83, 46.19, 1.23)
+TUNED = HotspotRule(0.11, 0.59, 0.43, 6.4, 2.77, 133.69, 21.22, 0.21, 2.31, 47.14, 1.08)
 
 
 class Hotspot(BatchAgent):

@@ -128,12 +128,6 @@ def test_without_numbas_internals_it_compiles_and_caches_in_the_ordinary_way(tmp
     assert list(tmp_path.rglob("kernel.step*.nbi"))
 
 
-@pytest.mark.parametrize(("switch", "is_on"), [("enable", 1), ("disable", 0)])
-def test_compiling_leaves_the_garbage_collector_as_it_was(run, switch, is_on):
-    report = "atexit.register(lambda: print(int(gc.isenabled()))); "
-    assert run(before=f"import atexit, gc; gc.{switch}(); {report}") == (20, 0, is_on)
-
-
 def test_a_processor_without_vector_instructions_plays_the_same_episode_to_the_bit(tmp_path):
     play = (
         "import gymnasium as gym; env = gym.make('railmaint_env:RailSquat-v0'); env.reset(seed=0); "

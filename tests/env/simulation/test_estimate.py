@@ -94,9 +94,10 @@ def test_the_estimate_is_calibrated_against_the_truth_and_learns_the_growth():
         if month % 11 == 0:  # and so at each age of the survey
             found.append(errors_in_sds(envs))
     errors, lengths, of_factor = (np.concatenate(each) for each in zip(*found, strict=True))
-    for each in errors, errors[lengths > 35], of_factor:
+    # The factor's ranges are a little narrow, as the filter takes a lognormal ratio for normal.
+    for each, most_sd in (errors, 1.1), (errors[lengths > 35], 1.1), (of_factor, 1.2):
         assert abs(each.mean()) < 0.15
-        assert 0.85 < each.std() < 1.15
+        assert 0.85 < each.std() < most_sd
         assert 0.91 < (abs(each) < 1.96).mean() < 0.98
 
     end = decode_observation(observations, envs.scenario)

@@ -11,7 +11,7 @@ from railmaint_env import RailSquatEnv, Survey, load_scenario
 from railmaint_env.model import grinding_nights, job_rules, jobs_of
 from railmaint_solvers import Situation
 from railmaint_solvers.agents.decomposition.agent import Access, DecompositionPlanner
-from railmaint_solvers.agents.decomposition.job_pass import Line, Slots, cheapest_jobs
+from railmaint_solvers.agents.decomposition.job_pass import Layout, Slots, cheapest_jobs
 from railmaint_solvers.agents.decomposition.job_schedule import JobScheduleProblem
 from railmaint_solvers.tuning import TUNING_SEEDS
 
@@ -27,7 +27,7 @@ ALL_KNOWN = {
 @given(st.integers(0, 9999), st.sampled_from([0.0, 0.9]))
 def test_the_pass_along_the_line_equals_brute_force(seed, shortest_km):
     random = np.random.default_rng(seed)
-    line = Line(np.cumsum(random.uniform(0.2, 0.8, 7)), np.sort(random.integers(2, size=6)))
+    line = Layout(np.cumsum(random.uniform(0.2, 0.8, 7)), np.sort(random.integers(2, size=6)))
     cost = np.where(random.random((6, 3)) < [0, 0.15, 0.15], np.inf, random.uniform(0, 9, (6, 3)))
     is_work = np.array([0.0, 1, 1])
     per_job = (random.uniform(0, 3, 3) * is_work for _ in range(2))

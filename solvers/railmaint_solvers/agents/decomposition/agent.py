@@ -66,6 +66,7 @@ class DecompositionPlanner:
         self._repairs = np.zeros(scenario.line.sections)
         self._price_steps = 0
         self._costs = np.zeros((0, 3, 1))
+        self._is_worn: list[bool] = []
         self.planned: Schedule | None = None
         self.cost_of_waiting = np.zeros(scenario.line.sections)
         ignored = ["planner.risk", "planner.futures"]
@@ -87,6 +88,7 @@ class DecompositionPlanner:
         hired = frozenset(month - 1 for month in booked if month > 0)
         schedule = self.planned = self._problem(costs, situation.month).solve(hired)
         self._costs = costs
+        self._is_worn = (situation.grindings_left == 0).tolist()
         chosen = costs[np.arange(len(costs)), schedule.actions, schedule.months]
         self.cost_of_waiting = costs[:, NOTHING, 0] - chosen
         actions: Ints = schedule.actions * (schedule.months == 0)
@@ -98,7 +100,9 @@ class DecompositionPlanner:
         """Why each section got its latest treatment or none, in a sentence or two."""
         if self.planned is None:
             return []
-        choices = zip(self._costs, self.planned.actions, self.planned.months, strict=True)
+        choices = zip(
+            self._costs, self.planned.actions, self.planned.months, self._is_worn, strict=True
+        )
         return [_reason(*each, 0 in self.planned.hired) for each in choices]
 
     def _problem(self, costs: Floats, month: int) -> ScheduleProblem | JobScheduleProblem:
@@ -158,7 +162,7 @@ class DecompositionPlanner:
         return above_least
 
 
-def _reason(costs: Floats, action: int, month: int, hired_now: bool) -> str:
+def _reason(costs: Floats, action: int, month: int, is_worn: bool, hired_now: bool) -> str:
     window, chosen = costs.shape[1], costs[action, month]
     if action != NOTHING and not month:
         more = costs[NOTHING, 0] - chosen
@@ -170,8 +174,10 @@ def _reason(costs: Floats, action: int, month: int, hired_now: bool) -> str:
     else:
         work = "replacement" if action == REPLACE else "grinding"
         plan = f"Its {work} is planned in {month} month{'s' if month > 1 else ''}."
-    if np.isinf(costs[GRIND, 0]):
+    if is_worn:
         return f"{plan} No grinding is left."
+    if np.isinf(costs[GRIND, 0]):
+        return f"{plan} The grinder cannot work here this month."
     if costs[GRIND, 0] < chosen - 1e-6 and action != NOTHING:
         why = "has no room for it" if hired_now else "is not worth hiring for so little"
         return f"{plan} This month the grinder {why}."

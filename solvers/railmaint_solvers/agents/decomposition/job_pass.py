@@ -31,7 +31,7 @@ class Slots(NamedTuple):
     shortest_km: Floats
 
 
-class Line(NamedTuple):
+class Layout(NamedTuple):
     """The sections' boundaries, and each section's track."""
 
     edges_km: Floats
@@ -39,7 +39,7 @@ class Line(NamedTuple):
 
 
 @compiled()
-def cheapest_jobs(slots: Slots, line: Line, price: Floats) -> tuple[Ints, float]:
+def cheapest_jobs(slots: Slots, line: Layout, price: Floats) -> tuple[Ints, float]:
     """The cheapest slot for each section, and their cost, where a slot's use has this ``price``.
 
     It is dynamic programming: ``least[s]`` is the least cost of the sections before s, and
@@ -78,7 +78,7 @@ def cheapest_jobs(slots: Slots, line: Line, price: Floats) -> tuple[Ints, float]
 
 @inner(inlined=True)
 def _new_job(
-    slots: Slots, line: Line, least: Floats, price: float, last: int, slot: int
+    slots: Slots, line: Layout, least: Floats, price: float, last: int, slot: int
 ) -> tuple[int, float]:
     """The best start of a job that only becomes long enough with section ``last``.
 
@@ -103,7 +103,7 @@ def _new_job(
 
 
 @compiled()
-def used(slots: Slots, line: Line, chosen: Ints) -> tuple[Floats, float]:
+def used(slots: Slots, line: Layout, chosen: Ints) -> tuple[Floats, float]:
     """How much of each slot the ``chosen`` jobs use, and what they cost without that use."""
     use = np.zeros(len(slots.capacity))
     cost = 0.0
@@ -118,7 +118,7 @@ def used(slots: Slots, line: Line, chosen: Ints) -> tuple[Floats, float]:
 
 
 @compiled()
-def balanced_prices(slots: Slots, line: Line, least_price: Floats) -> Floats:
+def balanced_prices(slots: Slots, line: Layout, least_price: Floats) -> Floats:
     """About the lowest prices, from ``least_price`` up, at which no slot is used past capacity."""
     price = least_price.copy()
     for _ in range(_TURNS):
@@ -144,7 +144,7 @@ def balanced_prices(slots: Slots, line: Line, least_price: Floats) -> Floats:
 
 
 @compiled()
-def _fits(slots: Slots, line: Line, price: Floats, slot: int) -> bool:
+def _fits(slots: Slots, line: Layout, price: Floats, slot: int) -> bool:
     use, _ = used(slots, line, cheapest_jobs(slots, line, price)[0])
     return bool(use[slot] <= slots.capacity[slot] + ROUNDING)
 

@@ -22,7 +22,7 @@ from railmaint_env.model import (
     grinding_nights,
 )
 from railmaint_solvers.agents.decomposition.job_pass import (
-    Line,
+    Layout,
     Slots,
     balanced_prices,
     cheapest_jobs,
@@ -108,8 +108,8 @@ class JobScheduleProblem:
         return Schedule(best.cost, hired, actions, planned_months)
 
     @cached_property
-    def _line(self) -> Line:
-        return Line(self.jobs.edges_km, self.jobs.track)
+    def _line(self) -> Layout:
+        return Layout(self.jobs.edges_km, self.jobs.track)
 
     @cached_property
     def _length_km(self) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from railmaint_env.compiled import compiled, inner, record_type
 from railmaint_env.model import ROUNDING, Bools, Floats
-from railmaint_solvers.agents.decomposition.job_pass import Line
+from railmaint_solvers.agents.decomposition.job_pass import Layout
 
 _LEVELS = 96
 _JOBS = record_type(
@@ -51,7 +51,7 @@ class Month(NamedTuple):
 
 
 @compiled()
-def best_jobs(gain: Floats, use: Floats, line: Line, month: Month) -> Bools:
+def best_jobs(gain: Floats, use: Floats, line: Layout, month: Month) -> Bools:
     """The sections to treat this month, given what each gains by it and what each uses."""
     sections = len(gain)
     best = np.zeros((sections + 1, _LEVELS + 1), _JOBS)
@@ -83,7 +83,7 @@ def best_jobs(gain: Floats, use: Floats, line: Line, month: Month) -> Bools:
 
 @inner()
 def _add_jobs_from(
-    best: Any, gain: Floats, use: Floats, line: Line, month: Month, start: int
+    best: Any, gain: Floats, use: Floats, line: Layout, month: Month, start: int
 ) -> None:
     """Try each job that starts at ``start`` after each set of jobs that ends before it."""
     job_gain = 0.0
@@ -106,7 +106,7 @@ def _add_jobs_from(
 
 @inner(inlined=True)
 def _add_job(
-    best: Any, line: Line, month: Month, level: int, start: int, end: int, gain: float, use: float
+    best: Any, line: Layout, month: Month, level: int, start: int, end: int, gain: float, use: float
 ) -> None:
     before = best[start, level]
     if before.gain == -np.inf or before.sections + end - start > month.most_sections:
