@@ -44,7 +44,9 @@ def measure(length_km: float) -> str:
     if status:
         sys.exit("railmaint plan failed")
     seconds = usage.ru_utime + usage.ru_stime
-    return f"| {length_km:,.0f} km | {squats:,} | {seconds:.1f} s | {usage.ru_maxrss / 1024:.0f} MB |"
+    return (
+        f"| {length_km:,.0f} km | {squats:,} | {seconds:.1f} s | {usage.ru_maxrss / 1024:.0f} MB |"
+    )
 
 
 if __name__ == "__main__":

@@ -100,9 +100,7 @@ def _covering(
         print_survey_notes(path, tracks[-1])
     if len({folded(each.line) for each in tracks if each.line}) > 1:
         print_note("The survey has several lines, so the sections of each will follow its squats.")
-        if section_km != SECTION_KM:
-            print_note(f"Give plan --section-km {section_km:g} too: the scenario does not keep it.")
-        return given
+        return given.updated({"order": {"section_km": section_km}})
     squats = Survey(
         np.concatenate([each.survey.position_km for each in tracks]),
         np.concatenate([each.survey.length_mm for each in tracks]),

@@ -11,6 +11,9 @@ class Order(Table):
     repairs_first: StrictBool = setting(
         True, "Plan with a repair crew. With false, only whole sections are ground or replaced."
     )
+    section_km: OrNone[Positive] = setting(
+        None, 'The length of a section, where [line] does not give them. With "none", 5 km.'
+    )
     resolution_km: OrNone[Positive] = setting(
         0.25, 'The longest piece that is decided as one. With "none", whole sections.'
     )

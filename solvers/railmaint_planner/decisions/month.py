@@ -14,8 +14,8 @@ from railmaint_planner.decisions.closure_times import day_of, windows_of_renewal
 from railmaint_planner.decisions.jobs import (
     PlannedJob,
     actions_of,
+    spans_of,
     spending_on,
-    squats_in,
 )
 from railmaint_planner.decisions.nights import Nights
 from railmaint_planner.decisions.problem import PlanningProblem
@@ -105,7 +105,7 @@ def decide(problem: PlanningProblem, money: float) -> Decisions:
     treatment = actions_of(problem, jobs)[problem.piece]
     ground = inside(nights.treated_km, survey.position_km) & (survey.length_mm > 0)
     ground &= problem.by_stretch or treatment == GRIND
-    replaced = treatment == REPLACE
+    replaced = (treatment == REPLACE) & inside(spans_of(jobs, REPLACE), survey.position_km)
     due = days_due(scenario, survey, problem.month)
     cured = days_cured_by_grinding(scenario, survey, problem.month, ground, nights.slots)
     is_late = (due <= cured) & (due <= np.datetime64(last_day(problem.month)))
@@ -117,7 +117,7 @@ def decide(problem: PlanningProblem, money: float) -> Decisions:
     cured[replaced] = last_day(problem.month)
     renewal_windows = windows_of_renewals(problem, jobs, np.where(repaired, NEVER, due))
     for job, window in renewal_windows.items():
-        cured[squats_in(survey, job.span)] = day_of(window)
+        cured[replaced & inside([job.span], survey.position_km)] = day_of(window)
     exposed = exposures(due, cured, problem.month)
     return Decisions(
         choice,

@@ -18,7 +18,7 @@ from railmaint_env.readers import (
     read_week,
     read_windows,
 )
-from railmaint_env.simulation import lay_out
+from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.inputs.access import Access
 from railmaint_planner.inputs.defaults import with_planners_defaults
 from railmaint_planner.inputs.notes import Notes
@@ -58,7 +58,10 @@ def read_territory(
         access = replace(access, trains_per_hour=week.trains_per_hour)
 
     squats = [all_squats(each) for each in readings]
-    covered = [covering(given, each, options.section_km, notes) for each in squats]
+    section_km = options.section_km
+    if section_km == SECTION_KM and not given.line.names("sections"):
+        section_km = given.order.section_km or SECTION_KM
+    covered = [covering(given, each, section_km, notes) for each in squats]
     tracks: Sequence[Track] = [
         Track(name, scenario.line, tuple((each.day, each.read.survey) for each in own))
         for name, scenario, own in zip(track_names(files, readings), covered, readings, strict=True)

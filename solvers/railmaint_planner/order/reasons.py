@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from railmaint_env.model import GRIND, REPLACE, Ints, has_route_costs, squat_ceiling_mm
+from railmaint_env.model import GRIND, REPLACE, Floats, Ints, has_route_costs, squat_ceiling_mm
 from railmaint_env.readers import counted
+from railmaint_planner.condition.survey_projection import with_lengths
 from railmaint_planner.decisions.budget import RepairsToCome, repairs_to_come
 from railmaint_planner.decisions.jobs import (
     PlannedJob,
@@ -31,6 +32,18 @@ from railmaint_solvers.work.access import Span
 NOUNS = {GRIND: "grinding", REPLACE: "replacement"}
 _LONG_RUN_MONTHS = 36
 _FOR_URGENT = "The crew is full, and grinding brings urgent squats under the limit."
+
+
+def squats_in_words(length_mm: Floats) -> str:
+    """How many squats there are, and how long.
+
+    >>> squats_in_words(np.array([31.0, 0.0])), squats_in_words(np.array([31.0, 49.5]))
+    ('1 squat of 31.0 mm', '2 squats of up to 49.5 mm')
+    """
+    count = int((length_mm > 0).sum())
+    if not count:
+        return "no known squat"
+    return f"{counted(count, 'squat')} of {'up to ' * (count > 1)}{length_mm.max():.1f} mm"
 
 
 @dataclass(frozen=True)
@@ -59,22 +72,34 @@ class Reasons:
         }
 
     def for_job(self, job: PlannedJob) -> str:
-        """What a job treats, and the repairs that it saves."""
+        """What a job treats, the repairs that it saves, and what it does to the rail."""
+        problem = self.problem
         pieces = self._pieces(job.span)
-        saved = self.to_come.saved_by(job)
-        text = f"It treats {self._squats(job.span)}, for {self._money(self.job_costs[job])}."
-        if saved:
-            text += f" That saves {self._repairs(saved)}."
-        elif later := self._within_three_years.saved_by(job):
-            text += f" That saves {self._repairs(later, _LONG_RUN_MONTHS)}."
+        left = problem.scenario.grinding.max_grindings - int(problem.grindings_used[pieces].max())
+        texts = [f"It treats {self._squats(job.span)}, for {self._money(self.job_costs[job])}."]
+        if problem.scenario.spot_repair.enabled:
+            texts.append(self._saving(job))
+        if job.action == GRIND:
+            texts.append(f"It leaves the rail {counted(max(left - 1, 0), 'more grinding')}.")
+        else:
+            texts.append(
+                f"The old rail has {counted(left, 'grinding') if left else 'no grinding'} left."
+            )
         if self.decided.for_urgent[pieces].any():
-            return f"{_FOR_URGENT} {text}"
-        left = self.problem.scenario.grinding.max_grindings - self.problem.grindings_used[pieces]
-        if job.action == REPLACE:
-            if not left.min():
-                return f"No grinding is left in this rail. {text}"
-            return f"This rail has {counted(int(left.min()), 'grinding')} left. {text}"
-        return f"{text} It leaves the rail {counted(int(left.min()) - 1, 'more grinding')}."
+            texts.insert(0, _FOR_URGENT)
+        elif not problem.by_stretch:
+            texts.insert(0, self.decided.choice.reasons[pieces.start])
+        return " ".join(filter(None, texts))
+
+    def _saving(self, job: PlannedJob) -> str:
+        """The repairs saved within a year, or else within three, beside this month's."""
+        survey = self.problem.survey
+        is_urgent = survey.length_mm > squat_ceiling_mm(self.problem.scenario)
+        is_urgent &= self.decided.replaced & ~self.decided.repaired
+        for months, to_come in self._after_repairs.items():
+            if saved := to_come.saved_by(job) + int(is_urgent[squats_in(survey, job.span)].sum()):
+                return f"That saves {self._repairs(saved, months)}."
+        return ""
 
     def for_hot_spot(self, span: Span) -> str:
         """What leaving a hot spot costs, what work on it would, and when the programme has any."""
@@ -176,8 +201,11 @@ class Reasons:
         return months, actions
 
     @cached_property
-    def _within_three_years(self) -> RepairsToCome:
-        return repairs_to_come(self.problem, self.problem.survey, _LONG_RUN_MONTHS)
+    def _after_repairs(self) -> dict[int, RepairsToCome]:
+        survey = self.problem.survey
+        left = with_lengths(survey, np.where(self.decided.repaired, 0.0, survey.length_mm))
+        horizons = PROGRAMME_MONTHS, _LONG_RUN_MONTHS
+        return {months: repairs_to_come(self.problem, left, months) for months in horizons}
 
     @cached_property
     def _actions(self) -> Ints:
@@ -197,10 +225,9 @@ class Reasons:
     def _squats(self, span: Span) -> str:
         survey = self.problem.survey
         length_mm = survey.length_mm[squats_in(survey, span)]
-        squats = counted(int((length_mm > 0).sum()), "squat")
         over = int((length_mm > squat_ceiling_mm(self.problem.scenario)).sum())
         urgent = f", {over} of them over the limit" if over else ""
-        return f"{squats} of up to {length_mm.max(initial=0):.1f} mm{urgent}"
+        return squats_in_words(length_mm) + urgent
 
     def _repairs(self, count: int, months: int = PROGRAMME_MONTHS) -> str:
         cost = self._money(count * self.problem.scenario.spot_repair.cost)

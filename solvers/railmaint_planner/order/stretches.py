@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from railmaint_env.model import ACTION_NAMES, FAST, GRIND, REPLACE, Bools, Ints, squat_ceiling_mm
-from railmaint_env.readers import Window, counted
+from railmaint_env.readers import Window
 from railmaint_planner.condition.add_up import TrackCondition
 from railmaint_planner.condition.growth import Growth
 from railmaint_planner.decisions.jobs import actions_of, runs_km, squats_in
@@ -25,7 +25,7 @@ from railmaint_planner.order.entries import (
     Restriction,
     Times,
 )
-from railmaint_planner.order.reasons import Reasons
+from railmaint_planner.order.reasons import Reasons, squats_in_words
 from railmaint_solvers.work.access import Span
 
 _LETTERS = {GRIND: "G", REPLACE: "N"}
@@ -75,6 +75,8 @@ class StretchListing:
     def hot_spots(self) -> tuple[HotSpot, ...]:
         """The runs of pieces without a job in which several squats come due."""
         problem = self.problem
+        if not problem.scenario.spot_repair.enabled:
+            return ()
         comes_due = self.reasons.to_come.if_left
         has_due = np.bincount(problem.piece, comes_due, len(problem.section_of_piece)) > 0
         spots = []
@@ -112,7 +114,7 @@ class StretchListing:
             ends = [exposed[squat].until for squat in group.tolist()]
             restrictions.append(
                 Restriction(
-                    **self._place(span),
+                    **self._place(span, group),
                     section=int(problem.section[group[0]]) + 1,
                     since=min(exposed[squat].since for squat in group.tolist()),
                     until=max(day for day in ends if day) if all(ends) else None,
@@ -132,11 +134,11 @@ class StretchListing:
         inspections = []
         for group in self._groups(in_doubt, _ONE_WALK_KM):
             texts = [
-                f"{counted(len(squats), 'squat')} of up to {length_mm[squats].max():.0f} mm {why}"
+                f"{squats_in_words(length_mm[squats])} {why}"
                 for why, marks in doubts.items()
                 if len(squats := group[marks[group]])
             ]
-            place = self._place(self._around(group, _INSPECTION_MARGIN_KM))
+            place = self._place(self._around(group, _INSPECTION_MARGIN_KM), group)
             inspections.append(Inspection(**place, reason=f"{'; '.join(texts)}."))
         return tuple(inspections)
 
@@ -200,11 +202,15 @@ class StretchListing:
             return scenario.speed_restrictions.cost_per_month
         return round(scenario.jobs.restriction_cost_per_km * (span[1] - span[0]), 4)
 
-    def _place(self, span: Span) -> dict[str, Any]:
-        track, start_km, end_km = self.problem.territory.own_stretch(*span)
+    def _place(self, span: Span, squats: Ints | None = None) -> dict[str, Any]:
+        """A stretch in its track's kilometres. That is the track of ``squats``, if it has any."""
+        on_track_km = (
+            sum(span) / 2 if squats is None else self.problem.survey.position_km[squats[0]]
+        )
+        track = self.problem.territory.track_at(on_track_km)
         return {
             "line": track.name.line,
             "track": track.name.track,
-            "start_km": round(start_km, 9),
-            "end_km": round(end_km, 9),
+            "start_km": round(track.own_km(span[0]), 9),
+            "end_km": round(track.own_km(span[1]), 9),
         }

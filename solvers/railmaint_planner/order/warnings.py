@@ -32,6 +32,7 @@ def add_work_warnings(
     notes.dangers[:0] = [
         *_crew_warnings(problem, decided),
         *_late_nights(problem, decided),
+        *_restricted_stretches(problem, decided),
         *_summed_up(_limits_at_risk(problem, decided, sections)),
     ]
     notes.dangers += _shared_plugs(problem, decided)
@@ -99,6 +100,16 @@ def _late_nights(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:
         )
 
 
+def _restricted_stretches(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:
+    exposed = decided.exposed
+    if exposed and problem.by_stretch:
+        first = min(exposed, key=lambda squat: exposed[squat].since)
+        yield (
+            f"A speed restriction is needed for {counted(len(exposed), 'squat')}, first from "
+            f"{exposed[first].since} at {_place(problem, first)}."
+        )
+
+
 def _place(problem: PlanningProblem, squat: int) -> str:
     survey = problem.survey
     track = problem.territory.track_at(survey.position_km[squat])
@@ -112,8 +123,11 @@ def _limits_at_risk(
 ) -> Iterator[tuple[int, str]]:
     restricted = {int(problem.section[squat]) + 1 for squat in decided.exposed}
     for each in sections:
-        if each.section in restricted and problem.scenario.speed_restrictions.enabled:
-            yield each.section, f" needs a speed restriction{' in part' * problem.by_stretch}."
+        if each.section in restricted and (
+            problem.by_stretch or problem.scenario.speed_restrictions.enabled
+        ):
+            if not problem.by_stretch:
+                yield each.section, " needs a speed restriction."
         elif each.outlook.over_limit_in_month["p10"] == 1:
             yield each.section, " may be over a limit at the end of this month."
 
