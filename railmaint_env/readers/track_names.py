@@ -37,7 +37,7 @@ def plain_name(name: str) -> str:
     >>> plain_name("Track 01"), plain_name("UP  Main")
     ('1', 'up main')
     """
-    text = _PREFIX.sub("", folded(name))
+    text = _PREFIX.sub("", folded(name)).rstrip(".")
     return text.lstrip("0") or text[:1]
 
 

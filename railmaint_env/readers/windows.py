@@ -11,7 +11,7 @@ from railmaint_env.readers.files import StrPath
 from railmaint_env.readers.positions.layout import END, START, has_position, split_end
 from railmaint_env.readers.positions.notation import Notation
 from railmaint_env.readers.positions.stretches import read_stretches
-from railmaint_env.readers.tables.cells import Cell, quoted, text_of, words_of
+from railmaint_env.readers.tables.cells import Cell, counted, quoted, text_of, words_of
 from railmaint_env.readers.tables.columns import bare_name, split_heading
 from railmaint_env.readers.tables.dates import Moment, read_dates, time_of_day
 from railmaint_env.readers.tables.finding import Table, table_if_any
@@ -98,21 +98,28 @@ def _places(
     table: Table, times: list[int], like: Notation | None
 ) -> tuple[dict[int, tuple[float, float]], tuple[str, ...]]:
     """The kilometres of each row that gives any, by its number; and the doubts about them."""
-    if not has_position(["" if i in times else each for i, each in enumerate(table.header)]):
+    headings = ["" if index in times else each for index, each in enumerate(table.header)]
+    if not has_position(headings):
         return {}, ()
     rows = read_stretches(table, times, like)
     columns = [column.index for place in rows.places for column in place.columns]
+    given = [
+        i for i in range(len(rows)) if any(rows.text([c], i) not in ("", "-") for c in columns)
+    ]
+    if given and all(index in rows.starts.faults for index in given):  # names of stations, perhaps
+        heading = quoted(table.header[columns[0]])
+        return {}, (f"{heading} holds no positions, so every window closes its whole track.",)
     places_km = {}
-    for index, number in enumerate(rows.rows.numbers):
-        if any(rows.text([column], index) not in ("", "-") for column in columns):
-            start_km, end_km = rows.stretch_km(index)
-            if end_km is None or end_km == start_km:
-                raise InputError(
-                    f"{rows.at(index)}: a window's place needs two ends; give start_km and "
-                    "end_km, or neither for the whole track"
-                )
-            places_km[number] = (start_km, end_km)
-    return places_km, tuple(each for each in rows.warnings if each not in rows.rows.warnings)
+    warnings = [each for each in rows.warnings if each not in rows.rows.warnings]
+    for index in given:
+        start_km, end_km = rows.stretch_km(index)
+        places_km[rows.rows.numbers[index]] = (start_km, start_km if end_km is None else end_km)
+    if points := [number for number, (start, end) in places_km.items() if start == end]:
+        warnings.append(
+            f"The place has only one end in {counted(len(points), 'row')}, from row {points[0]}, "
+            "and such a window is not used; give start_km and end_km, or neither."
+        )
+    return places_km, tuple(warnings)
 
 
 def _columns(header: Sequence[str]) -> tuple[list[int], list[int]]:

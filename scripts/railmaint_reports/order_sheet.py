@@ -22,10 +22,10 @@ _MOST_URGENT = 30
 _MOST_INSPECTIONS = 15
 _MOST_EXTENTS = 6
 _REMEDIES = {
-    "repair": "repair at once",
-    "replace": "replaced later this month",
-    "grind": "ground, not repaired",
     "none": "NOT TREATED",
+    "grind": "ground, not repaired",
+    "replace": "replaced later this month",
+    "repair": "repair at once",
 }
 
 
@@ -94,7 +94,9 @@ def _urgent(order: WorkOrder) -> TextTable:
     if order.limit_mm is None:
         return TextTable("Urgent squats", [], [], "No limit is set on a single squat.")
     # Where the list must be cut, those that the month leaves in the rail matter most.
-    squats = sorted(order.urgent, key=lambda each: each.action == "repair")[:_MOST_URGENT]
+    squats = sorted(order.urgent, key=lambda each: list(_REMEDIES).index(each.action))[
+        :_MOST_URGENT
+    ]
     remedies = [
         _REMEDIES[each.action]
         + (

@@ -99,6 +99,25 @@ def test_a_gap_is_told_in_words_and_given_in_the_json(railmaint):
     assert ("has not ruled out a better choice" in out, "gap" in out) == (True, False)
 
 
+def test_done_takes_the_sheets_ids_and_its_notation(railmaint):
+    rows = "".join(f"Up,11+{25 + 15 * i:03},44\n" for i in range(60))
+    Path("s.csv").write_text(f"track,chainage,length_mm\n{rows}Up,14+200,60\nDown,14+200,70\n")
+    out = railmaint("plan", "s.csv", *MARCH, "--out", "o").out
+    assert re.search(r"\nG1 +Up +11\+000–12\+000 +It treats 60 squats", out)
+    assert [(row["id"], row["track"]) for row in rows_of("repairs.csv")] == [
+        ("R1", "Down"),
+        ("R2", "Up"),
+    ]
+    assert [(row["id"], row["end_km"]) for row in rows_of("jobs.csv")] == [("G1", "12.0")]
+    command = "done", "o", "--history", "h.csv", "--left-out", "R1"
+    assert "takes the part done" in railmaint(*command, "--cut-short", "G1").err
+    added = railmaint(*command, "--cut-short", "G1=11+000-11+600", "--json").json["added"]
+    assert [(each["track"], each["start_km"], each["end_km"]) for each in added] == [
+        ("Up", 11, 11.6),
+        ("Up", 14.2, 14.2),
+    ]
+
+
 def test_slow_scip_is_noted_before_the_planning_starts(railmaint):
     rows = "".join(f"{metres / 1000},9\n" for metres in range(1001))
     Path("s.csv").write_text(f"position_km,length_mm\n{rows}")

@@ -47,6 +47,26 @@ def test_todays_order_has_every_key_of_version_2(march, crowd):
         assert old[key][0].keys() <= new[key][0].keys()
 
 
+def test_todays_order_has_every_key_of_version_3(by_stretch, crowd):
+    old = stored("order-3.json")
+    new = by_stretch([*crowd(11, 13), (17, 60), (18, 20)]).to_dict()
+    assert old.keys() <= new.keys()
+    for key in "tracks", "jobs", "repairs", "slots", "programme", "sections", "untreated":
+        assert old[key][0].keys() <= new[key][0].keys()
+
+
+def test_a_territorys_order_and_history_know_each_other_and_their_tracks(tmp_path):
+    history = shutil.copy(STORED / "history-2.csv", tmp_path)
+    assert done(STORED / "order-3.json", history) == ()
+    added = done(STORED / "order-3.json", tmp_path / "new.csv")
+    assert [(job.work, job.track, job.start_km, job.end_km) for job in added] == [
+        ("repair", "Up", 14.2, 14.2),
+        ("grind", "Up", 11, 12),
+        ("replace", "Down", 11, 11.5),
+    ]
+    assert set(added) < set(read_history(history).jobs)
+
+
 def test_done_takes_a_released_order(tmp_path):
     jobs = done(STORED / "order-1.json", tmp_path / "history.csv")
     assert [(str(job.date), job.work, job.start_km, job.end_km) for job in jobs] == [

@@ -85,6 +85,13 @@ def test_each_track_has_its_own_history_and_zones(survey, file):
     assert ([job.track for job in april.jobs], april.urgent) == (["2"], ())
 
 
+def test_a_row_of_a_track_that_is_not_planned_is_warned_of_by_name(survey, file):
+    zones = file("z.csv", "line,track,start_km,end_km", "A,two,11,12", "A.,1,14,14.1")
+    assert march(survey, no_grind=zones).warnings == (
+        "z.csv: Left out 1 zone of a line or track that is not planned: A, track two.",
+    )
+
+
 def test_a_further_survey_must_say_which_track_it_is_of(survey, file):
     days = ["2027-02-01", "2027-03-01"]
     with pytest.raises(InputError, match=r"foot\.csv does not say which line and track"):

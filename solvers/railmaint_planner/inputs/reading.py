@@ -9,9 +9,12 @@ import numpy as np
 
 from railmaint_env import Scenario
 from railmaint_env.readers import (
+    NoGrindZone,
     Notation,
+    PastWork,
     PlanFiles,
     StrPath,
+    Window,
     counted,
     read_history,
     read_no_grind_zones,
@@ -21,7 +24,7 @@ from railmaint_env.readers import (
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.inputs.access import Access
 from railmaint_planner.inputs.defaults import with_planners_defaults
-from railmaint_planner.inputs.notes import Notes
+from railmaint_planner.inputs.notes import Notes, first_few
 from railmaint_planner.inputs.options import PlanOptions
 from railmaint_planner.inputs.sections import covering
 from railmaint_planner.inputs.surveys import Reading, all_squats, track_names
@@ -33,8 +36,10 @@ from railmaint_planner.inputs.territory import (
     chained_survey,
     end_to_end,
 )
+from railmaint_planner.inputs.track_names import TrackName
 from railmaint_planner.months import days_in
 
+_MOST_NAMED = 5
 _UNNAMED = "It names several lines or tracks, and neither the survey nor --track says which this is"
 
 
@@ -121,6 +126,7 @@ def _with_windows(
 ) -> list[Track]:
     read = read_windows(path, like)
     _warn(path, read.warnings, notes)
+    _note_other_tracks(tracks, read.windows, "window", path, notes)
     result = []
     for track in tracks:
         windows, unsure = track.name.own_rows(read.windows)
@@ -148,10 +154,8 @@ def _with_zones(
     elif not any(track.on_chain(zone.start_km, zone.end_km) for track, zone in own):
         extent = f"km {tracks[0].line.start_km:g}–{tracks[0].line.end_km:g}"
         _warn(path, [f"No zone lies on {extent}; check their unit."], notes)
-    elif others := [z for z in read.zones if all(track.name.is_other(z) for track in tracks)]:
-        notes.assumptions.append(
-            f"{Path(path).name}: Left out {counted(len(others), 'zone')} of another line or track."
-        )
+    if own:
+        _note_other_tracks(tracks, read.zones, "zone", path, notes)
     return result
 
 
@@ -161,17 +165,28 @@ def _with_history(
     read = read_history(path, like)
     _warn(path, read.warnings, notes)
     result = [replace(track, history=tuple(track.name.own_jobs(read.jobs))) for track in tracks]
-    names = " or ".join(str(track.name) for track in tracks)
-    if others := sum(all(track.name.is_other(job) for track in tracks) for job in read.jobs):
-        # If no job is left, the history may merely spell the track otherwise.
-        is_expected = others < len(read.jobs) or (len(tracks) == 1 and tracks[0].name.ambiguous)
-        (notes.assumptions if is_expected else notes.warnings).append(
-            f"Left out of the history: {counted(others, 'job')} on another line or track than "
-            f"{names}."
-        )
+    _note_other_tracks(tracks, read.jobs, "job", path, notes)
     for track in result:
         notes.assumptions += _assumed_places(track)
     return result
+
+
+def _note_other_tracks(
+    tracks: Sequence[Track],
+    rows: Sequence[PastWork | NoGrindZone | Window],
+    noun: str,
+    path: StrPath,
+    notes: Notes,
+) -> None:
+    """Rows of no planned track may merely misspell its name, unless --where left some out."""
+    others = [row for row in rows if all(track.name.is_other(row) for track in tracks)]
+    if others:
+        names = sorted({str(TrackName(row.line, row.track)) for row in others})
+        is_expected = len(tracks) == 1 and tracks[0].name.ambiguous
+        (notes.assumptions if is_expected else notes.warnings).append(
+            f"{Path(path).name}: Left out {counted(len(others), noun)} of a line or track that is "
+            f"not planned: {first_few(names, _MOST_NAMED)}."
+        )
 
 
 def _assumed_places(track: Track) -> Iterable[str]:

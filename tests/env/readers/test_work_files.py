@@ -109,6 +109,23 @@ def test_a_window_may_have_a_place(saved, content):
     )
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "end_km", "warning"),
+    [
+        ("location", "North junction", NIGHT.end_km, "holds no positions"),
+        ("km", "12.5", 12.5, "only one end in 1 row"),
+        ("from station,to station", "Aa,Bb", NIGHT.end_km, ""),
+        ("duration (min),length (km)", "330,4.5", NIGHT.end_km, ""),
+    ],
+)
+def test_windows_still_open_with_columns_that_give_no_stretch(
+    saved, columns, cells, end_km, warning
+):
+    found = read_windows(saved(f"start,end,{columns}\n2027-03-13 23:30,5:00,{cells}\n"))
+    assert [(each.end, each.end_km) for each in found.windows] == [(NIGHT.end, end_km)]
+    assert [warning in each for each in found.warnings] == [True] * bool(warning)
+
+
 def test_windows_of_one_night_stay_apart_if_their_places_differ(saved):
     rows = "".join(f"2027-03-13 23:30,5:00,{place}\n" for place in ("1,2", "7,9", ",", "1,2"))
     windows = read_windows(saved(f"start,end,from_km,to_km\n{rows}")).windows
@@ -127,7 +144,6 @@ def test_a_file_without_rows_offers_no_window(saved, content):
         (read_windows, "start,end\n1/3/27 1:00,1/3/27 5:00", "row 2: .* day or the month"),
         (read_windows, "start,end\n2027-03-13 5:00,2027-03-13 1:00", "row 2: .* not after"),
         (read_windows, "2027-03-13 01:00,2027-03-13 05:00", "header start,end"),
-        (read_windows, "start,end,km\n2027-03-13 1:00,5:00,12.5", "row 2: .* needs two ends"),
         (read_no_grind_zones, "1.5,2.5", "start_km and end_km"),
         (read_no_grind_zones, "start_km,end_km\n1.5,abc", "row 2: .*'abc'"),
         (read_history, "date,work,start_km,end_km\n2026-01-01,grind,1,", "row 2: .* an end"),
