@@ -9,9 +9,10 @@ import sys
 import gymnasium as gym
 import minari
 
+from railmaint_env import training_seed
 from railmaint_solvers import Situation, make_agent
 
-FIRST_SEED = 10_000_000  # away from the benchmark's seeds, which start at 0
+FIRST_SEED = training_seed(0)  # lines that neither the benchmark nor training_seed(1) has
 
 episodes = int(sys.argv[1]) if len(sys.argv) > 1 else 100
 env = minari.DataCollector(gym.make("RailSquat-v0", info="arrays"), record_infos=True)

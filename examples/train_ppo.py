@@ -1,4 +1,4 @@
-"""Train PPO on the fast vector env. ``railmaint train`` does the same with tuned settings."""
+"""Stock PPO, with each section as an env. Rank it: railmaint bench route --agents my_ppo.zip"""
 
 import sys
 
@@ -7,8 +7,8 @@ from stable_baselines3 import PPO
 from railmaint_bench import run_episode
 from railmaint_env.sb3 import make_sb3_env
 
-steps = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000
-model = PPO("MlpPolicy", make_sb3_env(num_envs=64), n_steps=60, batch_size=960, seed=0)
-model.env.seed(10_000_000)  # away from the benchmark's seeds, which start at 0
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 8_000_000
+envs = make_sb3_env("RailSquatRoute-v0", 16, by_section=True, training=True)
+model = PPO("MlpPolicy", envs, 2e-3, n_steps=120, batch_size=2400, n_epochs=3, seed=0)
 model.learn(steps).save("my_ppo.zip")
-print(f"cost {run_episode('my_ppo.zip').totals()['objective']:,.0f}")
+print(f"cost {run_episode('my_ppo.zip', 'route').totals()['objective']:,.0f}")

@@ -19,11 +19,11 @@ from torchrl.modules import MLP, ProbabilisticActor, ValueOperator
 from torchrl.objectives import ClipPPOLoss
 from torchrl.objectives.value import GAE
 
-from railmaint_env import Scenario
+from railmaint_env import Scenario, training_seed
 from railmaint_solvers import Situation, Situations
 
 WEIGHTS = Path(__file__).with_suffix(".pt")
-FIRST_SEED = 10_000_000  # away from the benchmark's seeds, which start at 0
+FIRST_SEED = training_seed(0)  # lines that neither the benchmark nor training_seed(1) has
 COPIES, MONTHS = 128, 60
 
 

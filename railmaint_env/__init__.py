@@ -9,6 +9,7 @@ from railmaint_env.model.errors import InputError
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
 from railmaint_env.readers.scenario_file import load_scenario
+from railmaint_env.seeds import training_seed
 
 if TYPE_CHECKING:
     from railmaint_env.env import RailSquatEnv
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
     from railmaint_env.readers.week_file import read_hourly_cost
     from railmaint_env.simulation.observation import decode_observation
     from railmaint_env.vector_env import RailSquatVectorEnv
-    from railmaint_env.wrappers import FlattenAction
+    from railmaint_env.wrappers import BySection, FlattenAction
 
 __all__ = [
+    "BySection",
     "FlattenAction",
     "InputError",
     "RailSquatEnv",
@@ -31,10 +33,12 @@ __all__ = [
     "read_hourly_cost",
     "read_survey",
     "read_survey_file",
+    "training_seed",
 ]
 
 # Loaded on first use, so that `railmaint --help` does not wait for the compiler.
 _LAZY = {
+    "BySection": "wrappers",
     "FlattenAction": "wrappers",
     "RailSquatEnv": "env",
     "RailSquatVectorEnv": "vector_env",

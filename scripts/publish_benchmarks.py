@@ -12,8 +12,9 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from railmaint_bench.benchmark import Request
 from railmaint_bench.origins import code_sha256, origin_of
+from railmaint_bench.pairing import members_by_row
+from railmaint_bench.request import Request
 from railmaint_bench.running import Display, Running, load_results, run_benchmark
 from railmaint_bench.suites import SUITES
 from railmaint_bench.summary import is_as_built_in
@@ -23,6 +24,7 @@ from railmaint_env.readers import write_atomically
 from railmaint_env.simulation import lay_out
 from railmaint_reports.benchmark_page import benchmark_page
 from railmaint_reports.leaderboard import headline_table
+from railmaint_reports.markup import markdown_table
 from railmaint_reports.paper_tables import comparison_tables
 
 ROOT = Path(__file__).parents[1]
@@ -52,7 +54,7 @@ def compact(results):
         raise InputError(f"{results.folder} cannot be published. {faults[0]}")
     if settings["code_sha256"] != code_sha256():
         print_note(f"{results.folder} is from other code; run the tests, which replay some of it.")
-    kept = ("suite", "agents", "episodes", "first_seed", "post_processor", "code_sha256")
+    kept = ("suite", "agents", "groups", "episodes", "first_seed", "post_processor", "code_sha256")
     replays = {agent: _replays(results.rows, agent) for agent in settings["agents"]}
     return {**summary, "settings": {key: settings[key] for key in kept}, "replays": replays}
 
@@ -68,7 +70,7 @@ def command(settings):
     """The shortest command that gives these results."""
     suite, words = SUITES[settings["suite"]], ["railmaint", "bench", settings["suite"]]
     for flag, value, usual in (
-        ("--agents", ",".join(settings["agents"]), ",".join(suite.agents)),
+        ("--agents", ",".join(members_by_row(settings)), ",".join(suite.agents)),
         ("--episodes", settings["episodes"], len(suite.seeds)),
         ("--first-seed", settings["first_seed"], suite.seeds.start),
         ("--post-processor", settings["post_processor"], suite.post_processor),
@@ -87,27 +89,12 @@ def block(suite):
     parts = [f"`{command(summary['settings'])}`"]
     if halves := comparison_tables(summary.get("table_1", ())):
         for half in halves:
-            parts += [f"{half.title}.", markdown(half)]
+            parts += [f"{half.title}.", markdown_table(half)]
     else:
         table = headline_table(summary)
         episodes = f"Episodes: {summary['settings']['episodes']:,}."
-        parts += [markdown(table), f"{episodes} {table.note}".strip()]
+        parts += [markdown_table(table), f"{episodes} {table.note}".strip()]
     return "\n\n".join(parts) + "\n"
-
-
-def markdown(table):
-    def line(cells):
-        return f"| {' | '.join(cells)} |"
-
-    rule = "".join("|---" if wordy else "|--:" for wordy in table.wordy) + "|"
-    rows = [
-        [
-            f"`{cell}`" if name == "agent" else cell
-            for name, cell in zip(table.header, row, strict=True)
-        ]
-        for row in table.rows
-    ]
-    return "\n".join([line(table.header), rule, *map(line, rows)])
 
 
 def rewritten(text):

@@ -14,6 +14,7 @@ from railmaint_solvers.tuning import VALIDATION_SEEDS, score
 
 STORED = Path(__file__).parent / "stored"
 TRAINED_ON = load_scenario({"horizon_months": 10})
+SHORT_ROUTE = load_scenario({"horizon_months": 10}, "route")
 
 
 def test_scenario_1():
@@ -51,6 +52,20 @@ def test_policy_2():
     assert result.cost == pytest.approx(policy.record["validation"]["cost"], rel=1e-3)
 
 
+def test_policy_3():
+    policy = load_policy(STORED / "training-2" / "policy.npz")
+    envs = RailSquatVectorEnv(125, scenario=SHORT_ROUTE)
+    result = score(policy.act_batch, envs, VALIDATION_SEEDS)
+    assert result.cost == pytest.approx(policy.record["validation"]["cost"], rel=1e-3)
+
+
+def test_checkpoint_2_resumes(tmp_path):
+    folder, seen = shutil.copytree(STORED / "training-2", tmp_path / "old"), []
+    curve = train(Job("section-ppo", SHORT_ROUTE, 1440), folder, seen.append)
+    assert (seen[0], [point["steps"] for point in curve]) == (960, [480, 960, 1440])
+    assert curve[-1]["minutes"] > curve[-2]["minutes"]
+
+
 def test_checkpoint_1_resumes(tmp_path):
     folder, seen = shutil.copytree(STORED / "training-1", tmp_path / "old"), []
     curve = train(Job("a2c", TRAINED_ON, 5000), folder, seen.append)
@@ -60,9 +75,9 @@ def test_checkpoint_1_resumes(tmp_path):
 def test_a_newer_format_asks_for_an_upgrade(tmp_path, monkeypatch):
     policy = load_policy(STORED / "training-1" / "policy.npz")
     with monkeypatch.context() as patch:
-        patch.setattr("railmaint_solvers.agents.rl.policy.FORMAT_VERSION", 3)
+        patch.setattr("railmaint_solvers.agents.rl.policy_file.FORMAT_VERSION", 99)
         policy.save(tmp_path / "policy.npz")
-    (tmp_path / "settings.json").write_text('{"format_version": 3}')
+    (tmp_path / "settings.json").write_text('{"format_version": 99}')
     for opening in lambda: load_policy(tmp_path / "policy.npz"), lambda: read_folder(tmp_path):
         with pytest.raises(InputError, match="upgrade"):
             opening()

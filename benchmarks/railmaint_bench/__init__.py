@@ -4,13 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from railmaint_bench.api import benchmark
     from railmaint_bench.episode import Episode, run_episode
 
-__all__ = ["Episode", "run_episode"]
+__all__ = ["Episode", "benchmark", "run_episode"]
+
+# Loaded on first use, so that `railmaint --help` does not wait for them.
+_LAZY = {"Episode": "episode", "benchmark": "api", "run_episode": "episode"}
 
 
 def __getattr__(name: str) -> Any:
-    """Load the runner on first use, so that ``railmaint --help`` does not wait for it."""
-    if name not in __all__:
+    if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.episode"), name)
+    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)

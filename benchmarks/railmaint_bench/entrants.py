@@ -3,7 +3,6 @@
 import sys
 from contextlib import redirect_stdout
 from dataclasses import dataclass
-from pathlib import Path
 
 from railmaint_bench.batches import plays_batches
 from railmaint_bench.interrupts import raise_if_interrupted
@@ -25,7 +24,7 @@ class Entrant:
 def enter(name: str, env: RailSquatEnv) -> Entrant:
     """Try the agent ``name`` on ``env``, so that a refusal is one error and not a row each."""
     origin = origin_of(name)
-    trusted = origin.is_built_in or isinstance(origin.found, Path)
+    trusted = origin.is_built_in or origin.is_model
     try:
         with redirect_stdout(sys.stderr):
             kind = _tried(name, origin, env) if trusted else _class_of(origin, env)

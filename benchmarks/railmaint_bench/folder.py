@@ -1,6 +1,7 @@
 """The format of a benchmark's folder, and reading one of any release.
 
-Version 2 has ``settings.json`` and ``rows.jsonl``, with a line for each finished episode.
+Version 3 has ``settings.json`` and ``rows.jsonl``, with a line for each finished episode.
+Version 2 had no ``groups`` in its settings.
 Version 1 had a file for each in ``episodes/``, no ``first_seed`` and no ``score``.
 """
 
@@ -18,8 +19,9 @@ from railmaint_bench.suites import BOUND, suite_named
 from railmaint_bench.tasks import Row
 from railmaint_env import InputError, Scenario
 from railmaint_env.readers import decode_text
+from railmaint_solvers.agents.finding import MODEL_SUFFIXES
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SETTINGS, ROWS, TABLE, SUMMARY, PAGE = (
     "settings.json",
     "rows.jsonl",
@@ -52,6 +54,8 @@ _SETTINGS_TYPES = {
     "agent_sha256": dict,
     "scenario": dict,
 }
+# The built-in learners of version 2. Each had one policy for a scenario.
+_FIRST_LEARNERS = ("ppo", "maskable-ppo", "a2c", "dqn")
 
 
 @dataclass(frozen=True)
@@ -88,10 +92,22 @@ def read_settings(folder: Path) -> dict[str, Any]:
     settings = _json_file(path)
     if not all(isinstance(settings.get(key), kind) for key, kind in _SETTINGS_TYPES.items()):
         raise _damaged(path)
+    if not all(isinstance(agent, str) for agent in settings["agents"]):
+        raise _damaged(path)
     settings.setdefault("first_seed", suite_named(settings["suite"]).seeds.start)
+    learners = (a for a in settings["agents"] if a in _FIRST_LEARNERS or a.endswith(MODEL_SUFFIXES))
+    if not _are_groups(settings.setdefault("groups", {a: [a] for a in learners}), settings):
+        raise _damaged(path)
     # Read as a scenario, so that fields added since then take their defaults.
     settings["scenario"] = Scenario().updated(settings["scenario"]).model_dump(mode="json")
     return settings
+
+
+def _are_groups(groups: Any, settings: dict[str, Any]) -> bool:
+    return isinstance(groups, dict) and all(
+        isinstance(members, list) and members and all(a in settings["agents"] for a in members)
+        for members in groups.values()
+    )
 
 
 def _rows(path: Path) -> Iterator[Row]:

@@ -17,13 +17,18 @@ _RETRY_SECONDS = 0.05
 _pressed = threading.Event()
 
 
-def raise_if_interrupted(error: BaseException | None = None) -> None:
-    """Raise ``KeyboardInterrupt`` if Ctrl-C was seen, or lies behind ``error``."""
+def is_interrupt(error: BaseException | None = None) -> bool:
+    """Whether Ctrl-C was seen, or lies behind ``error``."""
     causes: list[BaseException] = []
     while error is not None and error not in causes:
         causes.append(error)
         error = error.__cause__ or error.__context__
-    if _pressed.is_set() or any(isinstance(each, KeyboardInterrupt) for each in causes):
+    return _pressed.is_set() or any(isinstance(each, KeyboardInterrupt) for each in causes)
+
+
+def raise_if_interrupted(error: BaseException | None = None) -> None:
+    """Raise ``KeyboardInterrupt`` if Ctrl-C was seen, or lies behind ``error``."""
+    if is_interrupt(error):
         raise KeyboardInterrupt
 
 

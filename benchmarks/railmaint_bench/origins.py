@@ -34,6 +34,11 @@ class Origin:
         found = self.found
         return isinstance(found, Plugin) and found.is_built_in
 
+    @property
+    def is_model(self) -> bool:
+        """Whether it is a trained model's file."""
+        return isinstance(self.found, Path)
+
     def load(self) -> AgentFactory:
         """The agent's factory."""
         return load_agent(self.found)

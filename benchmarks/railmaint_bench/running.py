@@ -8,13 +8,14 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from railmaint_bench.benchmark import Benchmark, Request, settle
+from railmaint_bench.caveats import seed_warnings
 from railmaint_bench.cluster import run_on_dask
 from railmaint_bench.entrants import Entrant
 from railmaint_bench.folder import read_folder
 from railmaint_bench.origins import origin_of
+from railmaint_bench.request import Benchmark, Request, settle
 from railmaint_bench.store import Store, default_folder, locked
-from railmaint_bench.summary import seed_warnings, summarise
+from railmaint_bench.summary import summarise
 from railmaint_bench.tasks import Row, Task
 from railmaint_bench.workers import run_locally
 from railmaint_env import InputError
@@ -48,6 +49,18 @@ class Results:
     folder: Path
     summary: dict[str, Any]
     rows: Sequence[Row]
+
+    @property
+    def failures(self) -> str:
+        """A word of the episodes that failed, or nothing if none did."""
+        failed = [row for row in self.rows if row["error"]]
+        if not failed:
+            return ""
+        first = failed[0]
+        return (
+            f"Failed episodes: {len(failed):,}. The first is of {first['agent']}, "
+            f"on seed {first['seed']}: {first['error']}"
+        )
 
 
 def run_benchmark(request: Request, running: Running, display: Display) -> Results:

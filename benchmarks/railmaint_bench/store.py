@@ -24,7 +24,7 @@ from railmaint_bench.folder import (
     read_settings,
 )
 from railmaint_bench.tasks import Row
-from railmaint_bench.totals import ROUTE_FIGURES
+from railmaint_bench.totals import CORRIDOR_FIGURES, ROUTE_FIGURES
 from railmaint_env import InputError
 from railmaint_env.readers import csv_text, require_writable, write_all_atomically, write_atomically
 
@@ -121,8 +121,13 @@ class Store:
 
     def publish(self, rows: Sequence[Row], summary: dict[str, Any], page: str) -> None:
         """Write ``episodes.csv``, ``summary.json`` and ``report.html``."""
-        on_a_route = any(ROUTE_FIGURES[0] in row for row in rows)
-        columns = (*COLUMNS, *(ROUTE_FIGURES if on_a_route else ()))
+        further = (*ROUTE_FIGURES, *CORRIDOR_FIGURES)
+        columns = (*COLUMNS, *(key for key in further if any(key in row for row in rows)))
+        groups = summary["settings"]["groups"]
+        group_of = {a: name for name, members in groups.items() for a in members if a != name}
+        if group_of:
+            columns += ("group",)
+            rows = [row | {"group": group_of.get(row["agent"], row["agent"])} for row in rows]
         table = csv_text(columns, ([row.get(column, "") for column in columns] for row in rows))
         files = {TABLE: table, SUMMARY: _json(summary), PAGE: page}
         write_all_atomically({self.folder / name: content for name, content in files.items()})
@@ -136,7 +141,7 @@ class Store:
 
 
 def _check_same(folder: Path, old: dict[str, Any], new: dict[str, Any], extend: bool) -> None:
-    changed = {key for key in new if old.get(key) != new[key]} - {"agent_sha256"}
+    changed = {key for key in new if old.get(key) != new[key]} - {"agent_sha256", "groups"}
     only_more = (
         changed <= {"agents", "episodes"}
         and set(old["agents"]) <= set(new["agents"])

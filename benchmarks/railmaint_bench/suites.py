@@ -28,7 +28,10 @@ class Suite:
 _BOUNDS = (HINDSIGHT, BOUND)
 _RIVALS = ("lifecycle", "threshold", "maskable-ppo", "tio-mpc")
 _OTHERS = ("ppo", "a2c", "dqn", "exact-mpc", *APPROACHES, "random", "do-nothing")
-_ON_THE_ROUTE = ("lifecycle", "campaign", "threshold", "maskable-ppo")
+_ON_THE_ROUTE = ("lifecycle", "section-ppo", "campaign", "threshold", "maskable-ppo")
+_TO_EXPECT = ("stock-ppo", "do-nothing")
+_ON_UNSEEN_LINES = (BOUND, *_RIVALS[:3], "section-ppo")
+_ON_THE_CORRIDOR = ("lifecycle", "section-ppo", "hotspot", "threshold", "do-nothing")
 _RUNS = range(1, len(SEQUENCES) + 1)
 
 SUITES = {
@@ -39,8 +42,11 @@ SUITES = {
     "safe": Suite("safe", range(300), (*_BOUNDS, *_RIVALS)),
     "network": Suite("network", range(50), (HINDSIGHT, *_RIVALS)),
     "inspect": Suite("inspect", range(500), (HINDSIGHT, *_RIVALS)),
-    "unseen": Suite("unseen", range(1000), (BOUND, *_RIVALS[:3]), references=("threshold",)),
-    "route": Suite("route", range(200), _ON_THE_ROUTE, references=("campaign", "threshold")),
+    "unseen": Suite("unseen", range(1000), _ON_UNSEEN_LINES, references=("threshold",)),
+    "route": Suite(
+        "route", range(200), _ON_THE_ROUTE + _TO_EXPECT, references=("campaign", "threshold")
+    ),
+    "corridor": Suite("corridor", range(200), _ON_THE_CORRIDOR, references=("hotspot",)),
 }
 
 

@@ -7,22 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from railmaint_bench.folder import MIXED, Stored
-from railmaint_bench.intervals import mean_interval, ratio_interval, share_interval
+from railmaint_bench.caveats import folder_warnings, seed_warnings
+from railmaint_bench.folder import Stored
+from railmaint_bench.intervals import (
+    bootstrap_interval,
+    difference_interval,
+    group_share_interval,
+    interquartile_mean,
+    mean_interval,
+    ratio_interval,
+)
 from railmaint_bench.origins import survey_sha256
+from railmaint_bench.pairing import Rows, Values, as_sample, on_common_episodes, values_of
 from railmaint_bench.paper import comparison
 from railmaint_bench.suites import BOUND, HINDSIGHT, SUITES
-from railmaint_bench.tasks import Row
-from railmaint_bench.totals import ROUTE_FIGURES, SPENDING
+from railmaint_bench.totals import CORRIDOR_FIGURES, ROUTE_FIGURES, SPENDING
 from railmaint_env import Scenario, load_scenario
 from railmaint_env.model import Floats, has_hard_limit, has_monthly_limits, has_route_costs
 from railmaint_env.simulation import lay_out
-from railmaint_solvers.tuning import TUNING_SEEDS
 
 Standing = dict[str, Any]
-# An agent's rows, or one figure from them, by episode.
-Rows = dict[int, Row]
-Values = dict[int, float]
 
 _MEANS = (
     "grindings",
@@ -33,6 +37,7 @@ _MEANS = (
     "disruption_cost",
     "section_months_over_limit",
     *ROUTE_FIGURES,
+    *CORRIDOR_FIGURES,
 )
 # The resolution is that of the differences among the agents within this share of the best.
 _CONTENDING = 0.1
@@ -41,14 +46,15 @@ _CONTENDING = 0.1
 def summarise(stored: Stored) -> dict[str, Any]:
     """The content of ``summary.json``."""
     settings, suite = stored.settings, SUITES[stored.settings["suite"]]
-    rows, unpaired = _on_common_episodes(stored)
+    rows, unpaired = on_common_episodes(stored)
     standings = {agent: _standing(agent, each) for agent, each in rows.items()}
     for agent in unpaired:
         standings[agent]["standing"] = "unfinished"
     scenario = Scenario().updated(settings["scenario"])
     _label_bounds(standings, scenario, settings["post_processor"])
-    scores = {a: _values(rows[a], "score") for a, each in standings.items() if "score" in each}
+    scores = {a: values_of(rows[a], "score") for a, each in standings.items() if "score" in each}
     ranked = _rank(standings, scores)
+    _add_training_seeds(standings, scores, settings.get("groups", {}))
 
     best = ranked[0]["agent"] if ranked else None
     references = [agent for agent in suite.references if agent in rows]
@@ -73,20 +79,10 @@ def summarise(stored: Stored) -> dict[str, Any]:
         "resolution": _resolution(ranked),
         "agents": sorted(standings.values(), key=_place),
     }
-    summary["warnings"] = seed_warnings(settings) + _folder_warnings(stored, summary)
+    summary["warnings"] = seed_warnings(settings) + folder_warnings(stored, summary)
     if settings["suite"] == "paper" and is_as_built_in(settings):
         summary["table_1"] = comparison(stored.rows)
     return summary
-
-
-def seed_warnings(settings: dict[str, Any]) -> list[str]:
-    """A warning if the episodes reach the seeds that agents are tuned or trained on."""
-    if settings["first_seed"] + settings["episodes"] <= TUNING_SEEDS:
-        return []
-    return [
-        f"Seeds from {TUNING_SEEDS:,} up are kept for tuning, validation and training, so these "
-        "results may flatter the built-in agents. Evaluate on lower seeds."
-    ]
 
 
 def is_as_built_in(settings: dict[str, Any]) -> bool:
@@ -96,43 +92,28 @@ def is_as_built_in(settings: dict[str, Any]) -> bool:
     return bool(same_line and settings["scenario"] == scenario.model_dump(mode="json"))
 
 
-def _on_common_episodes(stored: Stored) -> tuple[dict[str, Rows], list[str]]:
-    """Each agent's rows for the episodes that all have played, and the agents that share none."""
-    rows: dict[str, Rows] = {agent: {} for agent in stored.settings["agents"]}
-    for row in stored.rows:
-        rows[row["agent"]][row["episode"]] = row
-    furthest_first = sorted(rows, key=lambda agent: -len(rows[agent]))
-    common, unpaired = set(rows[furthest_first[0]]), []
-    for agent in furthest_first:
-        if shared := common & rows[agent].keys():
-            common = shared
-        else:
-            unpaired.append(agent)
-    for agent in rows.keys() - unpaired:
-        rows[agent] = {episode: rows[agent][episode] for episode in sorted(common)}
-    return rows, unpaired
-
-
 def _standing(agent: str, rows: Rows) -> Standing:
-    done = [row for row in rows.values() if not row["error"]]
+    episodes = [each for each in rows.values() if not any(row["error"] for row in each)]
+    done = [row for each in episodes for row in each]
+
+    def column(key: str) -> Floats:
+        return np.array([row[key] for row in done], np.float64).reshape(len(episodes), -1)
+
     over = sum(row.get("violation", 0) > 0 for row in done)
-    failed = len(rows) - len(done)
+    failed = len(rows) - len(episodes)
     standing: Standing = {
         "agent": agent,
         "standing": "failed" if failed else "breaks the limit" if over else "keeps the limit",
         "rank": None,
         "tied_with_previous": False,
-        "episodes": len(done),
+        "episodes": len(episodes),
         "failed": failed,
-        "errors": sorted({row["error"] for row in rows.values()} - {""}),
+        "errors": sorted({row["error"] for each in rows.values() for row in each} - {""}),
     }
     if done and all("score" in row for row in done):
-        standing |= _mean("score", np.array([row["score"] for row in done]))
+        standing |= _mean("score", column("score"))
     if not done or agent == BOUND:
         return standing
-
-    def column(key: str) -> Floats:
-        return np.array([row[key] for row in done], np.float64)
 
     notes: Counter[str] = Counter()
     for row in done:
@@ -141,7 +122,7 @@ def _standing(agent: str, rows: Rows) -> Standing:
         **_mean("cost", column("objective")),
         "median_cost": float(np.median(column("objective"))),
         "over_limit": over / len(done),
-        "over_limit_interval": share_interval(over, len(done)),
+        "over_limit_interval": group_share_interval((column("violation") > 0).astype(np.float64)),
         "violation": float(column("violation").max()),
         "longest_mm": float(column("longest_mm").max()),
         **{key: float(column(key).mean()) for key in _MEANS if all(key in row for row in done)},
@@ -149,9 +130,28 @@ def _standing(agent: str, rows: Rows) -> Standing:
         "seconds_per_decision": float(np.median(column("seconds_per_decision"))),
         "notes": dict(notes),
     }
-    if spent := sum(standing.get(key, 0) for key in SPENDING):
-        standing |= {f"{key}_share": standing[key] / spent for key in SPENDING}
+    spending = [key for key in (*SPENDING, "inspection_spend") if key in standing]
+    if spent := sum(standing[key] for key in spending):
+        standing |= {f"{key}_share": standing[key] / spent for key in spending}
     return standing
+
+
+def _add_training_seeds(
+    standings: dict[str, Standing], scores: dict[str, Values], groups: dict[str, list[str]]
+) -> None:
+    """Count each learner's seeds. If any has several, all rows get their interquartile mean."""
+    for name, members in groups.items():
+        standings[name]["training_seeds"] = len(members)
+    if all(len(members) == 1 for members in groups.values()):
+        return
+    for name, values in scores.items():
+        sample = as_sample(values, list(values))
+        if name in groups:
+            means = sample.mean(axis=0).tolist()
+            standings[name]["member_scores"] = dict(zip(groups[name], means, strict=True))
+        if name != BOUND:  # its terms bound the mean alone
+            standings[name]["iqm"] = interquartile_mean(sample)
+            standings[name]["iqm_interval"] = bootstrap_interval(interquartile_mean, sample)
 
 
 def _label_bounds(standings: dict[str, Standing], scenario: Scenario, post_processor: str) -> None:
@@ -205,11 +205,17 @@ def _resolution(ranked: Sequence[Standing]) -> float | None:
 
 def _compare(ours: Values, theirs: Values) -> dict[str, Any]:
     """The paired difference and ratio, over the episodes that both have."""
-    pairs = [(value, theirs[episode]) for episode, value in ours.items() if episode in theirs]
-    if not pairs:
+    shared = [episode for episode in ours if episode in theirs]
+    if not shared:
         return {}
-    mine, other = np.array(pairs, np.float64).T
-    compared = _mean("difference", mine - other)
+    mine = as_sample(ours, shared)
+    other = as_sample(theirs, shared)
+    if ours == theirs:  # a group does not differ from itself, however its seeds vary
+        mine = other = mine.mean(axis=1, keepdims=True)
+    compared = {
+        "difference": float((mine.mean(axis=-1) - other.mean(axis=-1)).mean()),
+        "difference_interval": difference_interval(mine, other),
+    }
     if other.mean() > 0:
         compared["ratio"] = float(mine.mean() / other.mean())
         compared["ratio_interval"] = ratio_interval(mine, other)
@@ -217,7 +223,7 @@ def _compare(ours: Values, theirs: Values) -> dict[str, Any]:
 
 
 def _by_cost(ours: Rows, reference: Rows) -> dict[str, Any]:
-    return _compare(_values(ours, "objective"), _values(reference, "objective"))
+    return _compare(values_of(ours, "objective"), values_of(reference, "objective"))
 
 
 def _gaps(
@@ -226,7 +232,11 @@ def _gaps(
     """The score's gap to ``bound``, and the cost's to ``hindsight`` where the limit was kept."""
     gaps: dict[str, Any] = {}
     if HINDSIGHT in rows and standings[HINDSIGHT]["standing"] != "foresight":
-        kept = {episode: row for episode, row in rows[agent].items() if not row.get("violation")}
+        kept = {
+            episode: each
+            for episode, each in rows[agent].items()
+            if not any(row.get("violation") for row in each)
+        }
         if "ratio" in (compared := _by_cost(kept, rows[HINDSIGHT])):
             gaps["gap"] = compared["ratio"] - 1
     # The terms bound the mean alone, so a choice among the episodes would bound nothing.
@@ -240,35 +250,5 @@ def _gaps(
     return gaps
 
 
-def _values(rows: Rows, key: str) -> Values:
-    return {episode: row[key] for episode, row in rows.items() if key in row}
-
-
 def _mean(key: str, values: Floats) -> dict[str, Any]:
     return {key: float(values.mean()), f"{key}_interval": mean_interval(values)}
-
-
-def _folder_warnings(stored: Stored, summary: dict[str, Any]) -> list[str]:
-    settings = stored.settings
-    warnings = [
-        f"{agent} changed during the run, so its rows may mix two versions. Run it again."
-        for agent, sha256 in settings["agent_sha256"].items()
-        if sha256 == MIXED
-    ]
-    if len(stored.rows) < settings["episodes"] * len(settings["agents"]):
-        counts = Counter(row["agent"] for row in stored.rows)
-        warnings.append(
-            f"This benchmark is unfinished. Of {settings['episodes']:,} episodes each, it has: "
-            f"{', '.join(f'{agent} {counts[agent]:,}' for agent in settings['agents'])}. "
-            f"The tables take the {summary['paired_episodes']:,} that the agents have in common."
-        )
-    unscored = [
-        each["agent"] for each in summary["agents"] if "cost" in each and "score" not in each
-    ]
-    if unscored:
-        warnings.append(
-            f"No score and no rank for {', '.join(unscored)}: a limit was passed, and a folder of "
-            "format version 1 does not say for how many section-months. The other ranks leave "
-            "them out. Run the benchmark again to score them."
-        )
-    return warnings

@@ -20,6 +20,8 @@ Figures = dict[str, NDArray[Any]]
 
 SPENDING = ("grinding_spend", "repair_spend", "replacement_spend", "restriction_spend")
 ROUTE_FIGURES = ("repairs", "restricted_section_months", "campaigns", *SPENDING)
+# Each of these comes only with the mechanism that it counts.
+CORRIDOR_FIGURES = ("nights", "inspections", "inspection_spend")
 _LARGEST = ("violation", "longest_mm")
 
 

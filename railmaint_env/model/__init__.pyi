@@ -13,6 +13,7 @@ from .jobs import (
     grinding_nights as grinding_nights,
     job_rules as job_rules,
     jobs_of as jobs_of,
+    price_jobs as price_jobs,
     treated_km as treated_km,
 )
 from .laws import (

@@ -9,13 +9,13 @@ from .line import (
 from .observation import (
     DETAIL_FEATURES as DETAIL_FEATURES,
     LINE_FEATURES as LINE_FEATURES,
+    LOG_COUNT_SCALE as LOG_COUNT_SCALE,
     SECTION_FEATURES as SECTION_FEATURES,
     Condition as Condition,
     by_section as by_section,
     decode_observation as decode_observation,
     observation_space as observation_space,
     section_features as section_features,
-    without_details as without_details,
 )
 from .place_estimate import Estimator as Estimator, PlaceEstimate as PlaceEstimate
 from .plugins import find_plugin as find_plugin

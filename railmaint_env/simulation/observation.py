@@ -66,13 +66,6 @@ def by_section(observation: Observation, sections: int) -> Observation:
     return np.concatenate([own, shared], axis=-1)
 
 
-def without_details(observation: Observation, sections: int) -> Observation:
-    """An observation, or a batch, as it would be without the route's further values."""
-    batch = observation.shape[:-1]
-    own = observation[..., :-LINE_FEATURES].reshape(*batch, sections, -1)[..., :SECTION_FEATURES]
-    return np.concatenate([own.reshape(*batch, -1), observation[..., -LINE_FEATURES:]], axis=-1)
-
-
 def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:
     """An observation, or a batch of them, by name and in its units.
 

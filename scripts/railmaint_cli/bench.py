@@ -66,14 +66,16 @@ def bench(
     suite: Annotated[
         str,
         typer.Argument(
-            help="route, random, unseen, safe, network, inspect, lifetime, paper or supplementary."
+            help="corridor, route, random, unseen, safe, network, inspect, lifetime, paper "
+            "or supplementary."
         ),
     ],
     agents: Annotated[
         str | None,
         typer.Option(
             metavar="A,B",
-            help="Names such as threshold, or file.py:Name, module:Name or models' paths.",
+            help="Names such as threshold, or file.py:Name, module:Name or models' paths. "
+            "'NAME=runs/*/policy.npz' ranks several training seeds as one row.",
             show_default="the suite's",
         ),
     ] = None,
@@ -95,14 +97,14 @@ def bench(
 
     Example: railmaint bench random --agents lifecycle,threshold,tio-mpc --episodes 10
     """
-    from railmaint_bench.benchmark import Request
+    from railmaint_bench.request import Request, split_agents
     from railmaint_bench.running import Display, Running, run_benchmark
     from railmaint_bench.suites import suite_named
     from railmaint_reports.benchmark_page import benchmark_page
 
     usual = suite_named(suite)
     settled, squats = chosen_line(scenario.chosen(usual.scenario), survey, reading.format)
-    names = None if agents is None else [a.strip() for a in agents.split(",") if a.strip()]
+    names = None if agents is None else split_agents(agents)
     note_slow_solver(post_processor or usual.post_processor, squats, settled)
     results = run_benchmark(
         Request(suite, settled, squats, names, seeds.episodes, seeds.first_seed, post_processor),
@@ -111,10 +113,6 @@ def bench(
     )
     print_results(results, as_json)
     print_note(f"Wrote episodes.csv, summary.json and report.html in {results.folder}.")
-    if failed := [row for row in results.rows if row["error"]]:
-        first = failed[0]
-        print_note(
-            f"Failed episodes: {len(failed):,}. The first is of {first['agent']}, "
-            f"on seed {first['seed']}: {first['error']}"
-        )
+    if results.failures:
+        print_note(results.failures)
         raise typer.Exit(1)

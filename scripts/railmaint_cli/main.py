@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from railmaint_cli.bench import bench
+from railmaint_cli.curves import curves
 from railmaint_cli.done import done
 from railmaint_cli.fit import fit
 from railmaint_cli.init import init
@@ -28,7 +29,7 @@ from railmaint_env import InputError
 from railmaint_env.model import MissingExtraError, SolverError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (run, bench, report, train, speed):
+for _command in (run, bench, report, train, curves, speed):
     app.command(cls=CommandNotingRepeats, rich_help_panel="Research")(_command)
 for _command in (init, plan, done, timetable, fit):
     app.command(cls=CommandNotingRepeats, rich_help_panel="Your own line")(_command)

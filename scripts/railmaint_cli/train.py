@@ -7,17 +7,21 @@ from typing import Annotated
 
 import typer
 
+from railmaint_bench.interrupts import is_interrupt
 from railmaint_bench.suites import SUITES
 from railmaint_cli.flag_groups import with_flag_groups
 from railmaint_cli.output import JsonFlag, print_json, print_note, print_text, progress_bar
 from railmaint_cli.scenario_flags import POST_PROCESSOR_HELP, ScenarioFlags
 from railmaint_env.model import has_hard_limit, require_extra
-from railmaint_env.readers import csv_text, require_writable, write_atomically
+from railmaint_env.readers import require_writable, write_atomically
 
 
 @with_flag_groups
 def train(
-    algorithm: Annotated[str, typer.Argument(help="ppo, maskable-ppo, a2c or dqn.")],
+    algorithm: Annotated[
+        str,
+        typer.Argument(help="section-ppo, maskable-ppo, ppo, a2c, dqn or stock-ppo."),
+    ],
     steps: Annotated[
         int | None, typer.Option(min=1, help="Env steps in all.", show_default="the algorithm's")
     ] = None,
@@ -29,7 +33,7 @@ def train(
         Path | None,
         typer.Option(
             metavar="DIR",
-            help="The folder for the policy, the checkpoint and the curve.",
+            help="The folder for the policy, the checkpoint, the curve and TensorBoard's logs.",
             show_default="in runs/",
         ),
     ] = None,
@@ -39,7 +43,7 @@ def train(
 ) -> None:
     """Train a policy. The same command resumes from the last checkpoint.
 
-    Example: railmaint train maskable-ppo --seed 1
+    Example: railmaint train section-ppo --scenario route --seed 1
     """
     from railmaint_solvers.agents.rl.recipes import recipe_for
 
@@ -47,8 +51,8 @@ def train(
     recipe = recipe_for(algorithm, chosen)
     require_extra("rl", "stable_baselines3", "sb3_contrib")
 
-    from railmaint_reports.learning_curve import learning_curve_png
     from railmaint_solvers.agents.rl import training
+    from railmaint_solvers.agents.rl.curves import best_rule, first_past_the_rule
     from railmaint_solvers.agents.rl.policy import load_policy
 
     name = "-".join(Path(source).stem for source in scenario.scenario or ["paper"])
@@ -57,10 +61,16 @@ def train(
     require_writable(policy)
     command = shlex.join(["railmaint", *sys.argv[1:]])
     job = training.Job(algorithm, chosen, steps or recipe.steps, seed, post_processor, command)
-    with progress_bar("Steps", job.steps) as advance:
-        curve = training.train(job, out, advance)
-    write_atomically(out / "curve.csv", csv_text([*curve[0]], ([*p.values()] for p in curve)))
-    write_atomically(out / "curve.png", learning_curve_png(curve, algorithm))
+    if not training.has_tensorboard():
+        print_note("There will be no logs for TensorBoard: pip install tensorboard")
+    try:
+        with progress_bar("Steps", job.steps) as advance:
+            curve = training.train(job, out, advance)
+    except BaseException as error:
+        if is_interrupt(error) and _draw_curve(out, algorithm):
+            print_note(f"Interrupted. The curve so far is in {out}; the same command resumes.")
+        raise
+    _draw_curve(out, algorithm)
 
     record = load_policy(policy).record
     if as_json:
@@ -71,7 +81,22 @@ def train(
         if has_hard_limit(chosen):
             result += f", with {best['over_limit']:.1%} of episodes over the limit"
         print_text(f"Best on the validation seeds, after {record['steps']:,} steps: {result}.")
+        if (passed := first_past_the_rule(curve)) and passed["minutes"] is not None:
+            print_text(f"It passed {best_rule(chosen)} after {passed['minutes']:.1f} minutes.")
     print_note(f"Wrote {out}. Next: {bench_command(policy, scenario, post_processor)}")
+
+
+def _draw_curve(folder: Path, algorithm: str) -> bool:
+    """Draw the curve that is in ``folder``, and say whether there is one."""
+    from railmaint_reports.learning_curve import learning_curves
+    from railmaint_reports.page import picture
+    from railmaint_solvers.agents.rl.curves import CURVE, read_curve
+
+    if not (folder / CURVE).exists():
+        return False
+    figure = learning_curves({algorithm: [read_curve(folder / CURVE)]})
+    write_atomically(folder / "curve.png", picture(figure, algorithm).png)
+    return True
 
 
 def bench_command(policy: Path, scenario: ScenarioFlags, post_processor: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from railmaint_bench.suites import BOUND, HINDSIGHT
@@ -32,7 +33,8 @@ _BOUND_NOTES = {
 
 def benchmark_tables(summary: dict[str, Any], rows: Sequence[Row]) -> list[TextTable]:
     """All tables of a benchmark, the leaderboard first."""
-    tables = [_leaderboard(summary), _comparisons(summary), _details(summary), _route(summary)]
+    tables = [_leaderboard(summary), _comparisons(summary), _members(summary)]
+    tables += [_details(summary), _route(summary)]
     tables = [table for table in tables if table.rows]
     tables += comparison_tables(summary.get("table_1", ()))
     if summary["settings"]["suite"] == "supplementary" and rows[0].get("closures"):
@@ -50,6 +52,11 @@ def headline_table(summary: dict[str, Any]) -> TextTable:
     return _table(_title(summary), columns | _gaps(summary), _resolution(summary))
 
 
+def paper_table(summary: dict[str, Any]) -> TextTable:
+    """``headline_table`` with the notes and warnings that it needs to stand by itself."""
+    return replace(headline_table(summary), note=_leaderboard(summary).note)
+
+
 def _leaderboard(summary: dict[str, Any]) -> TextTable:
     agents = summary["agents"]
     notes = [
@@ -60,7 +67,7 @@ def _leaderboard(summary: dict[str, Any]) -> TextTable:
     ]
     if any(each["tied_with_previous"] for each in agents):
         notes.append("A paired test cannot separate an agent marked = from the one above it.")
-    notes.append(_resolution(summary))
+    notes += [_resolution(summary), *_training_seed_notes(agents)]
     if not is_as_built_in(summary["settings"]):
         notes.append(
             "The scenario or the line is not the suite's own, so do not compare these scores "
@@ -71,6 +78,22 @@ def _leaderboard(summary: dict[str, Any]) -> TextTable:
         notes.append("The gap is in cost, over the episodes in which the agent kept the limit.")
     lines = [" ".join(filter(None, notes)), *(f"Warning: {each}" for each in summary["warnings"])]
     return _table(_title(summary), _ranking(summary) | _gaps(summary), "\n".join(lines))
+
+
+def _training_seed_notes(agents: Sequence[Standing]) -> list[str]:
+    counts = {each["training_seeds"] for each in agents if "training_seeds" in each}
+    notes = []
+    if counts - {1}:
+        notes.append(
+            "With several training seeds, the intervals cover seeds and episodes, by a stratified "
+            "bootstrap. IQM is the interquartile mean of the scores, which hides rare breaches."
+        )
+    if 1 in counts:
+        notes.append(
+            "A row with one training seed shows that policy alone: its intervals say nothing of "
+            "how another seed would do."
+        )
+    return notes
 
 
 def _title(summary: dict[str, Any]) -> str:
@@ -86,7 +109,9 @@ def _ranking(summary: dict[str, Any]) -> Columns:
     columns = {
         "rank": [_rank(each) for each in agents],
         "agent": [each["agent"] for each in agents],
+        "training seeds": _cells(agents, "training_seeds", "d"),
         "score": _cells(agents, "score", ",.0f"),
+        "IQM": _cells(agents, "iqm", ",.0f"),
     }
     if not summary["has_hard_limit"]:
         restricted = _cells(agents, "restricted_section_months", ",.1f")
@@ -137,6 +162,16 @@ def _comparisons(summary: dict[str, Any]) -> TextTable:
     return _table("Paired scores", columns, note)
 
 
+def _members(summary: dict[str, Any]) -> TextTable:
+    rows = [
+        [each["agent"], member, f"{score:,.0f}"]
+        for each in summary["agents"]
+        if each.get("training_seeds", 1) > 1
+        for member, score in each.get("member_scores", {}).items()
+    ]
+    return TextTable("Each training seed", ["agent", "policy", "score"], rows)
+
+
 def _details(summary: dict[str, Any]) -> TextTable:
     agents = [each for each in summary["agents"] if each["agent"] != BOUND or each["failed"]]
     severe_mm = summary["settings"]["scenario"]["limits"]["severe_mm"]
@@ -172,10 +207,13 @@ def _route(summary: dict[str, Any]) -> TextTable:
         "repairs": _cells(agents, "repairs", ",.1f"),
         "restricted section-months": _cells(agents, "restricted_section_months", ",.1f"),
         "campaigns": _cells(agents, "campaigns", ".1f"),
+        "nights": _cells(agents, "nights", ".1f"),
+        "inspections": _cells(agents, "inspections", ",.0f"),
         "on grinding": _cells(agents, "grinding_spend_share", ".1%"),
         "on repair": _cells(agents, "repair_spend_share", ".1%"),
         "on replacement": _cells(agents, "replacement_spend_share", ".1%"),
         "on restrictions": _cells(agents, "restriction_spend_share", ".1%"),
+        "on inspections": _cells(agents, "inspection_spend_share", ".1%"),
     }
     note = (
         "Means for an episode, then shares of the spending. A campaign is a month with grinding, "

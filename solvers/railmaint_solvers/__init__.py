@@ -3,6 +3,7 @@
 from railmaint_env.model import SolverError
 from railmaint_solvers.agent import Agent, Situation, Situations
 from railmaint_solvers.agents.finding import make_agent
+from railmaint_solvers.agents.rl.shared_policy import SharedPolicy
 from railmaint_solvers.milp import ScipLimits
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem, ClusterSolver
 from railmaint_solvers.work.finding import make_post_processor
@@ -16,6 +17,7 @@ __all__ = [
     "ClusterProblem",
     "ClusterSolver",
     "ScipLimits",
+    "SharedPolicy",
     "Situation",
     "Situations",
     "SlotPlan",

@@ -7,12 +7,12 @@ import numpy as np
 
 from railmaint_env import RailSquatVectorEnv, Scenario
 from railmaint_env.model import Ints, has_monthly_limits
+from railmaint_env.seeds import (
+    TRAINING_SEEDS as TRAINING_SEEDS,
+    TUNING_SEEDS as TUNING_SEEDS,
+    VALIDATION_SEEDS as VALIDATION_SEEDS,
+)
 from railmaint_solvers.agent import Situations
-
-# Where each range of env seeds starts. The benchmark's seeds lie below all of them.
-TUNING_SEEDS = 1_000_000
-VALIDATION_SEEDS = 2_000_000
-TRAINING_SEEDS = 10_000_000
 
 # What the benchmark's score charges for each section-month over a hard limit.
 PENALTY_REPLACEMENTS = 4.0

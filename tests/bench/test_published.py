@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from railmaint_bench.benchmark import Request, settle
+from railmaint_bench.request import Request, settle
 from railmaint_bench.running import load_results
 from railmaint_bench.suites import SUITES
 from railmaint_bench.tasks import perform

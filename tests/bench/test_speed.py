@@ -2,8 +2,9 @@
 
 import pytest
 
-from railmaint_bench.speed import solvers, timing
+from railmaint_bench.speed import envs, solvers, timing
 from railmaint_bench.speed.timing import Figure
+from railmaint_env import RailSquatVectorEnv
 from railmaint_solvers import SlotPlan, SolverError
 
 
@@ -36,3 +37,18 @@ def test_the_command_says_which_targets_are_missed(railmaint, monkeypatch):
         None,
     ]
     assert railmaint("speed").out.count("MISSED") == 1
+
+
+def test_the_envs_are_timed_on_the_very_episodes_that_the_rule_played(monkeypatch):
+    monkeypatch.setattr(envs, "_STEPS_A_COPY", 240)
+    costs, step = [], RailSquatVectorEnv.step
+
+    def noting_step(env, actions):
+        result = step(env, actions)
+        costs.append(result[-1]["objective"].tolist())
+        return result
+
+    monkeypatch.setattr(RailSquatVectorEnv, "step", noting_step)
+    job = envs._vector("RailSquatRoute-v0", copies=2)
+    timing.median_seconds(1, job)
+    assert (job.count, costs[:240] * 3) == (480, costs)

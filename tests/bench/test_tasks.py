@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from railmaint_bench import run_episode
-from railmaint_bench.benchmark import Request, settle
 from railmaint_bench.episode import agent_seed
+from railmaint_bench.request import Request, settle
 from railmaint_bench.running import Forecast
 from railmaint_bench.suites import SUITES
 from railmaint_bench.tasks import perform

@@ -11,7 +11,19 @@ from railmaint_env import RailSquatEnv, load_scenario
 from railmaint_reports import pictures
 from railmaint_reports.episode_tables import closures_table, verdict
 
-COMMANDS = ["run", "bench", "report", "train", "speed", "init", "plan", "done", "timetable", "fit"]
+COMMANDS = [
+    "run",
+    "bench",
+    "report",
+    "train",
+    "curves",
+    "speed",
+    "init",
+    "plan",
+    "done",
+    "timetable",
+    "fit",
+]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -196,3 +208,18 @@ def test_a_run_shows_the_limits_in_force_and_no_other(monkeypatch, scenario, key
         "replacement",
     } | keys
     assert words in verdict(episode)
+
+
+@pytest.mark.slow
+def test_a_run_and_a_benchmark_on_the_corridor_account_for_jobs_and_inspections(railmaint):
+    short = ("--set", "horizon_months=18")
+    command = ("run", "--scenario", "corridor", "--agent", "hotspot", *short)
+    episode = railmaint(*command, "--json").json
+    spent = episode["grinding_spend"] + episode["replacement_spend"]
+    assert sum(job["cost"] for job in episode["jobs"]) == pytest.approx(spent)
+    inspected = [each for each in episode["interventions"] if each["action"] == "inspect"]
+    assert len(inspected) == episode["inspections"] > 0
+    flags = ("--agents", "hotspot", "--episodes", 1, "--jobs", 1, "--json")
+    (row,) = railmaint("bench", "corridor", *flags, *short).json["agents"]
+    assert row["inspections"] == episode["inspections"]
+    assert sum(row[key] for key in row if key.endswith("_share")) == pytest.approx(1)

@@ -19,7 +19,7 @@ def data_in(folder):
     return {path: path.read_bytes() for path in files}
 
 
-@pytest.mark.parametrize("name", ["bench-1", "bench-2"])
+@pytest.mark.parametrize("name", ["bench-1", "bench-2", "bench-3"])
 def test_a_stored_folder_gives_its_own_figures_and_only_the_page_is_written(railmaint, name):
     folder = copy_of(name)
     before, stored = data_in(folder), json.loads((folder / "summary.json").read_text())

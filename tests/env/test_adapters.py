@@ -17,7 +17,7 @@ def test_the_adapter_equals_stable_baselines_own_vector_env(flatten):
         return FlattenAction(env) if flatten else env
 
     ours, theirs = (
-        make_sb3_env(num_envs=3, flatten=flatten, scenario=SHORT),
+        make_sb3_env(num_envs=3, flatten=flatten, scenario=SHORT, training=False),
         DummyVecEnv([single] * 3),
     )
     assert is_masking_supported(ours)

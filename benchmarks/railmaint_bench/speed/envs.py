@@ -1,21 +1,32 @@
-"""The speed of the environments. Actions are random, and drawn before the clock starts."""
+"""The speed of the environments, under a rule's actions, recorded before the clock starts."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 from itertools import cycle, islice
 from tempfile import TemporaryDirectory
-from typing import cast
+from typing import Any, cast
 
 import gymnasium as gym
 import numpy as np
 
-from railmaint_bench.speed.bare_loop import bare_loop
-from railmaint_bench.speed.timing import Figure, in_fresh_process, median_seconds, peak_megabytes
+from railmaint_bench.speed.timing import (
+    Figure,
+    Steps,
+    in_fresh_process,
+    median_seconds,
+    peak_megabytes,
+)
 from railmaint_env import RailSquatVectorEnv
+from railmaint_env.model import Ints
+from railmaint_solvers import Situations, make_agent
+from railmaint_solvers.agents.rl.curves import best_rule
+from railmaint_solvers.tuning import TUNING_SEEDS
 
-_STEPS = 18_000
+_SINGLE_STEPS = 18_000
+_COPIES = 1024
+_CORRIDOR_COPIES = 64
 # Whole episodes, of five years or of ten.
-_COPIES, _STEPS_A_COPY = 1024, 120
+_STEPS_A_COPY = 120
 _FIRST_STEP = (
     "import os, gymnasium, railmaint_env; env = gymnasium.make('RailSquat-v0'); "
     "env.reset(seed=0); env.step([0] * 5); os._exit(0)"  # tearing down is no part of starting
@@ -25,23 +36,31 @@ _FIRST_STEP = (
 def stepping(rounds: int) -> list[Figure]:
     """The single and the vector env against CartPole, and the long line against the short."""
     rounds *= 3  # these are short, and the most easily disturbed
-    singles = map(_single, ("CartPole-v1", "RailSquat-v0", "RailSquatNetwork-v0"))
-    batches = _vector(threads=1), bare_loop(_COPIES, _STEPS_A_COPY), _vector()
-    seconds = median_seconds(rounds, *singles, *batches, _vector("RailSquatRoute-v0"))
-    cartpole, single, network = (_STEPS / each for each in seconds[:3])
-    one_thread, bare, vector, route = (_COPIES * _STEPS_A_COPY / each for each in seconds[3:])
+    jobs = {
+        "cartpole": _cartpole(),
+        "single": _single("RailSquat-v0"),
+        "network": _single("RailSquatNetwork-v0"),
+        "one thread": _vector("RailSquat-v0", threads=1),
+        "all threads": _vector("RailSquat-v0"),
+        "route": _vector("RailSquatRoute-v0", threads=1),
+        "corridor": _vector("RailSquatCorridor-v0", threads=1, copies=_CORRIDOR_COPIES),
+    }
+    seconds = median_seconds(rounds, *jobs.values())
+    rate = {name: jobs[name].count / each for name, each in zip(jobs, seconds, strict=True)}
+
+    def against_cartpole(what: str, name: str, at_least: float | None) -> list[Figure]:
+        ratio = Figure("  against CartPole", rate[name] / rate["cartpole"], "×", at_least=at_least)
+        return [Figure(what, rate[name], "steps/s"), ratio]
+
+    longer = rate["single"] / rate["network"]
     figures = [
-        Figure("CartPole-v1 through gym.make", cartpole, "steps/s"),
-        Figure("single env through gym.make", single, "steps/s"),
-        Figure("  against CartPole", single / cartpole, "×", at_least=1),
-        Figure("  a step of the 250 km line against it", single / network, "×", at_most=12),
-        Figure("bare loop over 545 squats, one thread", bare, "steps/s"),
-        Figure(f"vector env, {_COPIES:,} copies, one thread", one_thread, "steps/s"),
-        Figure("  share of the bare loop's rate", 100 * one_thread / bare, "%", at_least=50),
-        Figure(f"route's vector env, {_COPIES:,} copies", route, "steps/s"),
-        Figure("  against CartPole", route / cartpole, "×", at_least=1.5),
-        Figure(f"vector env, {_COPIES:,} copies", vector, "steps/s"),
-        Figure("  against CartPole", vector / cartpole, "×", at_least=7),
+        Figure("CartPole-v1 through gym.make", rate["cartpole"], "steps/s"),
+        *against_cartpole("single env through gym.make", "single", 1),
+        Figure("  a step of the 250 km line against it", longer, "×", at_most=12),
+        *against_cartpole("route's vector env, one thread", "route", 1.5),
+        *against_cartpole("corridor's vector env, one thread", "corridor", 0.5),
+        *against_cartpole("vector env, one thread", "one thread", None),
+        *against_cartpole("vector env, all threads", "all threads", 7),
     ]
     if peak := peak_megabytes(run_vector_env):
         figures.append(Figure("  peak memory", peak, "MB", at_most=500))
@@ -65,34 +84,57 @@ def starting(rounds: int) -> list[Figure]:
 
 def run_vector_env() -> None:
     """The job whose memory is measured."""
-    _vector()()
+    job = _vector("RailSquat-v0")
+    job.rewind()
+    job.run()
 
 
-def _single(env_id: str) -> Callable[[], None]:
-    env = gym.make(env_id)
-    env.reset(seed=0)
+def recorded_episodes(envs: RailSquatVectorEnv, steps: int) -> Ints:
+    """The best rule's actions by episode, month and copy, over ``steps`` from the tuning seeds."""
+    months = envs.scenario.horizon_months
+    rule: Any = make_agent(best_rule(envs.scenario), envs.scenario)
+    observations, _ = envs.reset(seed=TUNING_SEEDS)
+    actions = []
+    for _ in range(steps // months):
+        for _ in range(months):
+            actions.append(rule.act_batch(Situations.of(envs, observations)))
+            observations = envs.step(actions[-1])[0]
+        observations, _ = envs.reset()
+    return np.array(actions).reshape(-1, months, *actions[0].shape)
+
+
+def _cartpole() -> Steps:
+    env = gym.make("CartPole-v1")
     env.action_space.seed(0)
     actions = [env.action_space.sample() for _ in range(1000)]
 
-    def job() -> None:
-        for action in islice(cycle(actions), _STEPS):
+    def run() -> None:
+        for action in islice(cycle(actions), _SINGLE_STEPS):
             _, _, terminated, truncated, _ = env.step(action)
             if terminated or truncated:
                 env.reset()
 
-    return job
+    return Steps(_SINGLE_STEPS, run, partial(env.reset, seed=0))
 
 
-def _vector(env_id: str = "RailSquat-v0", threads: int | None = None) -> Callable[[], None]:
-    envs = cast(RailSquatVectorEnv, gym.make_vec(env_id, _COPIES, threads=threads))
-    envs.reset(seed=0)
-    months, sections = envs.scenario.horizon_months, envs.scenario.line.sections
-    orders = np.random.default_rng(0).integers(3, size=(months, _COPIES, sections))
+def _single(env_id: str) -> Steps:
+    recorded = recorded_episodes(cast(RailSquatVectorEnv, gym.make_vec(env_id, 1)), _SINGLE_STEPS)
+    return _replay(gym.make(env_id), recorded[:, :, 0], copies=1)
 
-    def job() -> None:
-        for _ in range(_STEPS_A_COPY // months):
-            for actions in orders:
-                envs.step(actions)
-            envs.step(orders[0])  # the reset, which is timed but not counted as a step
 
-    return job
+def _vector(env_id: str, threads: int | None = None, copies: int = _COPIES) -> Steps:
+    envs = cast(RailSquatVectorEnv, gym.make_vec(env_id, copies, threads=threads))
+    return _replay(envs, recorded_episodes(envs, _STEPS_A_COPY), copies)
+
+
+def _replay(env: Any, recorded: Ints, copies: int) -> Steps:
+    """The recorded episodes once more, on the lines on which they were played."""
+    episodes = [list(episode) for episode in recorded]
+
+    def run() -> None:
+        for episode in episodes:
+            for action in episode:
+                env.step(action)
+            env.reset()  # timed, but not counted as a step
+
+    return Steps(copies * sum(map(len, episodes)), run, partial(env.reset, seed=TUNING_SEEDS))

@@ -3,13 +3,14 @@
 import platform
 from collections.abc import Callable
 
-from railmaint_bench.speed import envs, solvers
+from railmaint_bench.speed import envs, learning, solvers
 from railmaint_bench.speed.timing import Figure
 from railmaint_env.simulation import usable_cores
 
 MEASUREMENTS = (
     envs.stepping,
     envs.starting,
+    learning.learning,
     solvers.deciding,
     solvers.planning,
     solvers.slots,

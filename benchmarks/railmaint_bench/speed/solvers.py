@@ -38,9 +38,9 @@ def deciding(rounds: int) -> list[Figure]:
 
 
 def planning(rounds: int) -> list[Figure]:
-    """``lifecycle`` through an episode, under the paper's rules and on the route."""
+    """``lifecycle`` through an episode: under the paper's rules, on the route and the corridor."""
     figures = []
-    for scenario, most_ms in (("paper", 8), ("route", 200)):
+    for scenario, most_ms in (("paper", 8), ("route", 200), ("corridor", 30)):
         episodes = [
             run_episode("lifecycle", scenario, seed=TUNING_SEEDS + i) for i in range(rounds + 1)
         ]

@@ -29,10 +29,24 @@ class Figure:
         return None if self.at_most is None else self.value <= self.at_most
 
 
+@dataclass(frozen=True)
+class Steps:
+    """A job of so many env steps. ``rewind`` puts the env back before each run, off the clock."""
+
+    count: int
+    run: Callable[[], object]
+    rewind: Callable[[], object]
+
+    def __call__(self) -> object:
+        return self.run()
+
+
 def median_seconds(rounds: int, *jobs: Callable[[], object]) -> list[float]:
     """Each job's median time, after one run to warm up. They take turns, so all meet any lull."""
 
     def timed(job: Callable[[], object]) -> float:
+        if isinstance(job, Steps):
+            job.rewind()
         started = perf_counter()
         job()
         return perf_counter() - started

@@ -1,6 +1,6 @@
 """From an agent's name, a model's path or ``file.py:Name`` to the agent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import EntryPoint
 from pathlib import Path
@@ -11,19 +11,24 @@ from railmaint_env.model import Ints, require_extra
 from railmaint_env.simulation import find_plugin, lay_out
 from railmaint_solvers.agent import Agent, AgentFactory, BatchAgent, Situations
 from railmaint_solvers.agents.own_code import OwnCode
-from railmaint_solvers.agents.rl.agents import from_file
+from railmaint_solvers.agents.rl.agents import ShippedPolicies, from_file
 
+MODEL_SUFFIXES = (".zip", ".npz")
 _HOW = "For your own agent, write file.py:Name or module:Name, or the path of a .zip or .npz model."
 
 
 @dataclass(frozen=True)
 class Plugin:
-    """An installed agent. Unlike its entry point, it can be sent to another process."""
+    """An installed agent. Unlike its entry point, it can be sent to another process.
+
+    ``training_seed`` picks one of a learner's shipped policies, as in ``section-ppo@2``.
+    """
 
     name: str
     module: str
     attribute: str
     release: str
+    training_seed: int | None = None
 
     @property
     def is_built_in(self) -> bool:
@@ -33,7 +38,10 @@ class Plugin:
     def load(self) -> Any:
         """The agent's factory."""
         value = f"{self.module}:{self.attribute}"
-        return EntryPoint(self.name, value, "railmaint.agents").load()
+        factory = EntryPoint(self.name, value, "railmaint.agents").load()
+        if self.training_seed is None:
+            return factory
+        return partial(factory, training_seed=self.training_seed)
 
 
 def locate(name: str, folder: Path | None = None) -> Path | OwnCode | Plugin:
@@ -42,7 +50,7 @@ def locate(name: str, folder: Path | None = None) -> Path | OwnCode | Plugin:
     Files and modules are looked for from ``folder``, by default the current one.
     """
     folder = folder or Path.cwd()
-    if Path(name).suffix in (".zip", ".npz"):
+    if Path(name).suffix in MODEL_SUFFIXES:
         path = folder / Path(name).expanduser()
         if not path.is_file():
             raise InputError(f"there is no model file {name}")
@@ -54,6 +62,33 @@ def locate(name: str, folder: Path | None = None) -> Path | OwnCode | Plugin:
     place, _, attribute = name.rpartition(":")
     if place and attribute:
         return OwnCode.find(place, attribute, folder)
+    learner, _, seed = name.partition("@")
+    if seed.isdecimal():
+        plugin = _plugin(learner)
+        if _shipped_policies(plugin) is None:
+            raise InputError(f"{learner} is not trained, so it has no training seed {seed}")
+        return replace(plugin, name=name, training_seed=int(seed))
+    return _plugin(name)
+
+
+def shipped_members(name: str, scenario: Scenario) -> list[str]:
+    """The names of a built-in learner's policies for ``scenario``. Other agents have none."""
+    found = locate(name)
+    if not isinstance(found, Plugin):
+        return []
+    if found.training_seed is not None:
+        return [name]
+    if (policies := _shipped_policies(found)) is None:
+        return []
+    seeds = policies.training_seeds(scenario)
+    return [f"{name}@{seed}" for seed in seeds] if len(seeds) > 1 else [name]
+
+
+def _shipped_policies(plugin: Plugin) -> ShippedPolicies | None:
+    return plugin.load() if plugin.module == ShippedPolicies.__module__ else None
+
+
+def _plugin(name: str) -> Plugin:
     try:
         point = find_plugin("agents", name)
     except InputError as error:

@@ -10,13 +10,13 @@ from stable_baselines3 import A2C, DQN, PPO
 
 from railmaint_bench import run_episode
 from railmaint_env import FlattenAction, InputError, RailSquatVectorEnv, load_scenario
-from railmaint_env.sb3 import make_sb3_env
 from railmaint_env.wrappers import joint_actions
 from railmaint_solvers.agents.rl import training
 from railmaint_solvers.agents.rl.agents import SHIPPED
+from railmaint_solvers.agents.rl.models import new_model, training_env
 from railmaint_solvers.agents.rl.networks import SectionDistribution
 from railmaint_solvers.agents.rl.policy import load_policy
-from railmaint_solvers.agents.rl.shaping import MonthlyWear
+from railmaint_solvers.agents.rl.recipes import recipe_for
 from railmaint_solvers.tuning import TRAINING_SEEDS, VALIDATION_SEEDS, score
 
 SHORT = load_scenario({"horizon_months": 20})
@@ -138,16 +138,19 @@ def test_a_file_that_is_no_model_gets_a_clear_error(name, tmp_path):
         run_episode(str(tmp_path / name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.npz")), ids=lambda path: path.stem)
 def test_a_shipped_policy_scores_what_its_record_says(path):
-    policy, (algorithm, name) = load_policy(path), path.stem.split(".")
+    policy, (algorithm, name, *_) = load_policy(path), path.stem.split(".")
     record = policy.record
     assert (
         record["command"]
         == f"railmaint train {algorithm} --scenario {name} --seed {record['seed']}"
     )
     assert record["validation"] in record["all_seeds"]
-    env = RailSquatVectorEnv({"network": 50, "route": 125}.get(name, 500), scenario=name)
+    env = RailSquatVectorEnv(
+        {"network": 50, "route": 125, "corridor": 20}.get(name, 500), scenario=name
+    )
     result = score(policy.act_batch, env, VALIDATION_SEEDS)
     assert result.cost == pytest.approx(record["validation"]["cost"], rel=0.01)
 
@@ -174,20 +177,25 @@ def test_on_a_route_the_arrays_act_as_the_torch_model_does(algorithm, tmp_path):
         run_episode(str(tmp_path / "exported.npz"))
 
 
+@pytest.mark.slow
+def test_stock_ppo_is_the_librarys_own_and_its_arrays_act_as_it_does(tmp_path):
+    job = training.Job("stock-ppo", SMALL_ROUTE, 1)
+    recipe = recipe_for("stock-ppo", SMALL_ROUTE)
+    env = training_env(job.algorithm, recipe, SMALL_ROUTE, "none")
+    model = new_model(job.algorithm, recipe, SMALL_ROUTE, env, seed=0)
+    stock = PPO("MlpPolicy", env, seed=0)
+    assert str(model.policy) == str(stock.policy)
+    assert (model.n_steps, model.lr_schedule(0.1)) == (stock.n_steps, stock.lr_schedule(0.1))
+    training.export(model, SMALL_ROUTE, {}).save(tmp_path / "exported.npz")
+    observations = np.random.default_rng(0).uniform(0, 1, (300, 58)).astype(np.float32)
+    expected = model.predict(observations, deterministic=True)[0]
+    policy = load_policy(tmp_path / "exported.npz")
+    assert len(np.unique(expected)) == 3
+    assert np.array_equal(policy(observations, np.ones((300, 12), bool)), expected)
+
+
 def test_the_shipped_policy_for_the_route_gathers_its_grindings_into_campaigns():
     ground = (
         run_episode("maskable-ppo", "route", seed=VALIDATION_SEEDS).series("applied") == 1
     ).sum(axis=1)
     assert ground[ground > 0].mean() > 4
-
-
-def test_paying_for_wear_monthly_keeps_the_return_and_spreads_a_replacements_price():
-    plain, inner = (make_sb3_env(num_envs=3, scenario=SMALL_ROUTE) for _ in "ab")
-    shaped, rewards = MonthlyWear(inner, inner.get_attr("scenario")[0]), []
-    orders = np.zeros((24, 3, 4), int)
-    orders[[3, 15], :, 0] = 2
-    for envs in plain, shaped:
-        envs.seed(0), envs.reset()
-        rewards.append(np.array([envs.step(each)[1] for each in orders]).reshape(2, 12, 3))
-    assert rewards[1].sum(axis=1) == pytest.approx(rewards[0].sum(axis=1), abs=1e-4)
-    assert (rewards[1][:, 3] > rewards[0][:, 3]).all()

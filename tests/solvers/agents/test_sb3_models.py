@@ -13,11 +13,13 @@ import torch
 from sb3_contrib import ARS, QRDQN, TQC, TRPO, CrossQ, MaskablePPO, RecurrentPPO
 from stable_baselines3 import A2C, DDPG, DQN, PPO, SAC, TD3
 from stable_baselines3.common.callbacks import CheckpointCallback
-from stable_baselines3.common.vec_env import VecFrameStack, VecNormalize
+from stable_baselines3.common.vec_env import DummyVecEnv, VecFrameStack, VecNormalize
 
 from railmaint_bench import run_episode
 from railmaint_env import InputError, RailSquatEnv
+from railmaint_env.multi_agent import parallel_env
 from railmaint_env.sb3 import make_sb3_env
+from railmaint_solvers import SharedPolicy
 
 pytestmark = pytest.mark.slow
 
@@ -38,7 +40,9 @@ OPTIONS = {
 
 def envs_for(algorithm, copies=2):
     flatten = algorithm in (DQN, QRDQN, ARS)
-    return make_sb3_env(num_envs=1 if algorithm is ARS else copies, flatten=flatten, scenario=SHORT)
+    return make_sb3_env(
+        num_envs=1 if algorithm is ARS else copies, flatten=flatten, scenario=SHORT, training=False
+    )
 
 
 def trained(algorithm, envs, seed=0, callback=None):
@@ -191,3 +195,73 @@ def test_the_manuals_wrapper_runs_a_frame_stack_as_it_was_trained(tmp_path, monk
         observation, _, _, infos = envs.step(model.predict(observation, deterministic=True)[0])
     monkeypatch.setattr(sys, "path", list(sys.path))
     assert cost_of(f"{tmp_path / 'stacked.py'}:Stacked") == pytest.approx(infos[0]["objective"])
+
+
+def sections_for(copies=2, scenario=SHORT):
+    return make_sb3_env(num_envs=copies, by_section=True, scenario=scenario, training=False)
+
+
+@pytest.mark.parametrize("algorithm", [PPO, MaskablePPO, RecurrentPPO, DQN])
+@pytest.mark.parametrize("normalised", [False, True])
+def test_a_model_of_one_section_acts_as_in_its_own_loop(algorithm, normalised, tmp_path):
+    envs = VecNormalize(sections_for()) if normalised else sections_for()
+    model = trained(algorithm, envs)
+    model.save(tmp_path / "model.zip")
+    if normalised:
+        with pytest.raises(InputError, match="VecNormalize"):
+            cost_of(tmp_path / "model.zip")
+        envs.save(tmp_path / "statistics.pkl")
+    line = sections_for(1)
+    line.seed(0)
+    rows, state = line.reset(), None
+    for _ in range(SHORT["horizon_months"]):
+        masks = {"action_masks": np.array(line.env_method("action_masks"))}
+        options = masks if algorithm is MaskablePPO else {}
+        rows = envs.normalize_obs(rows) if normalised else rows
+        action, state = model.predict(rows, state, deterministic=True, **options)
+        rows, _, _, infos = line.step(action)
+    assert cost_of(tmp_path / "model.zip") == pytest.approx(infos[0]["objective"])
+
+
+def test_a_model_of_one_section_runs_on_a_line_of_any_length_but_not_on_other_rows(tmp_path):
+    trained(PPO, sections_for()).save(tmp_path / "model.zip")
+    assert run_episode(str(tmp_path / "model.zip"), "network").series("applied").shape == (60, 50)
+    with pytest.raises(InputError, match="another scenario"):
+        run_episode(str(tmp_path / "model.zip"), "route")
+
+
+def pettingzoo_cost(choose):
+    env = parallel_env(scenario=SHORT)
+    observations, cost = env.reset(seed=0)[0], 0
+    while env.agents:
+        observations, *_, infos = env.step({a: choose(each) for a, each in observations.items()})
+        cost += infos["section_0"]["objective"]
+    return cost
+
+
+def test_a_model_on_pettingzoos_spaces_acts_as_it_does_there(tmp_path):
+    agents, spaces = parallel_env(), gym.Env()
+    spaces.observation_space = agents.observation_space("section_0")
+    spaces.action_space = agents.action_space("section_0")
+    model = PPO("MultiInputPolicy", DummyVecEnv([lambda: spaces]), seed=0)
+    for weights in model.policy.parameters():
+        torch.nn.init.normal_(weights, std=0.5)
+    model.save(tmp_path / "model.zip")
+    expected = pettingzoo_cost(lambda seen: model.predict(seen, deterministic=True)[0])
+    assert cost_of(tmp_path / "model.zip") == pytest.approx(expected)
+
+
+def test_any_shared_policy_acts_as_it_does_in_pettingzoo():
+    def choose(seen):
+        rough = seen["observation"][..., 0] > 0.3
+        return np.where(rough, 2 - seen["action_mask"][..., 1], 0)
+
+    class Agent(SharedPolicy):
+        act_sections = staticmethod(choose)
+
+    class OneAction(SharedPolicy):
+        act_sections = staticmethod(lambda seen: 0)
+
+    assert run_episode(Agent, SHORT).totals()["objective"] == pytest.approx(pettingzoo_cost(choose))
+    with pytest.raises(InputError, match="each of its 5 rows"):
+        run_episode(OneAction, SHORT)

@@ -14,7 +14,7 @@ from stable_baselines3.common.torch_layers import BaseFeaturesExtractor, create_
 from torch import Tensor, nn
 
 from railmaint_env.simulation import DETAIL_FEATURES, LINE_FEATURES, SECTION_FEATURES
-from railmaint_solvers.agents.rl.policy import Weights
+from railmaint_solvers.agents.rl.policy_file import Weights
 
 # Roughly standardises a section's values and then the line's.
 _CENTRE = (0.6, 0.9, 0.2, 0.85, 0.7, 0.5, 0.3)
@@ -182,3 +182,12 @@ def export_layers(policy: Any) -> tuple[tuple[Weights, Weights], ...]:
     first = layers[0][0] * scale.gain
     layers[0] = (first, layers[0][1] - first @ scale.centre)
     return tuple((w.detach().numpy().copy(), b.detach().numpy().copy()) for w, b in layers)
+
+
+def export_stock_layers(policy: Any) -> tuple[tuple[Weights, Weights], ...]:
+    """The layers that choose the action in Stable-Baselines3's own ``MlpPolicy``."""
+    return tuple(
+        (each.weight.detach().numpy().copy(), each.bias.detach().numpy().copy())
+        for each in (*policy.mlp_extractor.policy_net, policy.action_net)
+        if isinstance(each, nn.Linear)
+    )

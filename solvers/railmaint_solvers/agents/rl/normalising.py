@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from railmaint_env import InputError, Scenario
+from railmaint_env import InputError
 from railmaint_env.model import Floats, Observation
 from railmaint_env.readers import read_bytes
-from railmaint_env.simulation import by_section, observation_space
+from railmaint_env.simulation import by_section
 
 _MAX_BYTES = 200_000_000
 _ARRAY_PARTS = ("ndarray", "dtype", "scalar", "_reconstruct", "_frombuffer")
@@ -47,10 +47,14 @@ def statistics_files(model: Path) -> list[Path]:
     return [path for path in near if _holds_statistics(path)]
 
 
-def normaliser_of(model: Path, last_seen: Any, scenario: Scenario) -> Normaliser | None:
-    """How to prepare observations for a model that saw ``last_seen``, which may be None."""
-    plain = last_seen is not None and _is_plain(last_seen, scenario)
-    shape = observation_space(scenario).shape
+def normaliser_of(
+    model: Path, last_seen: Any, shape: tuple[int, ...], sections: int
+) -> Normaliser | None:
+    """How to prepare observations for a model that saw ``last_seen``, which may be None.
+
+    One observation has this ``shape``, and covers so many ``sections``.
+    """
+    plain = last_seen is not None and is_plain(last_seen, sections)
     if named := _named_file(model):
         normaliser = _read(named)
         if normaliser and normaliser.mean.shape != shape:
@@ -71,7 +75,7 @@ def normaliser_of(model: Path, last_seen: Any, scenario: Scenario) -> Normaliser
         if (
             normaliser
             and normaliser.mean.shape == shape
-            and _restores(normaliser, last_seen, scenario)
+            and _restores(normaliser, last_seen, sections)
         ):
             return normaliser
     wanted = f"{model.stem}.vecnormalize.pkl"
@@ -102,22 +106,21 @@ def _holds_statistics(path: Path) -> bool:
         return False
 
 
-def _is_plain(observations: Any, scenario: Scenario, known: Any = True) -> bool:
+def is_plain(observations: Any, sections: int, known: Any = True) -> bool:
     """Whether these are observations as the env gives them, wherever they are ``known``."""
     values: Any = np.asarray(observations, np.float64)
     known = np.broadcast_to(known, values.shape)
     if not (values[known] >= -_FLOAT32_ERROR).all():
         return False
-    sections = scenario.line.sections
     counts = by_section(values, sections)[..., _COUNT_FEATURE]
     whole = np.log1p(np.rint(np.expm1(np.clip(counts, 0, 10) * _LOG_SCALE))) / _LOG_SCALE
     errors = np.abs(counts - whole)[by_section(known, sections)[..., _COUNT_FEATURE]]
     return bool(errors.size and errors.max() <= _FLOAT32_ERROR)
 
 
-def _restores(normaliser: Normaliser, seen: Any, scenario: Scenario) -> bool:
+def _restores(normaliser: Normaliser, seen: Any, sections: int) -> bool:
     unclipped = np.abs(seen) < normaliser.clip
-    return _is_plain(seen * normaliser.deviation + normaliser.mean, scenario, unclipped)
+    return is_plain(seen * normaliser.deviation + normaliser.mean, sections, unclipped)
 
 
 def _read(path: Path) -> Normaliser | None:

@@ -1,4 +1,7 @@
-"""The algorithms and their defaults, as tuned on the validation seeds of ``RailSquat-v0``."""
+"""The algorithms and their defaults, as tuned on the validation seeds.
+
+Those of ``section-ppo`` are in ``section_ppo/recipe.py``.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,6 +9,7 @@ from typing import Any
 
 from railmaint_env import InputError, Scenario
 from railmaint_env.model import has_route_costs, has_route_rules, suggest
+from railmaint_solvers.agents.rl.section_ppo.recipe import section_recipe
 from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 
 _TUNED_SECTIONS = 5
@@ -23,6 +27,12 @@ class Recipe:
     # Unless the scenario names its own. At the env's 1.5 it pays to gamble in the last months,
     # and about one episode in twelve ends over the limit.
     penalty_replacements: float = PENALTY_REPLACEMENTS
+    # Stable-Baselines3's own default is a constant rate.
+    rate_falls: bool = True
+
+    def learning_rate_at(self, remaining: float) -> float:
+        """The rate when this share of the steps remains."""
+        return self.learning_rate * (max(remaining, 0.0) if self.rate_falls else 1.0)
 
 
 # The objective is undiscounted, but with gamma = 1 nothing rewards putting a replacement off,
@@ -42,6 +52,8 @@ _PPO = Recipe(
     },
 )
 RECIPES = {
+    # The library's defaults throughout, to show what they give.
+    "stock-ppo": Recipe(80_000, 8, 3e-4, widths=(), options={}, rate_falls=False),
     "ppo": _PPO,
     "maskable-ppo": _PPO,
     "a2c": Recipe(
@@ -89,11 +101,44 @@ _ROUTE_PPO = replace(
 _UNSEEN_PPO = replace(_PPO, steps=6_000_000, penalty_replacements=8.0)
 
 
+def _section_ppo(scenario: Scenario) -> Recipe:
+    """``section_recipe`` in lines and steps, as Stable-Baselines3 counts."""
+    recipe = section_recipe(scenario)
+    sections = scenario.line.sections
+    copies = max(recipe.rollout_sections // sections, 1)
+    # The nearest size that parts a rollout into whole minibatches.
+    rollout = copies * scenario.horizon_months
+    wanted = recipe.minibatch_section_months / sections
+    sizes = (size for size in range(1, rollout + 1) if rollout % size == 0)
+    options = {
+        "n_steps": scenario.horizon_months,
+        "batch_size": min(sizes, key=lambda size: abs(math.log(size / wanted))),
+        "n_epochs": recipe.epochs,
+        "gamma": recipe.gamma,
+        "gae_lambda": recipe.gae_lambda,
+        "ent_coef": recipe.exploration,
+        "vf_coef": recipe.value_weight,
+        "max_grad_norm": 1.0,
+        "hire_weight": recipe.hire_weight,
+        "teacher": recipe.teacher,
+        "imitation_epochs": recipe.imitation_epochs,
+        "imitation_rollouts": recipe.imitation_rollouts,
+    }
+    steps = max(recipe.section_months // sections, 1)
+    widths = (recipe.width,)
+    return Recipe(steps, copies, recipe.learning_rate, widths, options, recipe.penalty_replacements)
+
+
 def recipe_for(algorithm: str, scenario: Scenario) -> Recipe:
     """The recipe of ``algorithm`` for the kind and the length of ``scenario``'s line."""
+    if algorithm == "section-ppo":
+        return _section_ppo(scenario)
     if algorithm not in RECIPES:
-        raise InputError(f"unknown algorithm {algorithm!r}. {suggest(algorithm, RECIPES)}")
+        known = "section-ppo", *RECIPES
+        raise InputError(f"unknown algorithm {algorithm!r}. {suggest(algorithm, known)}")
     recipe = RECIPES[algorithm]
+    if algorithm == "stock-ppo":
+        return recipe
     if recipe is _PPO and has_route_rules(scenario):
         recipe = _ROUTE_PPO if has_route_costs(scenario) else _UNSEEN_PPO
     # A step of a long line holds as much to learn from, and to compute, as several short ones.

@@ -6,37 +6,35 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from importlib.util import find_spec
 from pathlib import Path
+from time import thread_time
 from typing import Any
 
 import torch
-from sb3_contrib import MaskablePPO
-from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.callbacks import BaseCallback
-from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 
-from railmaint_env import InputError, RailSquatVectorEnv, Scenario
-from railmaint_env.model import has_route_rules
+from railmaint_env import InputError, RailSquatVectorEnv, Scenario, training_seed
 from railmaint_env.readers import write_atomically
-from railmaint_env.sb3 import make_sb3_env
-from railmaint_solvers.agents.rl import networks
-from railmaint_solvers.agents.rl.policy import ArrayPolicy, load_policy
+from railmaint_solvers.agents.finding import make_agent
+from railmaint_solvers.agents.rl.curves import COLUMNS, Curve, best_rule, write_curve
+from railmaint_solvers.agents.rl.models import export, new_model, resumed_model, training_env
+from railmaint_solvers.agents.rl.policy import load_policy
 from railmaint_solvers.agents.rl.recipes import recipe_for
-from railmaint_solvers.agents.rl.shaping import MonthlyWear
-from railmaint_solvers.tuning import TRAINING_SEEDS, VALIDATION_SEEDS, score
+from railmaint_solvers.tuning import VALIDATION_SEEDS, score
 
-FORMAT_VERSION = 1
-CHECKPOINT, POLICY = "checkpoint.zip", "policy.npz"
+# Version 1 had no minutes and no rule's cost in its curve.
+FORMAT_VERSION = 2
+CHECKPOINT = "checkpoint.zip"
+POLICY = "policy.npz"
+TENSORBOARD = "tensorboard"
 
 _PROGRESS = "railmaint.json"
 _CHECKPOINTS = 30
-_VALIDATION_SECTIONS, _FEWEST_EPISODES = 2500, 20
-_CLASSES: dict[str, tuple[Any, Any]] = {
-    "ppo": (PPO, networks.SectionPolicy),
-    "maskable-ppo": (MaskablePPO, networks.MaskableSectionPolicy),
-    "a2c": (A2C, networks.SectionPolicy),
-    "dqn": (DQN, "MlpPolicy"),
-}
+_LOG_ENTRIES = 300
+_VALIDATION_SECTIONS = 2500
+_FEWEST_EPISODES = 20
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Job:
 
 
 @contextmanager
-def _tuned_torch() -> Iterator[None]:
+def _one_thread() -> Iterator[None]:
     """One thread, as the networks are tiny, and no denormals, which idle units decay into."""
     threads = torch.get_num_threads()
     torch.set_num_threads(1)
@@ -74,71 +72,75 @@ def _tuned_torch() -> Iterator[None]:
         torch.set_num_threads(threads)
 
 
-@_tuned_torch()
-def train(
-    job: Job, folder: Path, on_progress: Callable[[int], None] = lambda steps: None
-) -> list[dict[str, float]]:
-    """Train up to ``job.steps`` and return the learning curve, on the validation seeds.
+@_one_thread()
+def train(job: Job, folder: Path, on_progress: Callable[[int], None] = lambda steps: None) -> Curve:
+    """Train up to ``job.steps``.
 
-    ``folder`` gets the latest model and the policy that did best on those seeds.
+    Args:
+        job: What to train.
+        folder: At each checkpoint it gets the latest model, the policy that has done best on the
+            validation seeds, and the curve so far. TensorBoard's logs go there too.
+        on_progress: Hears the steps done, before each rollout.
+
+    Returns:
+        The learning curve. Its minutes are this thread's processor time, validation included.
+
+    Raises:
+        InputError: If the algorithm cannot take the scenario, or ``folder`` holds another job.
     """
     recipe = recipe_for(job.algorithm, job.scenario)
     penalty = {"penalty_replacements": recipe.penalty_replacements}
     scenario = job.scenario.with_defaults({"costs": penalty})
-    world: dict[str, Any] = {"scenario": scenario, "post_processor": job.post_processor}
-    env = make_sb3_env(num_envs=recipe.copies, flatten=job.algorithm == "dqn", threads=1, **world)
-    if scenario.rail_value.enabled:
-        env = MonthlyWear(env, env.get_attr("scenario")[0])
-    algorithm, network = _CLASSES[job.algorithm]
-    rate = recipe.learning_rate
-
-    def learning_rate(remaining: float) -> float:
-        return rate * max(remaining, 0.0)
-
+    env = training_env(job.algorithm, recipe, scenario, job.post_processor)
     if (folder / CHECKPOINT).exists():
         curve = _curve_so_far(job, folder / CHECKPOINT)
-        # DQN's replay buffer is not saved: a new one fills as training goes on.
-        model = algorithm.load(
-            folder / CHECKPOINT, env, "cpu", learning_rate=learning_rate, replay_buffer_class=None
-        )
+        model = resumed_model(job.algorithm, recipe, folder / CHECKPOINT, env)
+        write_curve(folder, curve)
     else:
         curve = []
-        layout: dict[str, Any] = {"net_arch": list(recipe.widths), "activation_fn": torch.nn.ReLU}
-        if algorithm is DQN:
-            layout["features_extractor_class"] = networks.StandardFeatures
-            layout["features_extractor_kwargs"] = {"detailed": has_route_rules(scenario)}
-        model = algorithm(
-            network,
-            env,
-            learning_rate=learning_rate,
-            policy_kwargs=layout,
-            seed=job.seed,
-            device="cpu",
-            **recipe.options,
-        )
+        model = new_model(job.algorithm, recipe, scenario, env, job.seed)
     # Stable-Baselines3 has just given the env the model's seed, which is one of the benchmark's.
-    env.seed(TRAINING_SEEDS + (job.seed << 32) + model.num_timesteps)
-    model.set_logger(Logger(None, []))
+    env.seed(training_seed(job.seed) + model.num_timesteps)
 
-    episodes = max(_VALIDATION_SECTIONS // scenario.line.sections, _FEWEST_EPISODES)
-    episodes = episodes if job.post_processor == "none" else _FEWEST_EPISODES
-    validation = RailSquatVectorEnv(episodes, threads=1, **world)
     if model.num_timesteps < job.steps:
-        keeper = _Keeper(job, folder, validation, curve, on_progress)
-        model.learn(job.steps - model.num_timesteps, keeper, reset_num_timesteps=False)
+        keeper = _Keeper(job, folder, _validation_env(scenario, job), curve, on_progress)
+        with _logger(folder) as logger:
+            model.set_logger(logger)
+            steps_left = job.steps - model.num_timesteps
+            model.learn(steps_left, keeper, log_interval=None, reset_num_timesteps=False)
     on_progress(job.steps)
     return curve
 
 
-def export(model: Any, scenario: Scenario, record: dict[str, Any]) -> ArrayPolicy:
-    """A model from ``train`` as arrays."""
-    layers = networks.export_layers(model.policy)
-    masked = isinstance(model, MaskablePPO)
-    per_section, detailed = not isinstance(model, DQN), has_route_rules(scenario)
-    return ArrayPolicy(layers, per_section, masked, scenario.horizon_months, record, detailed)
+def has_tensorboard() -> bool:
+    """Whether ``train`` can write TensorBoard's logs."""
+    return find_spec("tensorboard") is not None
 
 
-def _curve_so_far(job: Job, checkpoint: Path) -> list[dict[str, float]]:
+@contextmanager
+def _logger(folder: Path) -> Iterator[Logger]:
+    try:
+        logs = [TensorBoardOutputFormat(str(folder / TENSORBOARD))] if has_tensorboard() else []
+    except OSError as error:
+        raise InputError(f"cannot write {folder / TENSORBOARD}: {error.strerror}") from None
+    logger = Logger(None, [*logs])
+    try:
+        yield logger
+    finally:
+        logger.close()
+
+
+def _validation_env(scenario: Scenario, job: Job) -> RailSquatVectorEnv:
+    episodes = _VALIDATION_SECTIONS // scenario.line.sections if job.post_processor == "none" else 0
+    return RailSquatVectorEnv(
+        max(episodes, _FEWEST_EPISODES),
+        scenario=scenario,
+        post_processor=job.post_processor,
+        threads=1,
+    )
+
+
+def _curve_so_far(job: Job, checkpoint: Path) -> Curve:
     try:
         with zipfile.ZipFile(checkpoint) as archive:
             progress = json.loads(archive.read(_PROGRESS))
@@ -153,27 +155,34 @@ def _curve_so_far(job: Job, checkpoint: Path) -> list[dict[str, float]]:
             f"{checkpoint} was trained with another {' and '.join(changed)}; "
             "repeat its settings to resume, or choose another folder"
         )
-    curve: list[dict[str, float]] = progress["curve"]
-    return curve
+    return [dict.fromkeys(COLUMNS) | point for point in progress["curve"]]
 
 
 class _Keeper(BaseCallback):
-    """Validates and saves at even intervals, and at the end."""
+    """Logs, validates and saves at even intervals, and at the end."""
 
     def __init__(
         self,
         job: Job,
         folder: Path,
         validation: RailSquatVectorEnv,
-        curve: list[dict[str, float]],
+        curve: Curve,
         on_progress: Callable[[int], None],
     ) -> None:
         super().__init__()
-        self._job, self._folder, self._validation = job, folder, validation
-        self._curve, self._on_progress = curve, on_progress
+        self._job = job
+        self._folder = folder
+        self._validation = validation
+        self._curve = curve
+        self._on_progress = on_progress
         self._best = float("inf")
         if curve and (folder / POLICY).exists():
             self._best = load_policy(folder / POLICY).record["validation"]["penalised_cost"]
+        rule: Any = make_agent(best_rule(job.scenario), validation.scenario)
+        self._rule_cost = score(rule.act_batch, validation, VALIDATION_SEEDS).penalised_cost
+        self._logged = self._saved = curve[-1]["steps"] if curve else 0
+        self._minutes_before = curve[-1]["minutes"] if curve else 0.0
+        self._started = thread_time()
 
     def _on_step(self) -> bool:
         return True
@@ -181,15 +190,26 @@ class _Keeper(BaseCallback):
     def _on_rollout_start(self) -> None:
         steps = self.model.num_timesteps
         self._on_progress(steps)
-        saved = self._curve[-1]["steps"] if self._curve else 0
-        if steps >= saved + self._job.steps / _CHECKPOINTS:
+        if steps >= self._saved + self._job.steps / _CHECKPOINTS:
             self._save()
+        elif steps >= self._logged + self._job.steps / _LOG_ENTRIES:
+            self._log()
 
     def _on_training_end(self) -> None:
         self._save()
 
+    def _log(self) -> None:
+        self._logged = self.model.num_timesteps
+        self.model.dump_logs()
+
+    def _minutes(self) -> float | None:
+        if self._minutes_before is None:  # resumed from a release that did not count them
+            return None
+        return float(round(self._minutes_before + (thread_time() - self._started) / 60, 4))
+
     def _save(self) -> None:
-        job, steps = self._job, self.model.num_timesteps
+        job = self._job
+        steps = self._saved = self.model.num_timesteps
         record: dict[str, Any] = {
             "algorithm": job.algorithm,
             "command": job.command,
@@ -199,7 +219,9 @@ class _Keeper(BaseCallback):
         policy = export(self.model, job.scenario, record)
         result = score(policy.act_batch, self._validation, VALIDATION_SEEDS)
         record["validation"] = asdict(result)
-        self._curve.append({"steps": steps, **asdict(result)})
+        record["minutes"] = self._minutes()
+        point = asdict(result) | {"minutes": record["minutes"], "rule_cost": self._rule_cost}
+        self._curve.append({"steps": steps, **point})
         if result.penalised_cost < self._best:
             self._best = result.penalised_cost
             policy.save(self._folder / POLICY)
@@ -212,3 +234,7 @@ class _Keeper(BaseCallback):
         with zipfile.ZipFile(buffer, "a") as archive:
             archive.writestr(_PROGRESS, json.dumps(progress))
         write_atomically(self._folder / CHECKPOINT, buffer.getvalue())
+        write_curve(self._folder, self._curve)
+        for key, value in point.items():
+            self.logger.record(f"validation/{key}", value)
+        self._log()

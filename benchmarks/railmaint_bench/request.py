@@ -1,14 +1,16 @@
 """A benchmark: who meets which episodes, and the settings that its results depend on."""
 
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Any
 
 from railmaint_bench.batches import batch_size
 from railmaint_bench.entrants import Entrant, enter
+from railmaint_bench.groups import group_of
 from railmaint_bench.origins import code_sha256, survey_sha256
-from railmaint_bench.suites import BOUND, SUITES, suite_named
+from railmaint_bench.suites import BOUND, HINDSIGHT, SUITES, suite_named
 from railmaint_bench.tasks import Case, Task
 from railmaint_env import InputError, RailSquatEnv, Scenario, Survey
 from railmaint_env.simulation import find_post_processor
@@ -32,7 +34,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Benchmark:
-    """A settled request. ``left_out`` says why any of the suite's agents is missing."""
+    """A settled request. ``left_out`` says why any of the suite's agents is missing.
+
+    ``groups`` has each learner's row, with the entrants behind it: one for each training seed.
+    """
 
     suite: str
     entrants: Sequence[Entrant]
@@ -41,6 +46,7 @@ class Benchmark:
     survey: Survey
     post_processor: str
     left_out: Sequence[str] = ()
+    groups: Mapping[str, list[str]] = field(default_factory=dict)
 
     def tasks(self, finished: Container[tuple[str, int]] = ()) -> list[Task]:
         """The tasks for all but the ``finished`` pairs of agent and episode.
@@ -70,6 +76,7 @@ class Benchmark:
         return {
             "suite": self.suite,
             "agents": [each.name for each in self.entrants],
+            "groups": dict(self.groups),
             "episodes": len(self.seeds),
             "first_seed": self.seeds.start,
             "post_processor": self.post_processor,
@@ -79,6 +86,11 @@ class Benchmark:
             "agent_sha256": {each.name: each.origin.sha256 for each in self.entrants},
             "scenario": self.scenario.model_dump(mode="json"),
         }
+
+
+def split_agents(text: str) -> list[str]:
+    """The entries of ``--agents``."""
+    return [entry.strip() for entry in text.split(",") if entry.strip()]
 
 
 def settle(request: Request) -> Benchmark:
@@ -91,20 +103,45 @@ def settle(request: Request) -> Benchmark:
     find_post_processor(post_processor)
     env = RailSquatEnv(scenario=request.scenario, survey=request.survey)
 
-    entrants, left_out = [], []
+    entrants: list[Entrant] = []
+    left_out = []
+    groups = []
     for name in names:
         try:
             if name == BOUND and (suite.sequences or post_processor != "none"):
                 raise InputError(
                     f"{BOUND} cannot run: it holds only for random growth without a post-processor"
                 )
-            entrants.append(enter(name, env))
+            group = group_of(name, env.scenario)
+            entrants += [enter(member, env) for member in (group[1] if group else [name])]
+            groups += [group] if group else []
         except InputError as error:
             if request.agents is not None or (name == names[-1] and not entrants):
                 raise
             left_out.append(str(error))
+    _check_groups(groups, entrants)
     line = request.scenario, request.survey
-    return Benchmark(request.suite, entrants, seeds, *line, post_processor, left_out)
+    return Benchmark(request.suite, entrants, seeds, *line, post_processor, left_out, dict(groups))
+
+
+def _check_groups(groups: Sequence[tuple[str, list[str]]], entrants: Sequence[Entrant]) -> None:
+    """Each agent and each row needs a name of its own, and each training seed its own model."""
+    names = Counter(each.name for each in entrants)
+    names.update(name for name, members in groups if members != [name])
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise InputError(f"{repeated[0]} is named twice, as an agent, a group or a group's member")
+    models = {each.name: each.origin.sha256 for each in entrants if each.origin.is_model}
+    reserved = {HINDSIGHT, BOUND}.union(*(suite.references for suite in SUITES.values()))
+    for name, members in groups:
+        if name in reserved:
+            raise InputError(f"{name} has a meaning in the tables; give the group another name")
+        first_with: dict[str, str] = {}
+        for member in members:
+            if member in models and first_with.setdefault(models[member], member) != member:
+                raise InputError(
+                    f"{member} is a copy of {first_with[models[member]]}, and would count as "
+                    f"another training seed of {name}; narrow the pattern"
+                )
 
 
 def _seeds(request: Request) -> range:
