@@ -126,7 +126,20 @@ def test_a_lone_survey_is_dated_by_its_name_or_else_a_recent_grinding_is_warned_
 
 def test_the_crew_allows_for_a_surveys_error_once_that_is_known(by_stretch):
     assert by_stretch([(11, 43)]).repairs == ()
-    assert len(by_stretch([(11, 43), (12, 41)], {"inspection": {"noise_mm": 3}}).repairs) == 1
+    assert len(by_stretch([(11, 43), (12, 40)], {"inspection": {"noise_mm": 3}}).repairs) == 1
+
+
+def test_the_planner_grinds_before_a_cautious_crew_would_come(by_stretch):
+    squats = [(km, 41 if mm > 2 else mm) for km, mm in NOT_YET_DUE[:40]]
+    order = by_stretch(squats, {"inspection": {"noise_mm": 3}})
+    assert ([job.work for job in order.jobs], order.repairs) == (["grind"], ())
+
+
+def test_new_squats_are_expected_near_old_ones_once_enough_are_known(by_stretch):
+    assert by_stretch(NOT_YET_DUE).scenario.new_squats.placement == "density"
+    assert by_stretch(NOT_YET_DUE[:5]).scenario.new_squats.placement == "uniform"
+    named = by_stretch(NOT_YET_DUE, {"new_squats": {"placement": "uniform"}})
+    assert named.scenario.new_squats.placement == "uniform"
 
 
 def test_done_leaves_out_what_was_not_done(by_stretch, tmp_path):

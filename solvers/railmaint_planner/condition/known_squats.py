@@ -17,7 +17,7 @@ from railmaint_planner.condition.survey_projection import Projection
 # The squats in a stretch of this length are taken to grow at one rate.
 PLACE_KM = 0.5
 # A survey's error in a length, unless the scenario names inspection.noise_mm.
-_USUAL_NOISE_MM = 3.0
+USUAL_NOISE_MM = 3.0
 _GROUND_AWAY_MM = 0.5
 
 
@@ -80,7 +80,7 @@ class KnownSquats:
 
     def __post_init__(self) -> None:
         inspection = self.scenario.inspection
-        self.noise_mm = inspection.noise_mm if inspection.names("noise_mm") else _USUAL_NOISE_MM
+        self.noise_mm = inspection.noise_mm if inspection.names("noise_mm") else USUAL_NOISE_MM
         self._estimator = Estimator(self.scenario.updated({"hidden_growth": {"enabled": True}}))
 
     def survey(self) -> Survey:

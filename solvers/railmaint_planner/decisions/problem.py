@@ -9,6 +9,7 @@ import numpy as np
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Bools, Floats, Inspection, Ints, JobRules, job_rules
+from railmaint_planner.condition.known_squats import USUAL_NOISE_MM
 from railmaint_planner.inputs.access import Access
 from railmaint_planner.inputs.defaults import crew_meets_limits, most_grinding_km
 from railmaint_planner.inputs.territory import Territory
@@ -120,8 +121,25 @@ class PlanningProblem:
     def new_agent(self) -> Agent:
         """An agent that has decided nothing yet. The planner of jobs is told of the windows."""
         if self.by_stretch and self.agent_name == "lifecycle":
-            return DecompositionPlanner(self.scenario, 0, self._access_by_month)
+            return DecompositionPlanner(self._as_the_crew_acts, 0, self._access_by_month)
         return with_act(self.agent_factory(self.scenario, 0))
+
+    @cached_property
+    def _as_the_crew_acts(self) -> Scenario:
+        """Where lengths are in doubt the crew comes early, and yet some squats pass the limit.
+
+        The planner must know both, or it leaves squats to the crew that it meant to grind.
+        """
+        scenario = self.scenario
+        from_mm = scenario.spot_repair.from_mm
+        is_long = self.survey.length_mm >= from_mm / 2
+        if not self.crews_margin_mm[is_long].any():
+            return scenario
+        noise_mm = scenario.inspection.noise_mm or USUAL_NOISE_MM
+        margin_mm = min(scenario.estimate.crew_margin_sd * noise_mm, from_mm / 2)
+        return scenario.updated(
+            {"spot_repair": {"from_mm": from_mm - margin_mm}, "inspection": {"noise_mm": noise_mm}}
+        )
 
     @cached_property
     def _access_by_month(self) -> PlannersAccess:

@@ -17,7 +17,12 @@ _PAPERS_AGENTS = ("tio-mpc", "nominal-mpc", "exact-mpc", "cyclic", "current")
 # These plan jobs of neighbouring pieces. Any other agent decides by whole sections.
 _AGENTS_WITH_JOBS = ("lifecycle", "hotspot")
 _RESTRICTION_MARGIN_KM = 0.1
-_BY_STRETCH = {"planner": {"renewal_payback_months": 60}, "estimate": {"crew_margin_sd": 1.0}}
+_PAYBACK_MONTHS = 60
+_CREW_MARGIN_SD = 1.5
+# How far a place's growth may be from the law's, where nobody has given growth factors.
+_UNKNOWN_GROWTH_LOG_SD = 0.5
+# So many months' worth of new squats are enough to show where on the line they come.
+_MONTHS_TO_SHOW_PLACES = 24
 _SLOTS_PER_KM, _MOST_SLOTS, _MOST_WINDOWS = 2 / 25, 28, 62
 _KM_PER_CREW, _REPAIR_SHARE_OF_LIMIT, _MARGIN_KM = 100, 0.9, 0.02
 
@@ -33,7 +38,6 @@ def with_planners_defaults(scenario: Scenario, agent: str, access: Access, month
     scenario = scenario.with_defaults(_jobs(scenario, month))
     if scenario.jobs.enabled:
         scenario = scenario.updated(_prices_by_km(scenario))
-        scenario = scenario.with_defaults(_BY_STRETCH)
     return scenario.with_defaults(
         {
             "limits": {"squat_mm": scenario.limits.severe_mm},
@@ -41,6 +45,29 @@ def with_planners_defaults(scenario: Scenario, agent: str, access: Access, month
             "slots": {"max_slots": _slots_by_length(scenario)},
         }
     )
+
+
+def with_stretch_defaults(scenario: Scenario, given: Scenario, squats: int) -> Scenario:
+    """What work by the stretch needs to know, since it leaves more squats to grow.
+
+    Args:
+        scenario: The settled scenario.
+        given: The user's, whose values stand.
+        squats: How many squats are known.
+    """
+    if not scenario.jobs.enabled:
+        return scenario
+    defaults: dict[str, Any] = {
+        "planner": {"renewal_payback_months": _PAYBACK_MONTHS},
+        "estimate": {"crew_margin_sd": _CREW_MARGIN_SD},
+    }
+    if not given.line.names("growth_factor"):
+        defaults["hidden_growth"] = {"log_sd": _UNKNOWN_GROWTH_LOG_SD}
+    scenario = scenario.with_defaults(defaults)
+    is_placed = given.new_squats.names("placement") or given.new_squats.names("position_km")
+    if is_placed or squats <= _MONTHS_TO_SHOW_PLACES * scenario.new_squats.per_month:
+        return scenario
+    return scenario.updated({"new_squats": {"placement": "density"}})
 
 
 def _goes_by_stretch(scenario: Scenario, agent: str) -> bool:

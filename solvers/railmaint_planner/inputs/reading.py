@@ -23,7 +23,7 @@ from railmaint_env.readers import (
 )
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.inputs.access import Access
-from railmaint_planner.inputs.defaults import with_planners_defaults
+from railmaint_planner.inputs.defaults import with_planners_defaults, with_stretch_defaults
 from railmaint_planner.inputs.notes import Notes, first_few
 from railmaint_planner.inputs.options import PlanOptions
 from railmaint_planner.inputs.sections import covering
@@ -90,6 +90,8 @@ def read_territory(
     scenario = with_planners_defaults(scenario, options.agent, access, month)
     scenario = scenario.updated({"slots": {"month_days": days_in(month)}})
     scenario, _ = lay_out(scenario, chained_survey(tracks, [each.survey for each in squats]))
+    known = sum(max(len(each.read.survey) for each in own) for own in readings)
+    scenario = with_stretch_defaults(scenario, given, known)
     by_file = {each.source: each.read for own in readings for each in own}.values()
     return Territory(
         tuple(tracks),

@@ -93,7 +93,7 @@ def _unnamed_settings(
         tables += ["mpc", "prediction"]
     told = _UNUSED_KEYS | {"hourly_cost", "enabled", "name", "track", "currency", "boundaries_km"}
     told.add("track_starts_km")
-    if used.new_squats.placement == "uniform":
+    if used.new_squats.placement != "normal":
         told |= {"position_km", "position_sd_km"}
     if np.isinf(mean_limit_mm(used)):
         told.add("mean_mm")
