@@ -30,7 +30,11 @@ with TemporaryDirectory() as folder:
     page.write_text(page.read_text("utf-8") + STYLE, "utf-8")
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += [f"--user-data-dir={folder}/profile", "--window-size=860,1600", f"--screenshot={shot}"]
+    flags += [
+        f"--user-data-dir={folder}/profile",
+        "--window-size=1000,1600",
+        f"--screenshot={shot}",
+    ]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")  # Chromium does not start as root otherwise
     subprocess.run([browser, *flags, page.as_uri()], check=True, capture_output=True)
