@@ -15,7 +15,7 @@ from railmaint_env import RailSquatVectorEnv
 from railmaint_env.model import Floats, Ints
 from railmaint_solvers import Situations
 from railmaint_solvers.agents.hotspot import TUNED
-from tune_rules import tuned_hotspot
+from tune_rules import retuned_hotspot, tuned_hotspot
 
 EPISODES = 200
 NO_WALKS = {"foot_inspection": {"enabled": False}}
@@ -66,4 +66,4 @@ if __name__ == "__main__":
     in_blocks = partial(tuned_hotspot({}, block=10), block=10)
     print_row("in blocks of 5 km", costs(in_blocks, {}), usual)
     for name, changes in RETUNED.items():
-        print_row(name, costs(tuned_hotspot(changes), changes), usual)
+        print_row(name, costs(retuned_hotspot(changes), changes), usual)
