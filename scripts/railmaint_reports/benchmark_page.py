@@ -110,6 +110,7 @@ def _fit_scales(axes: Axes, risks: Sequence[float], costs: Sequence[float]) -> N
     if max(risks) > _FAR_APART * typical_risk:
         axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(typical_risk)))
         axes.set_xlim(-0.1 * typical_risk, 2 * max(risks))
+        axes.xaxis.get_major_locator().set_params(numticks=4)  # type: ignore[call-arg]
         axes.set_xlabel(f"{axes.get_xlabel()}, log scale")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from railmaint_env.model import Floats
 from railmaint_env.rendering import palette
@@ -53,7 +54,7 @@ def learning_curves(methods: Methods) -> Figure:
     grid[0, 0].yaxis.set_major_formatter("{x:,.0f}")
     if breaches:
         grid[1, 0].set_ylabel("Over the limit")
-        grid[1, 0].yaxis.set_major_formatter("{x:.0%}")
+        grid[1, 0].yaxis.set_major_formatter(PercentFormatter(1))
     title = "On the validation seeds"
     if any(len(curves) > 1 for curves in methods.values()):
         title += ": the seeds' mean, and a band from the best to the worst"
