@@ -55,8 +55,6 @@ class DecompositionPlanner:
 
     Attributes:
         planned: After ``act``, each section's next treatment and the months until it.
-        cost_of_waiting: After ``act``, how much more each section would cost in the long run if it
-            waited through the coming months instead. That leaves out what sections share.
     """
 
     def __init__(self, scenario: Scenario, seed: int, access: Access | None = None) -> None:
@@ -68,7 +66,6 @@ class DecompositionPlanner:
         self._costs = np.zeros((0, 3, 1))
         self._is_worn: list[bool] = []
         self.planned: Schedule | None = None
-        self.cost_of_waiting = np.zeros(scenario.line.sections)
         ignored = ["planner.risk", "planner.futures"]
         if not scenario.estimate.enabled:  # which is how it knows of these two
             ignored += ["hidden_growth", "inspections on foot"]
@@ -89,8 +86,6 @@ class DecompositionPlanner:
         schedule = self.planned = self._problem(costs, situation.month).solve(hired)
         self._costs = costs
         self._is_worn = (situation.grindings_left == 0).tolist()
-        chosen = costs[np.arange(len(costs)), schedule.actions, schedule.months]
-        self.cost_of_waiting = costs[:, NOTHING, 0] - chosen
         actions: Ints = schedule.actions * (schedule.months == 0)
         inspected = worth_inspecting(situation, self._pricing.late_growth_mm)
         actions[inspected & (actions == NOTHING)] = INSPECT
