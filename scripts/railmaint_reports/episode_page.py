@@ -29,7 +29,7 @@ def episode_page(episode: Episode, title: str) -> str:
 def _condition(episode: Episode) -> Gallery:
     if episode.scenario.jobs.enabled:
         note = "The greys are the true lengths, of which the agent may have had only an estimate."
-        return Gallery("Condition and work", note, [corridor_picture(episode)])
+        return Gallery("Condition and work", note, [corridor_picture(episode)], wide=True)
     sections = episode.scenario.line.sections
     return Gallery(
         "Condition and interventions",

@@ -29,11 +29,12 @@ class Picture:
 
 @dataclass(frozen=True)
 class Gallery:
-    """Pictures under one heading."""
+    """Pictures under one heading, side by side unless they are ``wide``."""
 
     title: str
     note: str
     pictures: Sequence[Picture]
+    wide: bool = False
 
 
 @dataclass(frozen=True)
