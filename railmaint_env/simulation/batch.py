@@ -76,6 +76,7 @@ class Batch:
         self._grindings_used = np.resize(self.scenario.line.grindings_used, self.sections)
         self._growth_factor = np.resize(self.scenario.line.growth_factor, self.sections)
         if threads is None:
+            # A drawn line usually fills a fifth to a third of its room.
             usual = self.start_room / 5 if drawn.enabled else len(squats)
             threads = min(usable_cores(), int(copies * usual) // _SQUATS_PER_THREAD)
         self.threads = max(1, min(threads, copies))

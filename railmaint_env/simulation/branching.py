@@ -67,7 +67,7 @@ def _copy_knowledge(batch: Batch, twin: Batch) -> None:
 
 
 def _true_growth_factors(batch: Batch, generator: np.random.Generator) -> Floats:
-    """Without an estimate nothing was learnt of them, so they are drawn as at a reset."""
+    """Without an estimate nothing was learnt of them, so each section draws its own anew."""
     factors: Floats = batch.state.sections["growth_factor"][0]
     log_sd = batch.rules["hidden_log_sd"][0]
     if not log_sd:

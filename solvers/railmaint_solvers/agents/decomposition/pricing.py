@@ -45,7 +45,9 @@ _LATE_ERROR = 0.75
 _EARLY_CREW = 0.5
 # A section is sparse while a grinding would save repairs worth less than this share of its price.
 _SPARSE = 0.6
+# It is dense, and expected in later jobs, once a grinding would save more than this share.
 _DENSE = 1.0
+# Short sections get few new squats each, so fewer groups stand for them.
 _JOB_NEW_GROUPS = 8
 
 
