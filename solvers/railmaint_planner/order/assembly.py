@@ -16,6 +16,7 @@ from railmaint_planner.inputs.notes import Notes
 from railmaint_planner.order.assumptions import assumed_values, price_warnings
 from railmaint_planner.order.closures import closures_of
 from railmaint_planner.order.entries import Section
+from railmaint_planner.order.line_map import wear_of, windows_of, zones_of
 from railmaint_planner.order.listing import Listing
 from railmaint_planner.order.reasons import Reasons
 from railmaint_planner.order.stretches import StretchListing
@@ -93,6 +94,10 @@ def work_order(
         fast_places=stretches.fast_places(),
         missed=lists.missed(),
         removed=lists.removed(),
+        squats=lists.squats(),
+        wear=wear_of(problem),
+        zones=zones_of(problem),
+        windows=windows_of(problem),
         unread_columns=territory.unread_columns,
     )
 

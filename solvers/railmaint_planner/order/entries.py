@@ -42,8 +42,8 @@ class RemovedSquat(Squat):
 
 
 @dataclass(frozen=True)
-class UrgentSquat(Squat):
-    """A squat that is over the limit now, and what this month does about it."""
+class KnownSquat(Squat):
+    """A squat that is in the rail now, and what this month does about it."""
 
     action: Literal["repair", "replace", "grind", "none"]
 

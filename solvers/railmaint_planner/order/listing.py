@@ -17,6 +17,7 @@ from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.forecast.results import SectionOutlook
 from railmaint_planner.months import last_day
 from railmaint_planner.order.entries import (
+    KnownSquat,
     MissedSquat,
     RemovedSquat,
     Repair,
@@ -24,7 +25,6 @@ from railmaint_planner.order.entries import (
     Squat,
     TrackExtent,
     UntreatedSquat,
-    UrgentSquat,
 )
 from railmaint_planner.order.reasons import Reasons
 from railmaint_planner.order.stretches import times_of
@@ -38,13 +38,14 @@ class Listing:
     decided: Decisions
     conditions: Sequence[TrackCondition]
 
-    def urgent(self) -> tuple[UrgentSquat, ...]:
+    def squats(self) -> tuple[KnownSquat, ...]:
+        """Every squat that is in the rail now."""
+        return self._with_actions(self.problem.survey.length_mm > 0)
+
+    def urgent(self) -> tuple[KnownSquat, ...]:
         """The squats that are over the limit now."""
         over = self.problem.survey.length_mm > squat_ceiling_mm(self.problem.scenario)
-        return tuple(
-            UrgentSquat(**self._facts(squat), action=self._action(squat))
-            for squat in self._longest_first(over)
-        )
+        return self._with_actions(over)
 
     def repairs(self) -> tuple[Repair, ...]:
         """The crew's jobs, R1 and on: the soonest due first, and then along the tracks."""
@@ -168,6 +169,12 @@ class Listing:
         order = np.argsort(-self.problem.survey.length_mm, kind="stable")
         squats: list[int] = order[chosen[order]].tolist()
         return squats
+
+    def _with_actions(self, chosen: Bools) -> tuple[KnownSquat, ...]:
+        return tuple(
+            KnownSquat(**self._facts(squat), action=self._action(squat))
+            for squat in self._longest_first(chosen)
+        )
 
     def _action(self, squat: int) -> Literal["repair", "replace", "grind", "none"]:
         if self.decided.repaired[squat]:

@@ -13,6 +13,7 @@ from railmaint_planner.order.entries import (
     HotSpot,
     Inspection,
     Job,
+    KnownSquat,
     MissedSquat,
     RemovedSquat,
     Repair,
@@ -20,8 +21,8 @@ from railmaint_planner.order.entries import (
     Section,
     TrackExtent,
     UntreatedSquat,
-    UrgentSquat,
 )
+from railmaint_planner.order.line_map import OfferedWindow, Wear, Zone
 from railmaint_solvers.work.plan import Outcome
 
 FORMAT_VERSION = 3
@@ -42,7 +43,7 @@ class WorkOrder:
     agent: str
     warnings: tuple[str, ...]
     limit_mm: float | None
-    urgent: tuple[UrgentSquat, ...] = field(repr=False)
+    urgent: tuple[KnownSquat, ...] = field(repr=False)
     repairs: tuple[Repair, ...]
     restrictions: tuple[Restriction, ...]
     slots: tuple[Closure, ...]
@@ -71,6 +72,10 @@ class WorkOrder:
     fast_places: tuple[FastPlace, ...] = field(default=(), repr=False)
     missed: tuple[MissedSquat, ...] = field(default=(), repr=False)
     removed: tuple[RemovedSquat, ...] = field(default=(), repr=False)
+    squats: tuple[KnownSquat, ...] = field(default=(), repr=False)
+    wear: tuple[Wear, ...] = field(default=(), repr=False)
+    zones: tuple[Zone, ...] = field(default=(), repr=False)
+    windows: tuple[OfferedWindow, ...] = field(default=(), repr=False)
     unread_columns: tuple[str, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
