@@ -121,6 +121,19 @@ class Job(Place):
 
 
 @dataclass(frozen=True)
+class FixedWork(Place):
+    """A ``row`` of the engineer's fixes, which holds from ``month`` to ``last_month``.
+
+    ``work`` is "grind", "replace" or "repair" if that must happen, or "none" if nothing may.
+    """
+
+    work: str
+    month: str
+    last_month: str
+    row: int
+
+
+@dataclass(frozen=True)
 class HotSpot(Place):
     """A stretch without a job, in which ``coming_due`` squats need a repair within a year."""
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.readers import Notation
-from railmaint_planner.forecast.results import Budget, Period
+from railmaint_planner.forecast.results import Budget, FixCost, Period
 from railmaint_planner.order.entries import (
     Closure,
     FastPlace,
+    FixedWork,
     HotSpot,
     Inspection,
     Job,
@@ -77,23 +78,26 @@ class WorkOrder:
     zones: tuple[Zone, ...] = field(default=(), repr=False)
     windows: tuple[OfferedWindow, ...] = field(default=(), repr=False)
     unread_columns: tuple[str, ...] = field(default=(), repr=False)
+    fixes: tuple[FixedWork, ...] = ()
+    fix_cost: FixCost | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What ``railmaint plan --json`` prints."""
-        values = {key: _plain(value) for key, value in vars(self).items() if key != "survey"}
+        values = {key: as_plain(value) for key, value in vars(self).items() if key != "survey"}
         return {"format_version": FORMAT_VERSION, **values}
 
 
-def _plain(value: Any) -> Any:
+def as_plain(value: Any) -> Any:
+    """A result's value as JSON takes it."""
     if isinstance(value, str | float | int):
         return value
     if isinstance(value, tuple | list):
-        return [_plain(each) for each in value]
+        return [as_plain(each) for each in value]
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: as_plain(each) for key, each in value.items()}
     if isinstance(value, date):
         is_moment = isinstance(value, datetime)
         return f"{value:%Y-%m-%dT%H:%M}" if is_moment else value.isoformat()
     if isinstance(value, Scenario):
         return value.model_dump(mode="json")
-    return _plain(vars(value)) if is_dataclass(value) else value
+    return as_plain(vars(value)) if is_dataclass(value) else value
