@@ -1,4 +1,10 @@
-"""The world: squats growing on a railway line. Importing this registers the environments."""
+"""Gymnasium environments in which squats grow on a railway line. Importing this registers them.
+
+A ``Scenario`` holds every number of the problem, and a ``Survey`` the squats to start from. Both
+are defined in ``model``, and ``readers`` loads them from files. ``simulation`` plays a batch of
+lines month by month. ``env`` and ``vector_env`` are thin Gymnasium layers over one such batch,
+and ``wrappers``, ``sb3`` and ``multi_agent`` adapt them to other libraries.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -33,10 +33,24 @@ _ByAgent = dict[str, Any]
 def parallel_env(
     env_id: str = "RailSquat-v0", *, reward: Reward = "section", **env_arguments: Any
 ) -> "SectionAgents":
-    """``gym.make`` for PettingZoo: the agents ``section_0``, ``section_1``, ... act at once.
+    """Make a PettingZoo ``ParallelEnv``, in which each section is an agent.
 
-    With ``reward="section"`` each agent gets its section's share, and the shares add up to the
-    env's reward. With ``"team"`` each gets the whole.
+    Args:
+        env_id: One of railmaint's ids.
+        reward: With ``"section"``, each agent gets its section's share, and the shares add up to
+            the env's reward. With ``"team"``, each gets the whole reward.
+        **env_arguments: Those of ``RailSquatEnv``, such as ``scenario``.
+
+    Returns:
+        An env whose agents are ``section_0``, ``section_1`` and so on. Each observes a dictionary
+        with its section's ``"observation"`` and ``"action_mask"``.
+
+    Raises:
+        InputError: If the id is not railmaint's, or an argument is invalid.
+
+    Examples:
+        >>> parallel_env("RailSquat-v0").possible_agents[:2]
+        ['section_0', 'section_1']
     """
     if reward not in get_args(Reward):
         raise InputError(f"unknown reward {reward!r}. {suggest(str(reward), get_args(Reward))}")
@@ -68,7 +82,8 @@ class SectionAgents(ParallelEnv):  # type: ignore[misc]
     def __init__(self, gym_env: gym.Env[Any, Any], reward: Reward) -> None:
         assert isinstance(gym_env.unwrapped, RailSquatEnv)
         assert gym_env.spec is not None
-        self.gym_env, self._line = gym_env, gym_env.unwrapped
+        self.gym_env = gym_env
+        self._line = gym_env.unwrapped
         self.metadata = {**gym_env.metadata, "name": gym_env.spec.id}
         self.render_mode = gym_env.render_mode
         scenario = self._line.scenario
@@ -113,8 +128,9 @@ class SectionAgents(ParallelEnv):  # type: ignore[misc]
             rewards = dict(zip(agents, self._line._section_rewards(), strict=True))
         if terminated or truncated:
             self.agents = []
-        ends = dict.fromkeys(agents, terminated), dict.fromkeys(agents, truncated)
-        return self._observations(), rewards, *ends, self._infos(info)
+        terminations = dict.fromkeys(agents, terminated)
+        truncations = dict.fromkeys(agents, truncated)
+        return self._observations(), rewards, terminations, truncations, self._infos(info)
 
     def state(self) -> Observation:
         """The observation of the whole line. Like the agents' own, it has only what is known."""
@@ -136,7 +152,8 @@ class SectionAgents(ParallelEnv):  # type: ignore[misc]
             )
         for agent in actions:
             if agent not in self.action_spaces:
-                first, last = self.agents[0], self.agents[-1]
+                first = self.agents[0]
+                last = self.agents[-1]
                 raise InputError(f"unknown agent {agent!r}; the agents are {first!r} to {last!r}")
         if missing := [agent for agent in self.agents if agent not in actions]:
             raise InputError(f"no action for {', '.join(missing)}; give 0 to do nothing")

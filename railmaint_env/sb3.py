@@ -56,6 +56,10 @@ def make_sb3_env(
 
     Raises:
         InputError: If the id is not railmaint's, or both ``flatten`` and ``by_section`` are given.
+
+    Examples:
+        >>> make_sb3_env("RailSquat-v0", num_envs=4, by_section=True).num_envs
+        20
     """
     if flatten and by_section:
         raise InputError("flatten joins the sections' actions and by_section parts them; give one")
@@ -99,7 +103,10 @@ class LineEnvs(VecEnv):
         if self._joint is not None:
             actions = gym.spaces.Discrete(len(self._joint))
         super().__init__(env.num_envs, env.single_observation_space, actions)
-        self._return, self._objective, self._violation = self._totals = np.zeros((3, env.num_envs))
+        self._totals = np.zeros((3, env.num_envs))  # of the episode so far; its rows are these:
+        self._return = self._totals[0]
+        self._objective = self._totals[1]
+        self._violation = self._totals[2]
 
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
         return super().seed(training_seed(seed) if self._training and seed is not None else seed)
@@ -120,7 +127,8 @@ class LineEnvs(VecEnv):
         self._reset_options()
         self._totals[:] = 0
         if self._monthly_wear:
-            self._start_value = self._latest_value = self.env._section_values()
+            self._start_value = self.env._section_values()
+            self._latest_value = self._start_value
         return observation
 
     def step_async(self, actions: Any) -> None:
@@ -129,33 +137,35 @@ class LineEnvs(VecEnv):
     def step_wait(self) -> Any:
         observation, reward, terminated, truncated, info = self.env.step(self._actions)
         ended = terminated | truncated
-        month = self.month_info = info.get("final_info", info)
+        month = info.get("final_info", info)
+        self.month_info = month
         if self._monthly_wear:
             self.section_rewards = month["section_reward"] + self._value_gained(ended[0])
             reward = self.section_rewards.sum(axis=1)
         self._return += reward
         self._objective += month["objective"]
         np.maximum(self._violation, month["violation"], out=self._violation)
-        infos: list[dict[str, Any]]
         if ended[0]:
-            months = int(month["month"][0])
-            seconds = round(time.time() - self._started, 6)
-            infos = [
-                {
-                    "terminal_observation": last,
-                    "TimeLimit.truncated": not terminated[0],
-                    "episode": {"r": total, "l": months, "t": seconds},
-                    "objective": objective,
-                    "violation": violation,
-                }
-                for last, (total, objective, violation) in zip(
-                    info["final_obs"], self._totals.T.tolist(), strict=True
-                )
-            ]
+            infos = self._last_infos(info["final_obs"], is_truncated=not terminated[0])
             self._totals[:] = 0
         else:
             infos = [{} for _ in range(self.num_envs)]
         return observation, reward.astype(np.float32), ended, infos
+
+    def _last_infos(self, observations: Any, is_truncated: bool) -> list[dict[str, Any]]:
+        """Each line's ``info`` for the last step of its episode."""
+        months = int(self.month_info["month"][0])
+        seconds = round(time.time() - self._started, 6)
+        return [
+            {
+                "terminal_observation": observation,
+                "TimeLimit.truncated": is_truncated,
+                "episode": {"r": float(self._return[line]), "l": months, "t": seconds},
+                "objective": float(self._objective[line]),
+                "violation": float(self._violation[line]),
+            }
+            for line, observation in enumerate(observations)
+        ]
 
     def _value_gained(self, ended: bool) -> Floats:
         """The month's change in each rail's known value, as a reward.

@@ -31,8 +31,9 @@ def training_seed(run: int) -> int:
     Raises:
         InputError: If ``run`` is negative, or so large that its seeds would be private ones.
 
-    >>> training_seed(0), training_seed(1)
-    (10000000, 4304967296)
+    Examples:
+        >>> training_seed(0), training_seed(1)
+        (10000000, 4304967296)
     """
     if not 0 <= run < _RUNS:
         raise InputError(f"a training run's seed must be from 0 to {_RUNS - 1:,}, not {run}")

@@ -28,15 +28,36 @@ _AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
 
 
 class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
-    """Many copies of ``RailSquatEnv``, stepped by one call of the same kernel.
+    """Many copies of ``RailSquatEnv``, stepped by one call of the same compiled code.
 
     After ``reset(seed=s)``, copy i gives exactly what the single env gives with seed s + i, in
     later episodes too. All copies start and end their episodes together.
 
-    It takes the single env's arguments, and:
-    - ``autoreset_mode``: Gymnasium's ``NEXT_STEP`` (the default) or ``SAME_STEP``.
-    - ``threads``: by default as many of the cores as the batch is large enough to use.
-    - ``max_episode_steps``: truncates episodes as Gymnasium's ``TimeLimit`` does.
+    Args:
+        num_envs: The number of copies.
+        scenario: A ``Scenario``, a built-in name, a TOML file or a mapping. It overrides ``base``.
+        survey: The squats to start from, in place of the built-in or drawn ones: a ``Survey``, a
+            mapping of its arguments, or a survey file.
+        post_processor: ``"exact"``, ``"scip"``, ``"joint"`` or a callable. It books track closures,
+            and only the stretches that fit in them are ground. With None, whole sections are.
+        render_mode: ``"ansi"``, ``"rgb_array"`` or None.
+        base: The scenario that ``scenario`` overrides. Each registered id sets its own.
+        autoreset_mode: Gymnasium's ``"NextStep"`` or ``"SameStep"``. Gymnasium's vector wrappers
+            for observations, such as ``NormalizeObservation``, accept only ``"NextStep"``.
+        threads: By default, as many of the cores as the batch is large enough to use.
+        info: ``"plain"``, or ``"arrays"`` for the same keys on reset and on every step, each a
+            NumPy value of fixed type and shape.
+        max_episode_steps: Truncates episodes, as Gymnasium's ``TimeLimit`` does.
+
+    Raises:
+        InputError: If an argument is invalid, or the batch would not fit in memory.
+
+    Examples:
+        >>> import gymnasium as gym
+        >>> envs = gym.make_vec("railmaint_env:RailSquat-v0", num_envs=8)
+        >>> observations, info = envs.reset(seed=0)
+        >>> envs.step(envs.action_space.sample())[1].shape
+        (8,)
     """
 
     metadata = {  # noqa: RUF012
@@ -72,7 +93,8 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
             raise InputError(f"autoreset_mode is 'NextStep' or 'SameStep', not {autoreset_mode!r}")
         self.autoreset_mode = modes[0]
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
-        self.num_envs, self.render_mode = num_envs, render_mode
+        self.num_envs = num_envs
+        self.render_mode = render_mode
         self._batch = Batch(
             load_scenario(scenario, base), survey, post_processor, num_envs, threads
         )
@@ -88,7 +110,7 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
 
     @property
     def scenario(self) -> Scenario:
-        """The scenario in force, with its line settled."""
+        """The scenario in force, with the line's extent and sections filled in."""
         return self._batch.scenario
 
     def reset(
@@ -97,6 +119,18 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
         seed: int | Sequence[int | None] | None = None,
         options: dict[str, Any] | None = None,
     ) -> tuple[Observation, dict[str, Any]]:
+        """Start an episode in every copy.
+
+        Args:
+            seed: One number s, which gives copy i the seed s + i, or a seed for each copy.
+            options: Those of the single env, for all copies.
+
+        Returns:
+            The first observations, and ``info``.
+
+        Raises:
+            InputError: If an option is invalid, or there is not one seed for each copy.
+        """
         growth = read_options(options)
         if isinstance(seed, int | np.integer):
             seed = range(seed, seed + self.num_envs)
@@ -111,39 +145,83 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
         return self._restart(growth)
 
     def step(self, actions: ArrayLike) -> tuple[Observation, Floats, Bools, Bools, dict[str, Any]]:
+        """Play one month in every copy, or start new episodes as ``autoreset_mode`` says.
+
+        Args:
+            actions: A row for each copy, with one number for each section.
+
+        Returns:
+            The observations, rewards, ``terminated``, ``truncated`` and ``info``, each by copy.
+
+        Raises:
+            InputError: If the actions have the wrong shape, or a value that is not on offer.
+            ResetNeeded: If no episode has started.
+        """
         batch = self._batch
         orders = read_orders(actions, (self.num_envs, batch.sections), batch.actions)
         if batch.month == self._last_month:
             observation, info = self._restart()
-            return observation, np.zeros(self.num_envs), self._all(False), self._all(False), info
+            terminated = self._for_each_copy(False)
+            truncated = self._for_each_copy(False)
+            return observation, np.zeros(self.num_envs), terminated, truncated, info
 
         batch.step(orders)
-        observation, info = batch.report.observation.copy(), self._info()
+        observation = batch.report.observation.copy()
+        info = self._info()
         reward = batch.report.totals["reward"].copy()
-        terminated = self._all(batch.month == batch.horizon_months)
-        truncated = self._all(batch.month == self._max_episode_steps)
+        terminated = self._for_each_copy(batch.month == batch.horizon_months)
+        truncated = self._for_each_copy(batch.month == self._max_episode_steps)
         if batch.month == self._last_month and self.autoreset_mode is AutoresetMode.SAME_STEP:
             final = {
                 "final_obs": np.fromiter(observation, object, self.num_envs),
                 "final_info": info,
             }
             observation, info = self._restart()
-            info.update(self._masked(final))
+            info.update(self._with_masks(final))
         return observation, reward, terminated, truncated, info
 
     def work(self, index: int) -> Work | None:
-        """The post-processor's plan for one copy's latest month, if that had any grinding."""
+        """Get the post-processor's plan for one copy's latest month.
+
+        Args:
+            index: The copy.
+
+        Returns:
+            The plan, or None if there is no post-processor or nothing was ground.
+        """
         return self._batch.work[index]
 
     def survey(self, index: int) -> Survey:
-        """The squats of one copy as an infrastructure manager knows them this month."""
+        """List one copy's squats as an infrastructure manager knows them this month.
+
+        Args:
+            index: The copy.
+
+        Returns:
+            The true squats if surveys are perfect, and otherwise their estimates.
+
+        Raises:
+            ResetNeeded: If no episode has started.
+        """
         return self._batch.survey(index)
 
     def action_masks(self) -> Bools:
-        """The single env's masks, one row for each copy."""
+        """Say which actions are allowed.
+
+        Returns:
+            The single env's masks, one row for each copy.
+
+        Raises:
+            ResetNeeded: If no episode has started.
+        """
         return self._batch.action_masks()
 
     def render(self) -> tuple[Any, ...] | None:
+        """Show each copy as it is known.
+
+        Returns:
+            A text or an array of pixels for each copy, or None without a ``render_mode``.
+        """
         if self.render_mode is None:
             return None
         frames = (frame_of(self._batch, copy) for copy in range(self.num_envs))
@@ -165,20 +243,20 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
         observation = self._batch.reset(self._generators, growth)
         if self._as_arrays:
             return observation, self._info()
-        return observation, self._masked({"month": np.zeros(self.num_envs, np.int64)})
+        return observation, self._with_masks({"month": np.zeros(self.num_envs, np.int64)})
 
     def _info(self) -> dict[str, Any]:
-        info = self._masked(info_arrays(self._batch, section_reward=self._as_arrays))
+        info = self._with_masks(info_arrays(self._batch, section_reward=self._as_arrays))
         if self._batch.post_processor is not None and not self._as_arrays:
             for copy, work in enumerate(self._batch.work):
                 if work:
                     self._add_info(info, {"work": work}, copy)
         return info
 
-    def _all(self, value: bool) -> Bools:
+    def _for_each_copy(self, value: bool) -> Bools:
         return np.full(self.num_envs, value)
 
-    def _masked(self, info: dict[str, Any]) -> dict[str, Any]:
+    def _with_masks(self, info: dict[str, Any]) -> dict[str, Any]:
         """``info`` with Gymnasium's ``_key`` masks, which say that every copy has each value."""
         masks = np.ones((len(info), self.num_envs), np.bool_)
         return info | {f"_{key}": mask for key, mask in zip(info, masks, strict=True)}

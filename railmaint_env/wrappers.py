@@ -41,12 +41,26 @@ def unflattened(flat: ArrayLike, actions: Ints) -> Ints:
 def joint_masks(masks: Bools, actions: Ints) -> Bools:
     """Which of the joint ``actions`` the per-section ``masks`` allow."""
     sections = actions.shape[1]
-    firsts = masks.shape[-1] // sections * np.arange(sections)
-    return np.asarray(masks[..., actions + firsts].all(axis=-1))
+    section_offsets = masks.shape[-1] // sections * np.arange(sections)
+    return np.asarray(masks[..., actions + section_offsets].all(axis=-1))
 
 
 class FlattenAction(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructorArgs):
-    """Replace ``MultiDiscrete([3] * sections)`` by ``Discrete(3 ** sections)``."""
+    """Replace ``MultiDiscrete([3] * sections)`` by ``Discrete(3 ** sections)``, as DQN needs.
+
+    Action i is i written in base 3, with the first section as its first digit. Where the scenario
+    offers inspections, the base is 4.
+
+    Args:
+        env: A single railmaint env.
+
+    Raises:
+        InputError: If the line has more than 8 sections.
+
+    Examples:
+        >>> FlattenAction(gym.make("railmaint_env:RailSquat-v0")).action_space
+        Discrete(243)
+    """
 
     def __init__(self, env: gym.Env[Any, Any]) -> None:
         gym.utils.RecordConstructorArgs.__init__(self)
@@ -56,10 +70,25 @@ class FlattenAction(gym.ActionWrapper[Any, Any, Any], gym.utils.RecordConstructo
         self.action_space = gym.spaces.Discrete(len(self._actions))
 
     def action(self, action: ArrayLike) -> Any:
+        """Turn a joint action into one action for each section.
+
+        Args:
+            action: The joint action's number.
+
+        Returns:
+            The action for the wrapped env.
+
+        Raises:
+            InputError: If the number is not in the action space.
+        """
         return unflattened(action, self._actions)
 
     def action_masks(self) -> Bools:
-        """Whether each joint action is allowed."""
+        """Say which joint actions are allowed.
+
+        Returns:
+            A flag for each joint action.
+        """
         return joint_masks(self.env.get_wrapper_attr("action_masks")(), self._actions)
 
 
@@ -83,8 +112,9 @@ class BySection(gym.ObservationWrapper[Any, Any, Any], gym.utils.RecordConstruct
     Raises:
         InputError: If ``env`` is not railmaint's, or another wrapper has reshaped its observation.
 
-    >>> BySection(gym.make("RailSquatRoute-v0")).reset(seed=0)[0].shape
-    (20, 16)
+    Examples:
+        >>> BySection(gym.make("RailSquatRoute-v0")).reset(seed=0)[0].shape
+        (20, 16)
     """
 
     def __new__(cls, env: Any = None) -> Any:
@@ -97,6 +127,14 @@ class BySection(gym.ObservationWrapper[Any, Any, Any], gym.utils.RecordConstruct
         self._sections = self.observation_space.shape[0]
 
     def observation(self, observation: Observation) -> Observation:
+        """Reshape one observation.
+
+        Args:
+            observation: The flat observation of the wrapped env.
+
+        Returns:
+            A row for each section.
+        """
         return by_section(observation, self._sections)
 
 

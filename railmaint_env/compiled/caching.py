@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 from types import CodeType
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
@@ -33,15 +33,19 @@ class FingerprintCache(NullCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with suppress(Exception):
-            folder, names = Path(self._files.cache_path), self._files._impl.filename_base
-            for path in folder.glob(f"{names}.*nb[ci]"):
-                if self._fingerprint not in path.name:
-                    path.unlink(missing_ok=True)
+            self._remove_stale_files()
             try:
                 self._files.save_overload(signature, result)
             except Exception:
                 self._files.flush()  # a damaged index would otherwise stay for ever
                 raise
+
+    def _remove_stale_files(self) -> None:
+        """Delete what was cached for this function under any other fingerprint."""
+        folder = Path(self._files.cache_path)
+        for path in folder.glob(f"{self._files._impl.filename_base}.*nb[ci]"):
+            if self._fingerprint not in path.name:
+                path.unlink(missing_ok=True)
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -50,6 +54,7 @@ class FingerprintCache(NullCache):  # type: ignore[misc]
 
     @cached_property
     def _files(self) -> Any:
+        """numba's own cache for the function, with the fingerprint in its file names."""
         files = FunctionCache(self._function)
         names = f"{files._impl.filename_base}.{self._fingerprint}"
         files._cache_file = IndexDataCacheFile(files.cache_path, names, self._fingerprint)
@@ -62,7 +67,10 @@ def ingredients(value: Any, seen: set[int]) -> Iterator[bytes]:
     if isinstance(value, int | float | str | tuple | np.generic | np.dtype):
         yield repr(value).encode()
     elif isinstance(value, np.ndarray):
-        yield value.tobytes()
+        yield repr((value.dtype, value.shape)).encode() + value.tobytes()
+    elif members := get_args(value):  # an annotation such as `State | None`
+        for member in members:
+            yield from ingredients(member, seen)
     elif id(value) not in seen:
         seen.add(id(value))
         used = []
@@ -71,17 +79,20 @@ def ingredients(value: Any, seen: set[int]) -> Iterator[bytes]:
             used = list(value.__annotations__.values())
         elif hasattr(value, "__code__"):
             yield _source(value.__code__.co_filename)
-            used = [*map(value.__globals__.get, _names(value.__code__))]
+            used = [*map(value.__globals__.get, _global_names(value.__code__))]
             used += value.__annotations__.values()
+            used += value.__defaults__ or ()
+            used += [cell.cell_contents for cell in value.__closure__ or ()]
         for each in used:
             yield from ingredients(each, seen)
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def _global_names(code: CodeType) -> Iterator[str]:
+    """The global names that a function reads, those of its nested functions included."""
     yield from code.co_names
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _names(inner)
+            yield from _global_names(inner)
 
 
 @cache

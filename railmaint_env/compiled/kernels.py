@@ -18,8 +18,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 IS_COMPILING = not config.DISABLE_JIT
 
-# For kernels. numba tests a signed index for being negative, and compiles ``int`` for each type.
+# An unsigned index spares a kernel the test for a negative one that numba otherwise adds.
 as_index = cast(Callable[[Any], int], np.uint32 if IS_COMPILING else int)
+# Use this in a kernel in place of ``int``, which numba compiles anew for each type.
 as_int = cast(Callable[[Any], int], np.int64)
 
 
@@ -66,14 +67,14 @@ def inner(inlined: bool = False, **options: Any) -> Callable[[_Function], _Funct
     return cast(Callable[[_Function], _Function], decorate)
 
 
-def bound_to(kernel: Any, inputs: tuple[Any, ...], others: tuple[Any, ...]) -> Callable[..., Any]:
-    """``kernel`` with its first arguments fixed, for further ones of the types of ``others``.
+def bound_to(kernel: Any, inputs: tuple[Any, ...], examples: tuple[Any, ...]) -> Callable[..., Any]:
+    """``kernel`` with ``inputs`` as its first arguments. The rest must be typed as ``examples``.
 
     numba works out the types of the arguments at every call, which for tuples of arrays takes
     longer than a month of the env. This call skips that, and so checks nothing.
     """
     if IS_COMPILING:
-        kernel = kernel.compile(tuple(map(typeof, (*inputs, *others))))
+        kernel = kernel.compile(tuple(map(typeof, (*inputs, *examples))))
     return partial(kernel, *inputs)
 
 

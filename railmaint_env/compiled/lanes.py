@@ -1,7 +1,9 @@
 """Lanes: the floats that a loop over a section's squats takes at once.
 
-A loop that the compiler vectorises by itself spends more on its start and its leftovers than on
-a section's squats. One over lanes has neither, and adds up in the same order on every processor.
+A section has few squats, so a loop that the compiler vectorises by itself spends most of its time
+on setting up and on the leftover elements. A loop over lanes has neither cost. It also adds up in
+the same order on every processor.
+
 Lanes take ``+ - * /`` and ``< <= > >=``, with each other or with a float.
 
 Each function here is written in its plain form, for one lane, which is an ordinary float.

@@ -43,7 +43,16 @@ def implement(plain: Callable[..., Any]) -> None:
 
 
 def _register(function: Any, signature_for: Any, build: Any, *accepted: Any) -> None:
-    """``signature_for`` takes the arguments' types, and ``build`` a builder and their values."""
+    """Teach numba to type and to compile calls of ``function``.
+
+    Args:
+        function: The Python function or operator that kernels call.
+        signature_for: Takes the arguments' types and returns the signature. None if the typing
+            is registered elsewhere.
+        build: Takes LLVM's builder and the arguments' values, and emits the instructions.
+            An array is passed as a pointer to its data.
+        accepted: The argument types for which ``build`` is used.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = [
@@ -64,7 +73,8 @@ def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(order))(order))
 
 
-def _in_each_lane(builder: Any, value: Any) -> Any:
+def _broadcast(builder: Any, value: Any) -> Any:
+    """Broadcast a scalar to all lanes. A vector is returned as it is."""
     if isinstance(value.type, ir.VectorType):
         return value
     vector = ir.VectorType(value.type, WIDTH)(ir.Undefined)
@@ -76,34 +86,42 @@ def _lane_by_lane(build: Callable[..., Any]) -> Callable[..., Any]:
 
     def widened(builder: Any, *values: Any) -> Any:
         if any(isinstance(value.type, ir.VectorType) for value in values):
-            values = tuple(_in_each_lane(builder, value) for value in values)
+            values = tuple(_broadcast(builder, value) for value in values)
         return build(builder, *values)
 
     return widened
 
 
 def _as_floats(*kinds: Any) -> list[Any]:
+    """Lanes stay lanes, and any other number is converted to a float."""
     return [kind if kind == _floats else types.float64 for kind in kinds]
 
 
-def _of_two(a: Any, b: Any) -> Signature:
-    return (_floats if _floats in (a, b) else types.float64)(*_as_floats(a, b))
+def _unary_signature(value: Any) -> Signature:
+    kind = _floats if value == _floats else types.float64
+    return kind(kind)
 
 
-def _of_choice(condition: Any, yes: Any, no: Any) -> Signature:
-    return (_floats if condition == _flags else types.float64)(condition, *_as_floats(yes, no))
+def _binary_signature(a: Any, b: Any) -> Signature:
+    result = _floats if _floats in (a, b) else types.float64
+    return result(*_as_floats(a, b))
 
 
-def _of_load(array: Any, start: Any, used: Any) -> Signature | None:
-    return _floats(array, types.intp, _flags) if _is_plain(array) else None
+def _where_signature(condition: Any, yes: Any, no: Any) -> Signature:
+    result = _floats if condition == _flags or _floats in (yes, no) else types.float64
+    return result(_flags if condition == _flags else types.boolean, *_as_floats(yes, no))
 
 
-def _of_store(array: Any, start: Any, used: Any, values: Any) -> Signature | None:
-    fits = _is_plain(array) and array.mutable
+def _load_signature(array: Any, start: Any, used: Any) -> Signature | None:
+    return _floats(array, types.intp, _flags) if _is_contiguous_floats(array) else None
+
+
+def _store_signature(array: Any, start: Any, used: Any, values: Any) -> Signature | None:
+    fits = _is_contiguous_floats(array) and array.mutable
     return types.void(array, types.intp, _flags, _floats) if fits else None
 
 
-def _is_plain(array: Any) -> bool:
+def _is_contiguous_floats(array: Any) -> bool:
     return (array.dtype, array.ndim, array.layout) == (types.float64, 1, "C")
 
 
@@ -126,7 +144,7 @@ def _square_root(builder: Any, value: Any) -> Any:
 
 def _first_lanes(builder: Any, count: Any) -> Any:
     numbers = ir.VectorType(_INT, WIDTH)(list(range(WIDTH)))
-    return builder.icmp_signed("<", numbers, _in_each_lane(builder, count))
+    return builder.icmp_signed("<", numbers, _broadcast(builder, count))
 
 
 def _count_of(builder: Any, flags: Any) -> Any:
@@ -151,7 +169,9 @@ def _address(builder: Any, data: Any, start: Any) -> tuple[Any, Any]:
 
 def _prefetch(builder: Any, data: Any, index: Any) -> Any:
     address = builder.bitcast(builder.gep(data, [index]), voidptr_t)
-    for_reading, keep_close, as_data = _INT(0), _INT(3), _INT(1)
+    for_reading = _INT(0)
+    keep_close = _INT(3)
+    as_data = _INT(1)
     return _call(
         builder, "llvm.prefetch.p0", ir.VoidType(), address, for_reading, keep_close, as_data
     )
@@ -163,23 +183,25 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 
 
 def _reduce(combine: Callable[..., Any], builder: Any, vector: Any) -> Any:
+    """Combine the lower half of the lanes with the upper half, until one lane is left."""
     while half := vector.type.count // 2:
-        low, high = (_shuffled(builder, vector, [*range(at, at + half)]) for at in (0, half))
+        low = _shuffled(builder, vector, list(range(half)))
+        high = _shuffled(builder, vector, list(range(half, 2 * half)))
         vector = combine(builder, low, high)
     return builder.extract_element(vector, _INT(0))
 
 
 # For each function of ``lanes``: its signature for given types, and what builds its instructions.
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
-    "where": (_of_choice, _lane_by_lane(ir.IRBuilder.select)),
-    "larger": (_of_two, _lane_by_lane(_larger)),
-    "smaller": (_of_two, _lane_by_lane(_smaller)),
-    "square_root": (lambda lanes: _as_floats(lanes)[0](*_as_floats(lanes)), _square_root),
+    "where": (_where_signature, _lane_by_lane(ir.IRBuilder.select)),
+    "larger": (_binary_signature, _lane_by_lane(_larger)),
+    "smaller": (_binary_signature, _lane_by_lane(_smaller)),
+    "square_root": (_unary_signature, _square_root),
     "zeros": (lambda: _floats(), lambda builder: _ZEROS),
     "first_lanes": (lambda count: _flags(types.int32), _first_lanes),
     "count_of": (lambda flags: types.int64(_flags), _count_of),
-    "load": (_of_load, _load),
-    "store": (_of_store, _store),
+    "load": (_load_signature, _load),
+    "store": (_store_signature, _store),
     "sum_of": (lambda lanes: types.float64(_floats), partial(_reduce, ir.IRBuilder.fadd)),
     "max_of": (lambda lanes: types.float64(_floats), partial(_reduce, _larger)),
     "prefetch": (lambda array, index: types.void(array, types.intp), _prefetch),

@@ -94,9 +94,8 @@ def jobs_of(scenario: Scenario, actions: ArrayLike) -> list[Job]:
         if treatments[first] in (GRIND, REPLACE):
             start_km, end_km = rules.edges_km[[first, end]].tolist()
             work = ACTION_NAMES[treatments[first]]
-            jobs.append(
-                Job(work, range(first, end), start_km, end_km, float(cost[first:end].sum()))
-            )
+            job_cost = float(cost[first:end].sum())
+            jobs.append(Job(work, range(first, end), start_km, end_km, job_cost))
         first = end
     return jobs
 
@@ -109,15 +108,16 @@ def full_grinding_price_per_km(scenario: Scenario) -> float:
     """
     rules = job_rules(scenario)
     line_km = scenario.line.end_km - scenario.line.start_km
-    lives = scenario.grinding.max_grindings + 1
-    price = float(rules.grinding_price.sum() + rules.renewal_price.sum() / lives) / line_km
+    # A rail's life is this many cycles of growth: one for each grinding, and one after the last.
+    cycles = scenario.grinding.max_grindings + 1
+    price = float(rules.grinding_price.sum() + rules.renewal_price.sum() / cycles) / line_km
     if not scenario.jobs.enabled:
         month_km = scenario.campaigns.max_sections * line_km / scenario.line.sections
         return price + (rules.hire_cost / month_km if month_km else 0.0)
     job_km = scenario.machine.min_cluster_km
     hours = 1 / rules.grinding_kmh + rules.setup_hours / job_km
     night_price = rules.night_cost + rules.hire_cost / max(rules.max_nights, 1)
-    job_price = rules.grinding_job_cost + rules.renewal_job_cost / lives
+    job_price = rules.grinding_job_cost + rules.renewal_job_cost / cycles
     return price + hours * night_price / rules.night_hours + job_price / job_km
 
 
@@ -182,9 +182,8 @@ def price_jobs(treatments: Ints, rules: JobRules, cost: Floats) -> tuple[float, 
     """
     nights = grinding_nights(treatments, rules)
     ground_km = treated_km(treatments, rules, GRIND)
-    all_hours = ground_km / rules.grinding_kmh + rules.setup_hours * _grinding_jobs(
-        treatments, rules
-    )
+    grinding_jobs = _count_grinding_jobs(treatments, rules)
+    all_hours = ground_km / rules.grinding_kmh + rules.setup_hours * grinding_jobs
     grinding = 0.0
     renewal = 0.0
     first = 0
@@ -203,7 +202,7 @@ def price_jobs(treatments: Ints, rules: JobRules, cost: Floats) -> tuple[float, 
 
 
 @inner()
-def _grinding_jobs(treatments: Ints, rules: JobRules) -> int:
+def _count_grinding_jobs(treatments: Ints, rules: JobRules) -> int:
     jobs = 0
     first = 0
     while first < len(treatments):

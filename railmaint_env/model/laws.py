@@ -9,15 +9,23 @@ from railmaint_env.compiled.lanes import Lanes, larger, where
 from railmaint_env.model.arrays import Floats
 from railmaint_env.model.scenario import Scenario
 
-NOTHING, GRIND, REPLACE = 0, 1, 2
-# An order that no law knows: the squats of an inspected section get ``NOTHING``.
+NOTHING = 0
+GRIND = 1
+REPLACE = 2
+# An inspection does not change the squats, so the laws are given ``NOTHING`` for it.
 INSPECT = 3
 ACTION_NAMES = ("none", "grind", "replace")
-FAST, AVERAGE, SLOW = 0, 1, 2
+FAST = 0
+AVERAGE = 1
+SLOW = 2
 
-# A law is a row of numbers: where its three slopes, three offsets and two breaks start,
-# then the depth and slope of grinding.
-SLOPE, OFFSET, BREAK, DEPTH, GRINDING_SLOPE = 0, 3, 6, 8, 9
+# A law is a row of ten numbers: three slopes, three offsets, two breaks, and the depth and slope
+# of grinding. These are the indices at which each part starts.
+SLOPE = 0
+OFFSET = 3
+BREAK = 6
+DEPTH = 8
+GRINDING_SLOPE = 9
 
 
 def law_table(
@@ -33,7 +41,8 @@ def law_table(
 
 def squat_laws(scenario: Scenario) -> Floats:
     """The laws of a single squat."""
-    growth, grinding = scenario.growth, scenario.grinding
+    growth = scenario.growth
+    grinding = scenario.grinding
     return law_table(
         growth.slope, growth.offset_mm, growth.breaks_mm, grinding.depth_mm, grinding.slope
     )
@@ -54,13 +63,14 @@ REPAIRED = -np.inf
 @compiled(allocates=False, forceinline=True)
 def effect_of(action: int, law: Floats, growth_factor: float) -> Effect:
     """Equation (40): growth by Table 2 or (41), grinding by Table 3 or (42), or replacement."""
-    return scaled(_plain_effect(action, law), growth_factor if action == NOTHING else 1.0)
+    return scaled(_unscaled_effect(action, law), growth_factor if action == NOTHING else 1.0)
 
 
 @inner(inlined=True)
-def _plain_effect(action: int, law: Floats) -> Effect:
+def _unscaled_effect(action: int, law: Floats) -> Effect:
     slope = law[GRINDING_SLOPE] if action == GRIND else 0.0
-    offset_mm, grows = -slope * law[DEPTH], action == NOTHING
+    offset_mm = -slope * law[DEPTH]
+    grows = action == NOTHING
     return (
         law[SLOPE] if grows else slope,
         law[SLOPE + 1] if grows else slope,
@@ -76,13 +86,14 @@ def _plain_effect(action: int, law: Floats) -> Effect:
 def effect_table(laws: Floats) -> Floats:
     """The effects by growth and action, for a kernel that would rather look up than branch."""
     actions = NOTHING, GRIND, REPLACE
-    return np.array([[_plain_effect(action, law) for action in actions] for law in laws])
+    return np.array([[_unscaled_effect(action, law) for action in actions] for law in laws])
 
 
 @inner(inlined=True)
 def scaled(effect: Effect | Floats, growth_factor: float) -> Effect:
     """``effect`` with what it adds to a length multiplied by ``growth_factor``."""
-    light, medium = 1 + growth_factor * (effect[0] - 1), 1 + growth_factor * (effect[1] - 1)
+    light = 1 + growth_factor * (effect[0] - 1)
+    medium = 1 + growth_factor * (effect[1] - 1)
     severe = 1 + growth_factor * (effect[2] - 1)
     return (
         larger(light, 0.0),
@@ -100,7 +111,8 @@ def scaled(effect: Effect | Floats, growth_factor: float) -> Effect:
 def length_after(length_mm: Lanes, effect: Effect) -> Lanes:
     """One squat's length a month later, or that in each lane. ``REPAIRED`` comes out as 0."""
     light, medium, severe, light_mm, medium_mm, severe_mm, low_mm, high_mm = effect
-    is_light, not_severe = length_mm < low_mm, length_mm <= high_mm
+    is_light = length_mm < low_mm
+    not_severe = length_mm <= high_mm
     slope = where(is_light, light, where(not_severe, medium, severe))
     offset_mm = where(is_light, light_mm, where(not_severe, medium_mm, severe_mm))
     return larger(slope * length_mm + offset_mm, 0.0)

@@ -1,4 +1,4 @@
-"""What a scenario's tables come to together: its limits, its prices and its kind."""
+"""Limits, prices and properties that follow from several tables of a scenario at once."""
 
 import math
 
@@ -10,14 +10,17 @@ from railmaint_env.model.scenario import Scenario
 
 def monthly_capacity(scenario: Scenario) -> tuple[int, int]:
     """How many sections can be ground, and how many replaced, in one month."""
-    limits, sections = scenario.limits, scenario.line.sections
-    grindings, replacements = (
-        sections if limit is None else min(limit, sections)
-        for limit in (limits.grindings_per_month, limits.replacements_per_month)
-    )
+    limits = scenario.limits
+    sections = scenario.line.sections
+    grindings = _at_most(sections, limits.grindings_per_month)
+    replacements = _at_most(sections, limits.replacements_per_month)
     if scenario.campaigns.enabled and not scenario.jobs.enabled:
         grindings = min(grindings, scenario.campaigns.max_sections)
     return grindings, replacements
+
+
+def _at_most(sections: int, limit: int | None) -> int:
+    return sections if limit is None else min(limit, sections)
 
 
 def has_monthly_limits(scenario: Scenario) -> bool:
@@ -48,33 +51,40 @@ def restriction_mm(scenario: Scenario) -> float:
 
 
 def squat_ceiling_mm(scenario: Scenario) -> float:
-    """The length that no squat should pass, be that forbidden or paid for. It may be infinite."""
+    """The length above which a squat breaks a hard limit or brings a restriction, or infinity."""
     return min(squat_limit_mm(scenario), restriction_mm(scenario))
 
 
 def has_hard_limit(scenario: Scenario) -> bool:
-    """Whether there is a limit to pass, without which the score is the cost."""
+    """Whether any hard limit applies. If none does, a benchmark's score is just the cost."""
     return math.isfinite(min(mean_limit_mm(scenario), squat_limit_mm(scenario)))
 
 
 def section_prices(scenario: Scenario) -> tuple[Floats, Floats]:
     """The price of grinding each section, and of replacing it."""
-    costs, length_km = scenario.costs, np.diff(scenario.line.edges_km)
-    grinding, replacement = (
-        np.full(len(length_km), whole) if per_km is None else per_km * length_km
-        for whole, per_km in (
-            (costs.per_grinding, costs.per_grinding_km),
-            (costs.per_replacement, costs.per_replacement_km),
-        )
-    )
+    costs = scenario.costs
+    length_km = np.diff(scenario.line.edges_km)
+    grinding = _prices(length_km, costs.per_grinding, costs.per_grinding_km)
+    replacement = _prices(length_km, costs.per_replacement, costs.per_replacement_km)
     return grinding, replacement
+
+
+def _prices(length_km: Floats, per_section: float, per_km: float | None) -> Floats:
+    return np.full(len(length_km), per_section) if per_km is None else per_km * length_km
 
 
 def has_route_costs(scenario: Scenario) -> bool:
     """Whether anything is paid for that the paper's objective does not know."""
-    on_the_route = scenario.spot_repair, scenario.speed_restrictions, scenario.campaigns
-    on_the_corridor = scenario.jobs, scenario.foot_inspection, scenario.squat_value
-    return any(table.enabled for table in (*on_the_route, scenario.rail_value, *on_the_corridor))
+    tables = (
+        scenario.spot_repair,
+        scenario.speed_restrictions,
+        scenario.campaigns,
+        scenario.rail_value,
+        scenario.jobs,
+        scenario.foot_inspection,
+        scenario.squat_value,
+    )
+    return any(table.enabled for table in tables)
 
 
 def has_route_rules(scenario: Scenario) -> bool:

@@ -4,10 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import (
-    Field,
-    ValidationError,
-)
+from pydantic import Field, ValidationError
 
 from railmaint_env.model.errors import InputError, suggest
 from railmaint_env.model.settings.corridor import (
@@ -30,7 +27,7 @@ from railmaint_env.model.settings.route import (
     SpeedRestrictions,
     SpotRepair,
 )
-from railmaint_env.model.settings.table import PositiveCount, Table, setting
+from railmaint_env.model.settings.table import PositiveCount, SettingsTable, setting
 from railmaint_env.model.settings.work import Machine, Slots
 from railmaint_env.model.settings.world import (
     Costs,
@@ -45,11 +42,16 @@ from railmaint_env.model.settings.world import (
 FORMAT_VERSION = 1
 
 
-class Scenario(Table):
-    """A frozen, validated problem. ``Scenario()`` is the paper's.
+class Scenario(SettingsTable):
+    """Every number of the problem, frozen and validated. ``Scenario()`` is the paper's.
 
-    >>> Scenario().updated({"costs": {"per_grinding": 900}}).costs.per_grinding
-    900.0
+    It has one attribute for each table of a scenario file, such as ``line``, ``growth`` or
+    ``costs``. ``railmaint init`` writes a file that lists and explains every setting. Make a
+    scenario with ``load_scenario`` or ``updated``, which report a bad value as an ``InputError``.
+
+    Examples:
+        >>> Scenario().updated({"costs": {"per_grinding": 900}}).costs.per_grinding
+        900.0
     """
 
     format_version: Literal[1] = setting(FORMAT_VERSION, "Version of this file format.")
@@ -83,12 +85,23 @@ class Scenario(Table):
     order: Order = Field(default_factory=Order)
 
     def updated(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with the values that ``changes`` names, nested as in a scenario file."""
+        """Make a copy with some values changed.
+
+        Args:
+            changes: The new values, nested as in a scenario file.
+
+        Returns:
+            The new scenario. This one stays as it is.
+
+        Raises:
+            InputError: If a key is unknown, a value is invalid, or the format is a newer one.
+        """
         version = changes.get("format_version", FORMAT_VERSION)
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(f"format_version {version} is newer than this railmaint; upgrade it")
-        named, line = self.model_dump(exclude_unset=True), changes.get("line")
-        if isinstance(line, Mapping) and "boundaries_km" in line and _plain(line["boundaries_km"]):
+        named = self.model_dump(exclude_unset=True)
+        line = changes.get("line")
+        if isinstance(line, Mapping) and _as_builtin(line.get("boundaries_km")):
             for key in ("start_km", "end_km", "sections"):  # new boundaries bring their own
                 named.get("line", {}).pop(key, None)
         try:
@@ -97,7 +110,17 @@ class Scenario(Table):
             raise InputError(_explain(error)) from None
 
     def with_defaults(self, defaults: Mapping[str, Any]) -> "Scenario":
-        """A copy that takes from ``defaults`` only what this scenario does not name."""
+        """Make a copy with other defaults. Values that this scenario was given stay.
+
+        Args:
+            defaults: Values for the settings that were not given, nested as in a scenario file.
+
+        Returns:
+            The new scenario.
+
+        Raises:
+            InputError: If a key is unknown or a value is invalid.
+        """
         return Scenario().updated(_merged(defaults, self.model_dump(exclude_unset=True)))
 
 
@@ -108,13 +131,14 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
             table = merged.get(key)
             merged[key] = _merged(table if isinstance(table, Mapping) else {}, value)
         else:
-            merged[key] = _plain(value)
+            merged[key] = _as_builtin(value)
     return merged
 
 
-def _plain(value: Any) -> Any:
+def _as_builtin(value: Any) -> Any:
+    """Turn NumPy values and tuples into Python's numbers and lists, for strict validation."""
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_as_builtin(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 

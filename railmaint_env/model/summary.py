@@ -1,4 +1,4 @@
-"""What a section's squats come to: their mean, longest, spread and severe ones."""
+"""Summarises a section's squats: their mean, longest, spread and number of severe ones."""
 
 import numpy as np
 
@@ -31,43 +31,58 @@ def summarise(length_mm: Floats, severe_mm: float) -> Summary:
     """The summary of the lengths as they are."""
     sums = zeros(), zeros(), zeros()
     for at in range(0, len(length_mm), LANES):
-        sums = _added(sums, load(length_mm, at, first_lanes(len(length_mm) - at)))
+        sums = _add_to_sums(sums, load(length_mm, at, first_lanes(len(length_mm) - at)))
     return _summary(sums, length_mm, 0, len(length_mm), severe_mm)
 
 
 @inner(inlined=True)
 def advance_and_summarise(
-    line_mm: Floats, first: int, old: int, count: int, effect: Effect, light: bool, severe_mm: float
+    line_mm: Floats,
+    first: int,
+    old: int,
+    count: int,
+    effect: Effect,
+    is_linear: bool,
+    severe_mm: float,
 ) -> Summary:
     """A month of ``effect``, and the summary after it, in one pass.
 
-    The section is ``count`` squats from ``first`` on, of which those past the ``old`` are born
-    this month and keep their length. ``light`` promises that ``light_length_after`` will do.
+    Args:
+        line_mm: The lengths of the whole line, which are changed in place.
+        first: Where the section's squats start.
+        old: How many of them get the effect. The rest are born this month, and keep their length.
+        count: How many there are in all.
+        effect: What the month does to a length.
+        is_linear: True if the quicker ``light_length_after`` is right for all of them.
+        severe_mm: Longer squats are counted as severe.
     """
-    sums, at, whole = (zeros(), zeros(), zeros()), first, first_lanes(LANES)
+    sums = zeros(), zeros(), zeros()
+    at = first
+    all_lanes = first_lanes(LANES)
     while at + LANES <= first + old:
         prefetch(line_mm, at + len(line_mm))  # the next line: a large batch exceeds the cache
-        length_mm = load(line_mm, at, whole)
-        if light:
+        length_mm = load(line_mm, at, all_lanes)
+        if is_linear:
             length_mm = light_length_after(length_mm, effect)
         else:
             length_mm = length_after(length_mm, effect)
-        store(line_mm, at, whole, length_mm)
-        sums = _added(sums, length_mm)
+        store(line_mm, at, all_lanes, length_mm)
+        sums = _add_to_sums(sums, length_mm)
         at += LANES
     while at < first + count:
         prefetch(line_mm, at + len(line_mm))
-        used, aged = first_lanes(first + count - at), first_lanes(first + old - at)
+        used = first_lanes(first + count - at)
+        is_old = first_lanes(first + old - at)
         length_mm = load(line_mm, at, used)
-        length_mm = where(aged, length_after(length_mm, effect), length_mm)
+        length_mm = where(is_old, length_after(length_mm, effect), length_mm)
         store(line_mm, at, used, length_mm)
-        sums = _added(sums, length_mm)
+        sums = _add_to_sums(sums, length_mm)
         at += LANES
     return _summary(sums, line_mm, first, count, severe_mm)
 
 
 @inner(inlined=True)
-def _added(sums: _Sums, length_mm: Lanes) -> _Sums:
+def _add_to_sums(sums: _Sums, length_mm: Lanes) -> _Sums:
     total, squares, longest = sums
     return total + length_mm, squares + length_mm * length_mm, larger(longest, length_mm)
 
@@ -75,7 +90,9 @@ def _added(sums: _Sums, length_mm: Lanes) -> _Sums:
 @inner(inlined=True)
 def _summary(sums: _Sums, line_mm: Floats, first: int, count: int, severe_mm: float) -> Summary:
     total, squares, longest = sums
-    mean_mm, longest_mm, severe = sum_of(total) / larger(count, 1.0), max_of(longest), 0
+    mean_mm = sum_of(total) / larger(count, 1.0)
+    longest_mm = max_of(longest)
+    severe = 0
     variance = sum_of(squares) / larger(count, 1.0) - mean_mm * mean_mm
     if longest_mm > severe_mm:
         for i in range(0, count, LANES):

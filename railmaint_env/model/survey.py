@@ -13,14 +13,23 @@ from railmaint_env.model.errors import InputError
 
 @dataclass(frozen=True, init=False, eq=False)
 class Survey:
-    """Squats in order of position. A length of 0 is a treated site, which grows again.
+    """The squats of a line, sorted by position. It cannot be changed.
 
-    ``labels`` is the user's own name for each squat, or empty if the survey has none. So are
-    ``rails``, such as "left", and ``written``, each position as the user's file has it. These two
-    only describe the squats, and two surveys that differ in nothing else are equal.
+    Two surveys are equal if their positions, lengths and labels are.
 
-    >>> Survey([2.5, 1.0], [31.0, 12.0]).length_mm
-    array([12., 31.])
+    Args:
+        position_km: Where each squat is, in any order.
+        length_mm: How long each is. A length of 0 is a treated site, which grows again.
+        labels: The user's own name for each squat, or empty.
+        rails: The rail of each squat, such as "left", or empty.
+        written: Each position as the user's file has it, or empty.
+
+    Raises:
+        InputError: If the columns differ in size, a number is not finite, or a length is negative.
+
+    Examples:
+        >>> Survey([2.5, 1.0], [31.0, 12.0]).length_mm
+        array([12., 31.])
     """
 
     position_km: Floats
@@ -52,23 +61,37 @@ class Survey:
             values.flags.writeable = False
             object.__setattr__(self, name, values)
         if labels or rails or written:
-            self._describe(order.tolist(), labels=labels, rails=rails, written=written)
+            self._set_text_columns(order.tolist(), labels=labels, rails=rails, written=written)
 
-    def _describe(self, order: list[int], **columns: tuple[str, ...]) -> None:
+    def _set_text_columns(self, order: list[int], **columns: tuple[str, ...]) -> None:
         for name, texts in columns.items():
             if texts and len(texts) != len(order):
                 raise InputError(f"a survey's {name} must be one for each position, or none")
             object.__setattr__(self, name, tuple(texts[i] for i in order) if texts else ())
 
     def inside(self, stretches_km: Iterable[tuple[float, float]]) -> Bools:
-        """Which squats lie in any of the stretches, ends included."""
+        """Find the squats that lie in any of some stretches.
+
+        Args:
+            stretches_km: The start and end of each stretch. Both ends count as inside.
+
+        Returns:
+            True or False for each squat.
+        """
         inside = np.zeros(len(self), np.bool_)
         for start_km, end_km in stretches_km:
             inside |= (start_km <= self.position_km) & (self.position_km <= end_km)
         return inside
 
     def where(self, chosen: Bools) -> "Survey":
-        """The squats for which ``chosen`` is true."""
+        """Select some of the squats.
+
+        Args:
+            chosen: True or False for each squat.
+
+        Returns:
+            A survey of those for which it is True.
+        """
         return Survey(
             self.position_km[chosen],
             self.length_mm[chosen],

@@ -10,7 +10,7 @@ from typing import Any
 from railmaint_env.model.errors import InputError
 from railmaint_env.model.scenario import FORMAT_VERSION, Scenario
 from railmaint_env.model.settings.files import DatedSurvey
-from railmaint_env.model.settings.table import Table
+from railmaint_env.model.settings.table import SettingsTable
 from railmaint_env.readers.files import StrPath, decode_text, read_bytes
 
 DATA = Path(__file__).parents[1] / "data"
@@ -96,10 +96,10 @@ def scenario_toml(scenario: Scenario, heading: str = "") -> str:
     return "\n".join(lines).lstrip() + "\n"
 
 
-def _table_lines(table: Table) -> Iterator[str]:
+def _table_lines(table: SettingsTable) -> Iterator[str]:
     for key, field in type(table).model_fields.items():
         value = getattr(table, key)
-        if isinstance(value, Table):
+        if isinstance(value, SettingsTable):
             yield f"\n\n[{key}]"
             yield from (f"## {line}" for line in (inspect.getdoc(value) or "").splitlines() if line)
             yield from _table_lines(value)
@@ -109,7 +109,7 @@ def _table_lines(table: Table) -> Iterator[str]:
                 yield line if _is_given(table, key) else f"# {line}"
 
 
-def _is_given(table: Table, key: str) -> bool:
+def _is_given(table: SettingsTable, key: str) -> bool:
     """What follows from the boundaries is not written, or it would contradict an edit of them."""
     has_boundaries = bool(getattr(table, "boundaries_km", ()))
     follows = has_boundaries and key in ("start_km", "end_km", "sections")

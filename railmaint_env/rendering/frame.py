@@ -46,11 +46,13 @@ class Frame:
 
 def frame_of(batch: Batch, copy: int) -> Frame:
     """One copy after its latest month, or at the start."""
-    sections, work, started = batch.state.sections[copy], batch.work[copy], batch.month > 0
+    sections = batch.state.sections[copy]
+    work = batch.work[copy]
+    started = batch.month > 0
     repaired = Survey([], [])
     if batch.extras is not None and started:
-        jobs = batch.extras.repaired[copy, : batch.report.totals["repairs"][copy]]
-        repaired = Survey(jobs["position_km"], jobs["length_mm"])
+        repairs = batch.extras.repaired[copy, : batch.report.totals["repairs"][copy]]
+        repaired = Survey(repairs["position_km"], repairs["length_mm"])
     return Frame(
         batch.scenario,
         batch.month,

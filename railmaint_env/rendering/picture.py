@@ -10,10 +10,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from railmaint_env.model.laws import GRIND, REPLACE
-from railmaint_env.model.limits import (
-    mean_limit_mm,
-    squat_ceiling_mm,
-)
+from railmaint_env.model.limits import mean_limit_mm, squat_ceiling_mm
 from railmaint_env.rendering import palette
 from railmaint_env.rendering.frame import Frame
 from railmaint_env.rendering.strip import draw_corridor
@@ -23,12 +20,11 @@ _SIZE_INCHES = (9.6, 4.0)
 
 def draw_line(axes: Axes, frame: Frame) -> None:
     """Each squat by position and length, the section means, the limits and the treatment."""
-    limits, survey = frame.scenario.limits, frame.survey
+    limits = frame.scenario.limits
+    survey = frame.survey
     edges_km = frame.scenario.line.edges_km
-    ground, replaced = (
-        [(edges_km[i], edges_km[i + 1]) for i in np.flatnonzero(frame.applied == action)]
-        for action in (GRIND, REPLACE)
-    )
+    ground = _sections_with(frame, GRIND)
+    replaced = _sections_with(frame, REPLACE)
     for start, end in ground if frame.stretches_km is None else frame.stretches_km:
         axes.axvspan(start, end, color=palette.SKY, alpha=0.35, linewidth=0)
     for start, end in replaced:
@@ -40,7 +36,8 @@ def draw_line(axes: Axes, frame: Frame) -> None:
         (~severe, ".", 4, palette.GREY, "squat"),
         (severe, "^", 4, palette.VERMILION, f"over {limits.severe_mm:g} mm"),
     ):
-        position_km, length_mm = survey.position_km[chosen], survey.length_mm[chosen]
+        position_km = survey.position_km[chosen]
+        length_mm = survey.length_mm[chosen]
         axes.plot(position_km, length_mm, marker, markersize=size, color=colour, label=label)
     axes.hlines(frame.mean_mm, edges_km[:-1], edges_km[1:], palette.BLUE, label="mean", zorder=3)
     if math.isfinite(mean_limit_mm(frame.scenario)):
@@ -55,12 +52,18 @@ def draw_line(axes: Axes, frame: Frame) -> None:
     axes.set(xlabel="Position (km)", ylabel="Squat length (mm)")
 
 
+def _sections_with(frame: Frame, action: int) -> list[tuple[float, float]]:
+    edges_km = frame.scenario.line.edges_km
+    return [(edges_km[i], edges_km[i + 1]) for i in np.flatnonzero(frame.applied == action)]
+
+
 def _draw_route_work(axes: Axes, frame: Frame) -> None:
     if frame.scenario.spot_repair.enabled:
         squats = frame.repaired.position_km, frame.repaired.length_mm
         axes.plot(*squats, "x", markersize=6, color=palette.GREEN, label="repair")
     if frame.scenario.speed_restrictions.enabled:
-        edges_km, sections = frame.scenario.line.edges_km, np.array(frame.restricted, np.int64)
+        edges_km = frame.scenario.line.edges_km
+        sections = np.array(frame.restricted, np.int64)
         axes.hlines(
             np.full(len(sections), 0.975),
             edges_km[sections],

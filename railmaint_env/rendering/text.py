@@ -8,7 +8,8 @@ from railmaint_env.model.laws import GRIND, INSPECT, REPLACE
 from railmaint_env.model.limits import mean_limit_mm, restriction_mm
 from railmaint_env.rendering.frame import Frame
 
-_COLUMNS, _ROWS = 70, 14
+_COLUMNS = 70
+_ROWS = 14
 _TREATMENTS = ("", "ground", "replaced", "inspected")
 
 
@@ -46,7 +47,8 @@ def _strip(frame: Frame) -> list[str]:
     slow = np.full(_COLUMNS, " ")
 
     def columns(start_km: float, end_km: float) -> slice:
-        first, last = (round((km - line.start_km) / column_km) for km in (start_km, end_km))
+        first = round((start_km - line.start_km) / column_km)
+        last = round((end_km - line.start_km) / column_km)
         return slice(max(first, 0), last + 1)
 
     tenths = 10 * frame.grindings_used // max(frame.scenario.grinding.max_grindings, 1)
@@ -69,7 +71,9 @@ def _strip(frame: Frame) -> list[str]:
 
 
 def _plot(frame: Frame) -> list[str]:
-    line, limits, survey = frame.scenario.line, frame.scenario.limits, frame.survey
+    line = frame.scenario.line
+    limits = frame.scenario.limits
+    survey = frame.survey
     limit_mm = min(mean_limit_mm(frame.scenario), restriction_mm(frame.scenario))
     limit_mm = limit_mm if np.isfinite(limit_mm) else limits.squat_mm or limits.severe_mm
     longest_mm = max(each.length_mm.max(initial=0) for each in (survey, frame.repaired))
@@ -85,5 +89,6 @@ def _plot(frame: Frame) -> list[str]:
     labels = [f"{row * row_mm:4.0f} mm" for row in range(_ROWS)]
     labels[limit_row] = "  limit"
     plot = [f"{labels[row]}|{''.join(grid[row])}".rstrip() for row in reversed(range(_ROWS))]
-    start, end = f"km {line.start_km:g}", f"km {line.end_km:g}"
+    start = f"km {line.start_km:g}"
+    end = f"km {line.end_km:g}"
     return [*plot, " " * 8 + start + end.rjust(_COLUMNS - len(start))]

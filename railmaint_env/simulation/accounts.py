@@ -46,11 +46,11 @@ def price_work(
         grindings += applied[index] == GRIND
         replacements += applied[index] == REPLACE
         spent[index] = 0.0
-    shared = 0.0
+    shared = 0.0  # the hire and the disruption, which the ground sections share equally
     if extras is not None:
         shared = rule.campaign_cost + rule.disruption_cost * extras.disruption[copy]
-        for job in extras.repaired[copy, : report.totals[copy].repairs]:
-            spent[job.section] += rule.repair_cost
+        for repair in extras.repaired[copy, : report.totals[copy].repairs]:
+            spent[repair.section] += rule.repair_cost
     if grindings + replacements:
         shared /= larger(grindings, 1.0)
         for index in range(len(applied)):
@@ -66,15 +66,14 @@ def price_work(
             length_km = edges_km[index + 1] - edges_km[index]
             spent[index] += rule.inspection_cost_per_km * length_km * (orders[index] == INSPECT)
         bill = corridor.bills[copy]
-        bill.grinding_spend, bill.replacement_spend, bill.nights = (
-            price_jobs(applied, corridor.jobs, spent)
-            if rule.by_job and grindings + replacements
-            else (0.0, 0.0, 0)
-        )
+        totals = (0.0, 0.0, 0)
+        if rule.by_job and grindings + replacements:
+            totals = price_jobs(applied, corridor.jobs, spent)
+        bill.grinding_spend, bill.replacement_spend, bill.nights = totals
 
 
 @inner(inlined=True)
-def settle(
+def settle_accounts(
     state: State,
     extras: Extras | None,
     corridor: Corridor | None,
@@ -85,15 +84,21 @@ def settle(
 ) -> None:
     """Add the cost of the line's condition to each section's objective, and find the reward.
 
-    A true reward would give the true state away, so it follows what is known, and the last
-    month settles the difference: the return is the true one.
+    A section's ``cost`` is its part of the objective. Its ``loss`` adds the penalty for a hard
+    limit, and is what the reward pays. A true loss would give the true state away, so under
+    imperfect surveys it follows what is known. The last month pays the difference, which makes
+    the return the true one.
     """
     is_last = month + 1 == rule.horizon_months
     if extras is not None:  # noqa: SIM102
         if is_last:
             value_truth(state, extras, corridor, report, rule, copy, month + 1)
-    reward = objective = excess_mm = restriction_spend = 0.0
-    over_hard_limit = over_any_limit = 0
+    reward = 0.0
+    objective = 0.0
+    excess_mm = 0.0
+    restriction_spend = 0.0
+    over_hard_limit = 0
+    over_any_limit = 0
     restricted_until_km = -math.inf
     for index in range(state.sections.shape[1]):
         section = state.sections[copy, index]
@@ -106,7 +111,8 @@ def settle(
         loss = cost + rule.penalty * (over_mm > 0)
 
         if extras is not None:
-            is_restricted = extras.restricted[copy, index] = longest_mm > rule.restriction_mm
+            is_restricted = longest_mm > rule.restriction_mm
+            extras.restricted[copy, index] = is_restricted
             restriction = rule.restriction_cost * is_restricted
             if corridor is not None:  # noqa: SIM102
                 if rule.by_job and is_restricted:

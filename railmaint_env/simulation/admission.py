@@ -104,7 +104,7 @@ def _from_the_middle_km(jobs: JobRules, index: int) -> float:
 
 @inner(inlined=True)
 def report_orders(corridor: Corridor | None, report: Report, orders: Ints, copy: int) -> None:
-    """Mark the refused orders. Now that no law will read it, ``applied`` shows inspections too."""
+    """Mark the refused orders, and add inspections to ``applied``. This must be the last phase."""
     applied = report.applied[copy]
     refused = report.refused[copy]
     for index in range(len(orders)):
@@ -114,7 +114,7 @@ def report_orders(corridor: Corridor | None, report: Report, orders: Ints, copy:
 
 
 @compiled(allocates=False)
-def admitted(
+def admit_from_python(
     state: State, corridor: Corridor | None, rules: Rules, orders: Ints, applied: Ints, copy: int
 ) -> None:
     """``admit_orders`` for a caller in Python."""

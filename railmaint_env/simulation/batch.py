@@ -17,7 +17,7 @@ from railmaint_env.model.limits import action_count, has_route_rules, knows_trut
 from railmaint_env.model.scenario import Scenario
 from railmaint_env.model.survey import Survey
 from railmaint_env.simulation import kernel
-from railmaint_env.simulation.admission import admitted
+from railmaint_env.simulation.admission import admit_from_python
 from railmaint_env.simulation.estimate import length_variance
 from railmaint_env.simulation.future import empty_scratch
 from railmaint_env.simulation.line import SurveySource, lay_out
@@ -34,7 +34,7 @@ _SQUATS_PER_THREAD = 100_000
 
 @dataclass(frozen=True)
 class SectionFuture:
-    """All that will befall one section, from the start of an episode.
+    """All that will happen to one section, from the start of an episode.
 
     ``length_mm`` is each squat's length at the start or at birth. ``born[m]`` of them exist at
     the start of month m, whose growth is ``growth[m]``, 0 being fast.
@@ -59,25 +59,27 @@ class Batch:
     ) -> None:
         self.scenario, squats = lay_out(scenario, survey)
         self.post_processor = find_post_processor(post_processor)
-        self.copies, self.sections = copies, self.scenario.line.sections
+        self.copies = copies
+        self.sections = self.scenario.line.sections
         self.horizon_months = self.scenario.horizon_months
         self.observation_space = observation_space(self.scenario)
         self.actions = action_count(self.scenario)
         self.action_space = MultiDiscrete([self.actions] * self.sections)
-        self.rules, self.laws = rules_of(self.scenario), squat_laws(self.scenario)
+        self.rules = rules_of(self.scenario)
+        self.laws = squat_laws(self.scenario)
         self._effects = effect_table(self.laws)
         self.month = -1
         self.work: list[Work | None] = [None] * copies
 
         drawn = self.scenario.drawn_lines
-        self.start_room = start_squats_room(self.scenario) if drawn.enabled else len(squats)
-        self.allocate(self.start_room)
+        self.start_capacity = start_squats_room(self.scenario) if drawn.enabled else len(squats)
+        self.allocate(self.start_capacity)
         self._start = _start_of(self.scenario, squats)
         self._grindings_used = np.resize(self.scenario.line.grindings_used, self.sections)
         self._growth_factor = np.resize(self.scenario.line.growth_factor, self.sections)
         if threads is None:
-            # A drawn line usually fills a fifth to a third of its room.
-            usual = self.start_room / 5 if drawn.enabled else len(squats)
+            # A drawn line usually fills a fifth to a third of its capacity.
+            usual = self.start_capacity / 5 if drawn.enabled else len(squats)
             threads = min(usable_cores(), int(copies * usual) // _SQUATS_PER_THREAD)
         self.threads = max(1, min(threads, copies))
 
@@ -99,7 +101,8 @@ class Batch:
         run_in_parts(self._reset, self.copies, self.threads)
         if growth is not None:
             self.state.growth[:] = np.resize(growth - 1, self.horizon_months)[:, None, None]
-        self.month, self.work = 0, [None] * self.copies
+        self.month = 0
+        self.work = [None] * self.copies
         return self.report.observation.copy()
 
     def step(self, orders: ArrayLike) -> None:
@@ -125,17 +128,20 @@ class Batch:
 
     def survey(self, copy: int) -> Survey:
         """The squats as they are known: the latest survey, carried forward by the model."""
-        return Survey(*self.known_squats(copy)[1:])
+        return Survey(*self.squats_at(copy, self.known_indices(copy)))
 
     def known_squats(self, copy: int) -> tuple[Ints, Floats, Floats]:
         """How many squats are known in each section; then their positions and their lengths."""
+        position_km, length_mm = self.squats_at(copy, self.known_indices(copy))
+        return self.state.sections["known_squats"][copy].copy(), position_km, length_mm
+
+    def squats_at(self, copy: int, known: Ints) -> tuple[Floats, Floats]:
+        """The positions and known lengths of the squats at some of the ``known_indices``."""
         state = self.state
-        known = self.known_indices(copy)
-        counts = state.sections["known_squats"][copy].copy()
         if self.extras is None or knows_truth(self.scenario):
-            return counts, state.position_km[copy, known], state.length_mm[copy, known]
+            return state.position_km[copy, known], state.length_mm[copy, known]
         squats = self.extras.estimate_of[copy, known]
-        return counts, state.position_km[copy, squats], self.extras.estimate_mm[copy, known]
+        return state.position_km[copy, squats], self.extras.estimate_mm[copy, known]
 
     def known_indices(self, copy: int) -> Ints:
         """Where the known squats lie in the line's arrays, section by section."""
@@ -148,20 +154,21 @@ class Batch:
 
     def length_sd_mm(self, copy: int) -> Floats:
         """The standard deviation of each length in ``survey``, or 0 without an estimate."""
-        counts, position_km, length_mm = self.known_squats(copy)
-        if self.corridor is None or not self.scenario.estimate.enabled:
-            return np.zeros(len(length_mm))
         known = self.known_indices(copy)
-        places = np.repeat(self.corridor.places[copy], counts)
         corridor = self.corridor
-        errors = (
+        if corridor is None or not self.scenario.estimate.enabled:
+            return np.zeros(len(known))
+        places = np.repeat(corridor.places[copy], self.state.sections["known_squats"][copy])
+        variance = length_variance(
             corridor.variance[copy, known],
-            corridor.exposure[copy, known],
-            corridor.recent[copy, known],
+            corridor.factor_exposure[copy, known],
+            corridor.luck_exposure[copy, known],
+            places["growth_variance"],
+            places["months_unseen"],
         )
-        of_luck = 1 / np.maximum(places["months_unseen"], 1)
-        sd_mm: Floats = np.sqrt(length_variance(*errors, places["growth_variance"], of_luck))
-        return sd_mm[np.lexsort((length_mm, position_km))]
+        position_km, length_mm = self.squats_at(copy, known)
+        sd_mm: Floats = np.sqrt(variance)
+        return sd_mm[np.lexsort((length_mm, position_km))]  # in the order of a `Survey`
 
     def section_values(self) -> Floats:
         """What each section of each copy is worth now, by what is known.
@@ -186,21 +193,18 @@ class Batch:
         """The truth about each section, past what any survey shows. Only before the first step."""
         if self.month != 0:
             raise ResetNeeded("the future can be read only straight after reset()")
-        state, sections = self.state, self.state.sections[copy]
+        state = self.state
+        sections = self.state.sections[copy]
         factors = sections["growth_factor"]
         if self.extras is not None:
             factors = self.extras.accounts["true_growth_factor"][copy]
-        return tuple(
-            SectionFuture(
-                state.length_mm[copy, first : first + state.born[copy, -1, index]].copy(),
-                state.born[copy, :, index].astype(np.int64),
-                state.growth[:, copy, index].astype(np.int64),
-                factor,
-            )
-            for index, (first, factor) in enumerate(
-                zip(sections["first"].tolist(), factors.tolist(), strict=True)
-            )
-        )
+        futures = []
+        for index, first in enumerate(sections["first"].tolist()):
+            born = state.born[copy, :, index].astype(np.int64)
+            length_mm = state.length_mm[copy, first : first + born[-1]].copy()
+            growth = state.growth[:, copy, index].astype(np.int64)
+            futures.append(SectionFuture(length_mm, born, growth, float(factors[index])))
+        return tuple(futures)
 
     def require_reset(self) -> None:
         """Raise unless an episode has started."""
@@ -213,7 +217,7 @@ class Batch:
     def _reset(self, low: int, high: int) -> None:
         start = self._start
         if self.scenario.drawn_lines.enabled:
-            start = Start(start.edges_km, start.first.copy(), *np.empty((2, self.start_room)))
+            start = Start(start.edges_km, start.first.copy(), *np.empty((2, self.start_capacity)))
         scratch = empty_scratch(self.scenario)
         arrays = self.state, self.extras, self.corridor, self.report
         kernel.reset(*arrays, self.rules, start, scratch, low, high)
@@ -222,10 +226,13 @@ class Batch:
         work: list[Work | None] = [None] * self.copies
         applied = np.empty(self.sections, np.int64)
         for copy in np.flatnonzero((self._orders == GRIND).any(axis=1)).tolist():
-            admitted(self.state, self.corridor, self.rules, self._orders[copy], applied, copy)
+            admit_from_python(
+                self.state, self.corridor, self.rules, self._orders[copy], applied, copy
+            )
             if (applied == GRIND).any():
                 work[copy] = post_processor(self.scenario, self.survey(copy), applied == GRIND)
-        # NaN encloses no squat, and one spare row keeps "no stretch" apart from "whole sections".
+        # Unused rows hold NaN, which encloses no squat. There is always at least one row,
+        # because an array without rows means that whole sections are ground.
         rows = 1 + max((len(each.stretches_km) for each in work if each), default=0)
         stretches_km = np.full((self.copies, rows, 2), np.nan)
         for copy, each in enumerate(work):
@@ -234,7 +241,8 @@ class Batch:
         disruption = np.array([each.disruption_cost if each else 0.0 for each in work], np.float64)
         assert self.extras is not None
         self.extras = self.extras._replace(stretches_km=stretches_km, disruption=disruption)
-        self.work, self._step = work, None
+        self.work = work
+        self._step = None
 
 
 def _start_of(scenario: Scenario, squats: Survey) -> Start:

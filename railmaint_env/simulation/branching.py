@@ -8,6 +8,7 @@ from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.laws import AVERAGE, NOTHING, advanced
 from railmaint_env.model.limits import knows_truth
 from railmaint_env.simulation.batch import Batch
+from railmaint_env.simulation.estimate import prior_luck_variance
 from railmaint_env.simulation.future import draw_future, empty_scratch
 from railmaint_env.simulation.state import Start
 
@@ -27,43 +28,47 @@ def branch_of(batch: Batch, generator: np.random.Generator) -> Batch:
     elif not scenario.inspection.is_perfect:
         counts, position_km, length_mm = _truth_behind_survey(batch, age, generator)
 
-    twin = copy.copy(batch)
-    twin.work = list(batch.work)
-    twin.allocate(max(batch.start_room, len(length_mm)))
-    state = twin.state
+    branch = copy.copy(batch)
+    branch.work = list(batch.work)
+    branch.allocate(max(batch.start_capacity, len(length_mm)))
+    state = branch.state
     state.sections[:] = batch.state.sections
     state.lines["key"] = generator.bit_generator.random_raw()
-    twin.report.observation[:] = batch.report.observation
-    twin.report.longest_mm[:] = np.inf  # or the next step would take every squat to be light
+    branch.report.observation[:] = batch.report.observation
+    branch.report.longest_mm[:] = np.inf  # or the next step would take every squat to be light
     if not knows_truth(scenario):
         state.sections["start_squats"] = counts
     start = Start(scenario.line.edges_km, np.append(0, np.cumsum(counts)), position_km, length_mm)
-    draw_future(state, twin.rules[0], start, empty_scratch(scenario), 0, batch.month - age)
-    if twin.extras is not None:
-        _copy_knowledge(batch, twin)
+    draw_future(state, branch.rules[0], start, empty_scratch(scenario), 0, batch.month - age)
+    if branch.extras is not None:
+        _copy_knowledge(batch, branch)
         if true_factors is None:
             true_factors = _true_growth_factors(batch, generator)
-        twin.extras.accounts["true_growth_factor"] = true_factors
-    return twin
+        branch.extras.accounts["true_growth_factor"] = true_factors
+    return branch
 
 
-def _copy_knowledge(batch: Batch, twin: Batch) -> None:
-    """In the twin, each section's known squats are the first of its true ones."""
+def _copy_knowledge(batch: Batch, branch: Batch) -> None:
+    """In the branch, each section's known squats are the first of its true ones."""
     assert batch.extras is not None
-    assert twin.extras is not None
+    assert branch.extras is not None
     for key in ("start_value", "known_start_value"):
-        twin.extras.accounts[key] = batch.extras.accounts["known_start_value"]
+        branch.extras.accounts[key] = batch.extras.accounts["known_start_value"]
     if knows_truth(batch.scenario):
         return
-    theirs = batch.known_indices(0)
-    ours = twin.known_indices(0)
-    twin.extras.estimate_of[0, ours] = ours
-    twin.extras.estimate_mm[0, ours] = batch.extras.estimate_mm[0, theirs]
-    if batch.corridor is not None and twin.corridor is not None and batch.scenario.estimate.enabled:
-        twin.corridor.places[:] = batch.corridor.places
-        twin.corridor.variance[0, ours] = batch.corridor.variance[0, theirs]
-        twin.corridor.exposure[0, ours] = batch.corridor.exposure[0, theirs]
-        twin.corridor.recent[0, ours] = batch.corridor.recent[0, theirs]
+    source = batch.known_indices(0)
+    target = branch.known_indices(0)
+    branch.extras.estimate_of[0, target] = target
+    branch.extras.estimate_mm[0, target] = batch.extras.estimate_mm[0, source]
+    if (
+        batch.corridor is not None
+        and branch.corridor is not None
+        and batch.scenario.estimate.enabled
+    ):
+        branch.corridor.places[:] = batch.corridor.places
+        branch.corridor.variance[0, target] = batch.corridor.variance[0, source]
+        branch.corridor.factor_exposure[0, target] = batch.corridor.factor_exposure[0, source]
+        branch.corridor.luck_exposure[0, target] = batch.corridor.luck_exposure[0, source]
 
 
 def _true_growth_factors(batch: Batch, generator: np.random.Generator) -> Floats:
@@ -88,18 +93,22 @@ def _truth_behind_estimate(
     known = batch.known_indices(0)
     places = batch.corridor.places[0]
     factor_error = generator.normal(0, np.sqrt(places["growth_variance"]))
-    luck = generator.normal(0, np.maximum(places["months_unseen"], 1) ** -0.5)
+    luck_sd: Floats = np.sqrt(prior_luck_variance(places["months_unseen"]))
+    luck = generator.normal(0, luck_sd)
 
     section = np.repeat(np.arange(len(counts)), counts)
     is_new = known >= (batch.state.sections["first"][0] + places["first_new"])[section]
     found = batch.scenario.inspection.chance_of_finding(known_mm)
-    missed = generator.poisson(is_new * (1 / np.maximum(found, 1 / (1 + _MOST_MISSED)) - 1))
-    squats = np.append(np.arange(len(known)), np.repeat(np.arange(len(known)), missed))
+    missed_per_found = 1 / np.maximum(found, 1 / (1 + _MOST_MISSED)) - 1
+    missed = generator.poisson(is_new * missed_per_found)
+    # Each missed squat is a further draw from the estimate of the squat that stands for it.
+    originals = np.arange(len(known))
+    squats = np.append(originals, np.repeat(originals, missed))
     squats = squats[np.argsort(section[squats], kind="stable")]
 
     error_mm = generator.normal(0, np.sqrt(batch.corridor.variance[0, known[squats]]))
-    error_mm += batch.corridor.exposure[0, known[squats]] * factor_error[section[squats]]
-    error_mm += batch.corridor.recent[0, known[squats]] * luck[section[squats]]
+    error_mm += batch.corridor.factor_exposure[0, known[squats]] * factor_error[section[squats]]
+    error_mm += batch.corridor.luck_exposure[0, known[squats]] * luck[section[squats]]
     return (
         np.bincount(section[squats], minlength=len(counts)),
         position_km[squats],
@@ -116,11 +125,14 @@ def _truth_behind_survey(
     Each length gets an error of measurement, and what ``age`` random months add to average ones.
     A missed squat is like a known one of its section.
     """
-    scenario, (seen, position_km, known_mm) = batch.scenario, batch.known_squats(0)
-    survey, chances = scenario.inspection, np.array(scenario.growth.probabilities)
+    scenario = batch.scenario
+    seen, position_km, known_mm = batch.known_squats(0)
+    survey = scenario.inspection
+    chances = np.array(scenario.growth.probabilities)
     shape = (len(seen) if scenario.growth.per_section else 1, age)
     growth = generator.choice(3, shape, p=chances / chances.sum())
-    positions, lengths = [], []
+    positions = []
+    lengths = []
     for index, squats in enumerate(np.split(np.arange(seen.sum()), np.cumsum(seen)[:-1])):
         if len(squats):
             found = 1 - survey.miss_probability
@@ -129,7 +141,8 @@ def _truth_behind_survey(
                 found = max(found, 1 / (1 + _MOST_MISSED))
             missed = generator.negative_binomial(len(squats), found)
             squats = np.append(squats, generator.choice(squats, missed))
-        factor, length_mm = batch.state.sections["growth_factor"][0, index], known_mm[squats]
+        factor = batch.state.sections["growth_factor"][0, index]
+        length_mm = known_mm[squats]
         error_mm = generator.normal(0, survey.noise_mm, len(squats))
         for rate in growth[index % len(growth)]:
             error_mm += advanced(length_mm, NOTHING, batch.laws[rate], factor)

@@ -11,7 +11,7 @@ from railmaint_env.simulation.draws import (
     STRETCHES_OF_GROWTH,
     STRETCHES_OF_WEAR,
     between,
-    draw_ahead,
+    buffer_normals,
     normal,
     start_stream,
     truncated_normal,
@@ -26,7 +26,7 @@ EDGE_KM = 1e-9
 
 @inner()
 def draw_by_section(
-    line: Record, ahead: Record, sections: Records, rule: Rule, start: Start
+    line: Record, normals: Record, sections: Records, rule: Rule, start: Start
 ) -> None:
     """Fill ``start`` and ``sections`` from the line's key, as ``[drawn_lines]`` says."""
     start_stream(line, DRAWN_LINE)
@@ -39,26 +39,27 @@ def draw_by_section(
         section.growth_factor = _draw_growth_factor(line, rule)
 
         typical_mm = between(line, rule.drawn_mean_length_mm[0], rule.drawn_mean_length_mm[1])
-        low_km, high_km = start.edges_km[index], start.edges_km[index + 1] - EDGE_KM
-        spots = _whole_between(line, rule.drawn_hot_spots)
+        low_km = start.edges_km[index]
+        high_km = start.edges_km[index + 1] - EDGE_KM
+        spots = _integer_between(line, rule.drawn_hot_spots)
         for spot in range(spots):
             centre_km = between(line, low_km, high_km)
-            draw_ahead(line, ahead, 2 * count / spots)
+            buffer_normals(line, normals, 2 * count / spots)
             for i in range(first + count * spot // spots, first + count * (spot + 1) // spots):
                 start.position_km[i] = truncated_normal(
-                    line, ahead, centre_km, rule.drawn_hot_spot_sd_km, low_km, high_km
+                    line, normals, centre_km, rule.drawn_hot_spot_sd_km, low_km, high_km
                 )
-                start.length_mm[i] = _draw_length(line, ahead, rule, typical_mm)
+                start.length_mm[i] = _draw_length(line, normals, rule, typical_mm)
 
 
 @inner()
-def draw_by_km(line: Record, ahead: Record, sections: Records, rule: Rule, start: Start) -> None:
+def draw_by_km(line: Record, normals: Record, sections: Records, rule: Rule, start: Start) -> None:
     """Fill ``start`` and ``sections`` as ``[drawn_by_km]`` says.
 
     No draw depends on the sections. Each section takes the wear and the growth at its middle.
     """
     edges_km = start.edges_km
-    squats = _draw_hot_spots(line, ahead, rule, start)
+    squats = _draw_hot_spots(line, normals, rule, start)
     for index in range(len(sections)):
         end = start.first[index]
         while end < squats and start.position_km[end] < edges_km[index + 1]:
@@ -98,7 +99,7 @@ def draw_true_growth(
 
 
 @inner()
-def _draw_hot_spots(line: Record, ahead: Record, rule: Rule, start: Start) -> int:
+def _draw_hot_spots(line: Record, normals: Record, rule: Rule, start: Start) -> int:
     """Write the line's squats into ``start`` in the order of their positions, and count them."""
     start_stream(line, DRAWN_LINE)
     low_km = start.edges_km[0]
@@ -110,10 +111,10 @@ def _draw_hot_spots(line: Record, ahead: Record, rule: Rule, start: Start) -> in
         count = round(smaller(larger(size, 1.0), rule.by_km_max_squats))
         sd_km = between(line, rule.by_km_hot_spot_sd_km[0], rule.by_km_hot_spot_sd_km[1])
         typical_mm = between(line, rule.drawn_mean_length_mm[0], rule.drawn_mean_length_mm[1])
-        draw_ahead(line, ahead, 2.0 * count)
+        buffer_normals(line, normals, 2.0 * count)
         for _ in range(min(count, len(start.position_km) - squats)):
-            position_km = truncated_normal(line, ahead, centre_km, sd_km, low_km, high_km)
-            _insert(start, squats, position_km, _draw_length(line, ahead, rule, typical_mm))
+            position_km = truncated_normal(line, normals, centre_km, sd_km, low_km, high_km)
+            _insert(start, squats, position_km, _draw_length(line, normals, rule, typical_mm))
             squats += 1
         centre_km -= np.log(uniform(line)) / rule.by_km_hot_spots_per_km
     return squats
@@ -132,14 +133,14 @@ def _insert(start: Start, squats: int, position_km: float, length_mm: float) -> 
 
 
 @inner(inlined=True)
-def _draw_length(line: Record, ahead: Record, rule: Rule, typical_mm: float) -> float:
+def _draw_length(line: Record, normals: Record, rule: Rule, typical_mm: float) -> float:
     sd_mm = rule.drawn_length_sd_mm
-    return truncated_normal(line, ahead, typical_mm, sd_mm, 0.0, rule.drawn_max_length_mm)
+    return truncated_normal(line, normals, typical_mm, sd_mm, 0.0, rule.drawn_max_length_mm)
 
 
 @inner(inlined=True)
 def _draw_wear(line: Record, rule: Rule) -> int:
-    return int(min(_whole_between(line, rule.drawn_grindings_used), rule.max_grindings))
+    return int(min(_integer_between(line, rule.drawn_grindings_used), rule.max_grindings))
 
 
 @inner(inlined=True)
@@ -155,5 +156,5 @@ def _draw_stretch_km(line: Record, rule: Rule) -> float:
 
 
 @inner()
-def _whole_between(line: Record, ends: Ints) -> int:
+def _integer_between(line: Record, ends: Ints) -> int:
     return int(between(line, float(ends[0]), ends[1] + 1.0))

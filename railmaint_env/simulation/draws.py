@@ -13,22 +13,27 @@ from railmaint_env.compiled.lanes import smaller
 from railmaint_env.simulation.state import Record, Records
 
 # What a stream is for. The survey of month m has the purpose SURVEY + m.
-DRAWN_LINE, GROWTH, BIRTHS, SURVEY = -1, 0, 1, 2
-STRETCHES_OF_WEAR, STRETCHES_OF_GROWTH, HIDDEN_GROWTH = 1_000_000, 1_000_001, 1_000_002
+DRAWN_LINE = -1
+GROWTH = 0
+BIRTHS = 1
+SURVEY = 2
+STRETCHES_OF_WEAR = 1_000_000
+STRETCHES_OF_GROWTH = 1_000_001
+HIDDEN_GROWTH = 1_000_002
 
 _MAX_TRIES = 200
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
-# Normal draws that are made ahead of their use, since many at once take half the time each.
+# A buffer of normal draws. Making many at once takes half the time for each.
 # Draw i is what ``normal`` would give from ``streams[i]``, and leaves ``streams[i + 1]``.
-_MOST_AHEAD = 1024
-_AHEAD = record_type(
+_BUFFER_SIZE = 1024
+_NORMAL_BUFFER = record_type(
     [
         ("used", np.uint32),
         ("ready", np.uint32),
-        ("streams", np.uint64, _MOST_AHEAD + 1),
-        ("draws", np.float64, _MOST_AHEAD),
-        ("radii", np.float64, _MOST_AHEAD),
+        ("streams", np.uint64, _BUFFER_SIZE + 1),
+        ("draws", np.float64, _BUFFER_SIZE),
+        ("radii", np.float64, _BUFFER_SIZE),
     ]
 )
 
@@ -39,9 +44,9 @@ _NORMAL = np.array([NormalDist().inv_cdf(share) for share in _SHARES.tolist()], 
 _EXPONENTIAL = -np.log(_SHARES).astype(np.float32)
 
 
-def empty_ahead() -> Records:
-    """One record with room for ``draw_ahead``. Each thread needs its own."""
-    return np.zeros(1, _AHEAD)
+def empty_normal_buffer() -> Records:
+    """One record for ``buffer_normals`` to fill. Each thread needs its own."""
+    return np.zeros(1, _NORMAL_BUFFER)
 
 
 @inner(inlined=True)
@@ -93,56 +98,66 @@ def between(line: Record, low: float, high: float) -> float:
 def normal(line: Record) -> float:
     """A standard normal draw, by Marsaglia's polar method."""
     while True:
-        x, y = 2 * uniform(line) - 1, 2 * uniform(line) - 1
+        x = 2 * uniform(line) - 1
+        y = 2 * uniform(line) - 1
         radius = x * x + y * y
         if radius < 1:
-            return x * _stretch(radius)
+            return x * _polar_scale(radius)
 
 
 @inner(inlined=True)
-def _stretch(radius: float) -> float:
+def _polar_scale(radius: float) -> float:
     return float(np.sqrt(-2 * np.log(radius) / radius))
 
 
 @inner()
-def draw_ahead(line: Record, ahead: Record, expected: float) -> None:
+def buffer_normals(line: Record, normals: Record, expected: float) -> None:
     """Prepare about so many normal draws in a row, for ``next_normal``. It changes no result."""
-    streams, draws, radii = ahead.streams, ahead.draws, ahead.radii
-    stream = streams[0] = line.stream
-    tries = as_int(smaller(expected * 4 / np.pi, _MOST_AHEAD))
+    streams = normals.streams
+    draws = normals.draws
+    radii = normals.radii
+    stream = line.stream
+    streams[0] = stream
+    # The polar method keeps a share of π/4 of its tries: the points inside the unit circle.
+    tries = as_int(smaller(expected * 4 / np.pi, _BUFFER_SIZE))
     for i in range(tries):
         at = stream + np.uint64(2 * i + 1) * _STEP
-        x, y = 2 * _fraction(at) - 1, 2 * _fraction(at + _STEP) - 1
-        draws[i], radii[i] = x, x * x + y * y
+        x = 2 * _fraction(at) - 1
+        y = 2 * _fraction(at + _STEP) - 1
+        draws[i] = x
+        radii[i] = x * x + y * y
     ready = np.uint64(0)
     for i in range(tries):
         stream += _STEP + _STEP
         radius = radii[i]
-        draws[ready], radii[ready], streams[ready + np.uint64(1)] = draws[i], radius, stream
+        draws[ready] = draws[i]
+        radii[ready] = radius
+        streams[ready + np.uint64(1)] = stream
         ready += np.uint64(radius < 1)  # a branch here would be mispredicted
     for i in range(ready):
-        draws[i] *= _stretch(radii[i])
-    ahead.used, ahead.ready = 0, ready
+        draws[i] *= _polar_scale(radii[i])
+    normals.used = 0
+    normals.ready = ready
 
 
 @inner(inlined=True)
-def next_normal(line: Record, ahead: Record) -> float:
-    """The same as ``normal(line)``, and quicker if ``ahead`` has it."""
-    used = ahead.used
-    if used == ahead.ready or ahead.streams[used] != line.stream:
+def next_normal(line: Record, normals: Record) -> float:
+    """The same as ``normal(line)``, and quicker if ``normals`` has it."""
+    used = normals.used
+    if used == normals.ready or normals.streams[used] != line.stream:
         return normal(line)
-    ahead.used = used + 1
-    line.stream = ahead.streams[ahead.used]
-    return float(ahead.draws[used])
+    normals.used = used + 1
+    line.stream = normals.streams[normals.used]
+    return float(normals.draws[used])
 
 
 @inner(inlined=True)
 def truncated_normal(
-    line: Record, ahead: Record, mean: float, sd: float, low: float, high: float
+    line: Record, normals: Record, mean: float, sd: float, low: float, high: float
 ) -> float:
     """A normal draw between ``low`` and ``high``, which must enclose the mean."""
     for _ in range(_MAX_TRIES):
-        draw = mean + sd * next_normal(line, ahead)
+        draw = mean + sd * next_normal(line, normals)
         if low <= draw <= high:
             return draw
     return between(line, low, high)  # so wide a distribution is flat between the bounds

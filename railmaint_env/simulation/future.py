@@ -1,4 +1,4 @@
-"""Drawing all that will befall a line, before its first month: Appendix A."""
+"""Drawing all that will happen to a line, before its first month: Appendix A."""
 
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ from railmaint_env.simulation.draws import (
     BIRTHS,
     GROWTH,
     between,
-    draw_ahead,
-    empty_ahead,
+    buffer_normals,
+    empty_normal_buffer,
     next_normal,
     start_stream,
     truncated_normal,
@@ -38,13 +38,13 @@ class Scratch(NamedTuple):
     """What drawing one line writes over: its new squats in the order of birth, and draws."""
 
     births: Records
-    ahead: Records
+    normals: Records
 
 
 def empty_scratch(scenario: Scenario) -> Scratch:
     """Room for the most squats that an episode of ``scenario`` can bring."""
     births = np.empty(scenario.horizon_months * max_new_squats(scenario), _BIRTH)
-    return Scratch(births, empty_ahead())
+    return Scratch(births, empty_normal_buffer())
 
 
 @compiled(allocates=False, forceinline=True)
@@ -52,17 +52,21 @@ def draw_future(
     state: State, rule: Rule, start: Start, scratch: Scratch, copy: int, first_month: int
 ) -> None:
     """Lay out ``start`` as the line in ``first_month``, with the growth and squats to come."""
-    line, sections, born = state.lines[copy], state.sections[copy], state.born[copy]
+    line = state.lines[copy]
+    sections = state.sections[copy]
+    born = state.born[copy]
     _draw_growth(line, rule, state.growth, copy)
     count = _draw_births(line, rule, sections, start, scratch, born, first_month)
-    length_mm, position_km = state.length_mm[copy], state.position_km[copy]
+    length_mm = state.length_mm[copy]
+    position_km = state.position_km[copy]
     _lay_out(start, scratch.births, count, born[-1], sections, length_mm, position_km)
 
 
 @inner()
 def _draw_growth(line: Record, rule: Rule, growth: NDArray[np.int8], copy: int) -> None:
     start_stream(line, GROWTH)
-    fast, not_slow = rule.fast_probability, rule.fast_probability + rule.average_probability
+    fast = rule.fast_probability
+    not_slow = rule.fast_probability + rule.average_probability
     draw = 0.0
     for month in range(growth.shape[0]):
         for index in range(growth.shape[2]):
@@ -83,36 +87,50 @@ def _draw_births(
 ) -> int:
     """Fill ``scratch.births`` and ``born`` from ``first_month`` on, and count the births."""
     start_stream(line, BIRTHS)
-    start_km, end_km, ahead = start.edges_km[0], start.edges_km[-1], scratch.ahead[0]
-    attracting = count = 0
+    start_km = start.edges_km[0]
+    end_km = start.edges_km[-1]
+    normals = scratch.normals[0]
+    count = 0
+    anchor_squats = 0  # the squats at the start, if new ones appear near those
     for index in range(len(sections)):
         born[first_month, index] = start.first[index + 1] - start.first[index]
-        attracting += sections[index].start_squats * rule.new_by_density
-    only_normals = rule.new_normal & (rule.new_per_month >= 1)
+        anchor_squats += sections[index].start_squats * rule.new_by_density
+    draws_only_normals = rule.new_normal & (rule.new_per_month >= 1)
     for month in range(first_month, rule.horizon_months):
-        before, squats = born[month], born[month + 1]
+        before = born[month]
+        squats = born[month + 1]
         for index in range(len(squats)):
             squats[index] = before[index]
-        if only_normals & ((month == first_month) | (ahead.used == ahead.ready)):
-            draw_ahead(line, ahead, (rule.horizon_months - month) * (1 + 2 * rule.new_per_month))
-        draw = rule.new_per_month + rule.new_per_month_sd * next_normal(line, ahead)
+        if draws_only_normals & ((month == first_month) | (normals.used == normals.ready)):
+            buffer_normals(
+                line, normals, (rule.horizon_months - month) * (1 + 2 * rule.new_per_month)
+            )
+        draw = rule.new_per_month + rule.new_per_month_sd * next_normal(line, normals)
         # A rate under one a month, as on a short line, would otherwise round to none for ever.
         rounding = 0.5 if rule.new_per_month >= 1 else uniform(line)
         for _ in range(as_int(smaller(draw + rounding, rule.max_new))):
             if rule.new_normal:
                 position_km = truncated_normal(
-                    line, ahead, rule.new_position_km, rule.new_position_sd_km, start_km, end_km
+                    line, normals, rule.new_position_km, rule.new_position_sd_km, start_km, end_km
                 )
-            elif attracting and rule.by_km_enabled:
+            elif anchor_squats and rule.by_km_enabled:
                 position_km = _near_any_squat(line, start, rule)
-            elif attracting:
-                position_km = _near_a_squat(line, sections, start, attracting, rule.new_near_km)
+            elif anchor_squats:
+                position_km = _near_a_squat(line, sections, start, anchor_squats, rule.new_near_km)
             else:
                 position_km = between(line, start_km, end_km)
-            birth, section = scratch.births[count], _section_of(position_km, start.edges_km)
-            birth.section, birth.place, birth.position_km = section, squats[section], position_km
+            birth = scratch.births[count]
+            section = _section_of(position_km, start.edges_km)
+            birth.section = section
+            birth.place = squats[section]
+            birth.position_km = position_km
             birth.length_mm = truncated_normal(
-                line, ahead, rule.new_length_mm, rule.new_length_sd_mm, 0.0, rule.new_max_length_mm
+                line,
+                normals,
+                rule.new_length_mm,
+                rule.new_length_sd_mm,
+                0.0,
+                rule.new_max_length_mm,
             )
             squats[section] += 1
             count += 1
@@ -122,7 +140,8 @@ def _draw_births(
 @inner(inlined=True)
 def _section_of(position_km: float, edges_km: Floats) -> int:
     """A binary search without branches, which would be mispredicted."""
-    index, span = 0, len(edges_km) - 1
+    index = 0
+    span = len(edges_km) - 1
     while span > 1:
         half = span >> 1
         index += half * (edges_km[as_index(index + half)] <= position_km)
@@ -143,7 +162,8 @@ def _lay_out(
     """Put the line's squats and the ``count`` new ones in the order that ``State`` describes."""
     first = 0
     for index in range(len(sections)):
-        sections[index].first, low = first, start.first[index]
+        sections[index].first = first
+        low = start.first[index]
         squats = start.first[index + 1] - low
         for i in range(0, squats, LANES):
             used = first_lanes(squats - i)
@@ -153,7 +173,8 @@ def _lay_out(
     for i in range(count):
         birth = births[i]
         at = as_index(sections[birth.section].first + birth.place)
-        length_mm[at], position_km[at] = birth.length_mm, birth.position_km
+        length_mm[at] = birth.length_mm
+        position_km[at] = birth.position_km
 
 
 @inner()
@@ -161,12 +182,14 @@ def _near_a_squat(
     line: Record, sections: Records, start: Start, squats: int, near_km: float
 ) -> float:
     """A position near one of the ``squats`` that the line started with, and in its section."""
-    chosen, index = as_int(squats * uniform(line)), 0
+    chosen = as_int(squats * uniform(line))
+    index = 0
     while chosen >= sections[index].start_squats:
         chosen -= sections[index].start_squats
         index += 1
     centre_km = start.position_km[start.first[index] + chosen]
-    low_km, high_km = start.edges_km[index], start.edges_km[index + 1] - EDGE_KM
+    low_km = start.edges_km[index]
+    high_km = start.edges_km[index + 1] - EDGE_KM
     return between(line, larger(centre_km - near_km, low_km), smaller(centre_km + near_km, high_km))
 
 

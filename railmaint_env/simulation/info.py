@@ -27,7 +27,8 @@ def info_arrays(batch: Batch, section_reward: bool = True) -> dict[str, NDArray[
 
     The plain ``info`` of the vector env is the same, but goes without the ``section_reward``.
     """
-    report, extras = batch.report, batch.extras
+    report = batch.report
+    extras = batch.extras
     growth = batch.state.growth[batch.month - 1]
     info = {
         "month": np.full(batch.copies, batch.month),
@@ -39,7 +40,7 @@ def info_arrays(batch: Batch, section_reward: bool = True) -> dict[str, NDArray[
     }
     if section_reward:
         info["section_reward"] = report.section_reward.copy()
-    if batch.month == 0:
+    if batch.month == 0:  # the report still holds the last episode's final month
         return {key: each if key in _TRUTH else np.zeros_like(each) for key, each in info.items()}
     return info
 

@@ -7,7 +7,7 @@ it calls. So a simple scenario does not wait for the code of the others to compi
 from railmaint_env.compiled import as_index, compiled
 from railmaint_env.model.arrays import Floats, Ints
 from railmaint_env.model.laws import AVERAGE
-from railmaint_env.simulation.accounts import open_accounts, price_work, settle
+from railmaint_env.simulation.accounts import open_accounts, price_work, settle_accounts
 from railmaint_env.simulation.admission import admit_orders, report_orders
 from railmaint_env.simulation.drawn_lines import draw_by_km, draw_by_section, draw_true_growth
 from railmaint_env.simulation.future import Scratch, draw_future
@@ -15,7 +15,7 @@ from railmaint_env.simulation.observing import observe
 from railmaint_env.simulation.rules import Rules
 from railmaint_env.simulation.state import Corridor, Extras, Report, Start, State
 from railmaint_env.simulation.surveying import inspect_on_foot, start_knowledge, update_knowledge
-from railmaint_env.simulation.treatment import advance_squats, repair, summarise_start
+from railmaint_env.simulation.treatment import advance_squats, repair_squats, summarise_start
 
 
 @compiled(allocates=False)
@@ -30,7 +30,7 @@ def reset(
     low: int,
     high: int,
 ) -> None:
-    """Draw the whole future of copies ``low`` to ``high`` from their keys, and observe them.
+    """Draw the future of the copies from ``low`` up to ``high``, and observe them.
 
     A drawn line is written into ``start``, so that and ``scratch`` cannot be shared by threads.
     """
@@ -41,10 +41,10 @@ def reset(
         sections = state.sections[copy]
         if extras is not None:
             if rule.drawn_enabled and not rule.by_km_enabled:
-                draw_by_section(line, scratch.ahead[0], sections, rule, start)
+                draw_by_section(line, scratch.normals[0], sections, rule, start)
             if corridor is not None:  # noqa: SIM102
                 if rule.drawn_enabled and rule.by_km_enabled:
-                    draw_by_km(line, scratch.ahead[0], sections, rule, start)
+                    draw_by_km(line, scratch.normals[0], sections, rule, start)
             draw_true_growth(line, sections, extras.accounts[copy], rule, start.edges_km)
         for index in range(len(sections)):
             sections[index].start_squats = start.first[index + 1] - start.first[index]
@@ -69,7 +69,7 @@ def step(
     low: int,
     high: int,
 ) -> None:
-    """Take copies ``low`` to ``high`` through ``month``, phase by phase."""
+    """Take the copies from ``low`` up to ``high`` through ``month``, phase by phase."""
     rule = rules[0]
     for each in range(low, high):
         copy = as_index(each)
@@ -77,11 +77,11 @@ def step(
         if extras is not None:
             if corridor is not None:
                 inspect_on_foot(state, extras, corridor, rule, orders[copy], copy, month)
-            repair(state, extras, corridor, report, rule, effects[AVERAGE], copy)
+            repair_squats(state, extras, corridor, report, rule, effects[AVERAGE], copy)
         price_work(state, extras, corridor, report, rule, orders[copy], copy)
         advance_squats(state, extras, report, rule, effects, copy, month)
         if extras is not None:
             update_knowledge(state, extras, corridor, report, rule, effects[AVERAGE], copy, month)
         observe(state, extras, corridor, report, rule, copy, month + 1)
-        settle(state, extras, corridor, report, rule, copy, month)
+        settle_accounts(state, extras, corridor, report, rule, copy, month)
         report_orders(corridor, report, orders[copy], copy)

@@ -94,8 +94,10 @@ def cover(scenario: Scenario, survey: Survey, section_km: float = SECTION_KM) ->
             "check the unit of its positions"
         )
 
-    paper, new = Line(), NewSquats()
-    lines = (end_km - start_km) / (paper.end_km - paper.start_km)
+    paper = Line()
+    new = NewSquats()
+    length_ratio = (end_km - start_km) / (paper.end_km - paper.start_km)
+    hours_per_section = Slots().hours_per_section * length_ratio * paper.sections / sections
     return scenario.with_defaults(
         {
             "line": {
@@ -106,19 +108,18 @@ def cover(scenario: Scenario, survey: Survey, section_km: float = SECTION_KM) ->
             },
             "new_squats": {
                 "placement": "normal" if scenario.new_squats.names("position_km") else "uniform",
-                "per_month": new.per_month * lines,
-                "per_month_sd": new.per_month_sd * math.sqrt(lines),
+                "per_month": new.per_month * length_ratio,
+                "per_month_sd": new.per_month_sd * math.sqrt(length_ratio),
             },
-            "slots": {
-                "hours_per_section": Slots().hours_per_section * lines * paper.sections / sections
-            },
+            "slots": {"hours_per_section": hours_per_section},
         }
     )
 
 
 def _with_mean_prices(scenario: Scenario) -> Scenario:
-    """Where prices go by the km, give the mean section's to whatever knows only one price."""
-    costs, line = scenario.costs, scenario.line
+    """Where prices go by the km, also set the price per section, to that of a mean section."""
+    costs = scenario.costs
+    line = scenario.line
     mean_km = (line.end_km - line.start_km) / line.sections
     per_km = {"per_grinding": costs.per_grinding_km, "per_replacement": costs.per_replacement_km}
     prices = {key: price * mean_km for key, price in per_km.items() if price is not None}
@@ -152,7 +153,8 @@ def _builtin_survey(name: str) -> Survey:
 
 
 def _check(scenario: Scenario, survey: Survey) -> None:
-    line, new = scenario.line, scenario.new_squats
+    line = scenario.line
+    new = scenario.new_squats
     extent = f"the line, which runs from km {line.start_km:g} to km {line.end_km:g}"
     off = (survey.position_km < line.start_km) | (survey.position_km > line.end_km)
     if off.any():

@@ -12,10 +12,10 @@ from railmaint_env.model.errors import InputError
 from railmaint_env.model.limits import has_route_rules
 from railmaint_env.model.scenario import Scenario
 
-# The values of a section in every observation, the further ones on a route, and the line's.
-SECTION_FEATURES, DETAIL_FEATURES, LINE_FEATURES = 5, 9, 2
-# The values that follow those of the route, where surveys add up to an estimate.
-ESTIMATE_FEATURES = 4
+SECTION_FEATURES = 5  # the values that a section has in every observation
+DETAIL_FEATURES = 9  # those that follow on a route: the growth factor and the histogram
+ESTIMATE_FEATURES = 4  # those that follow where surveys add up to an estimate
+LINE_FEATURES = 2  # the time left and the survey's age, after all sections
 MAX_VALUE = 10.0
 LOG_COUNT_SCALE = 5.0
 
@@ -67,16 +67,37 @@ def by_section(observation: Observation, sections: int) -> Observation:
 
 
 def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:
-    """An observation, or a batch of them, by name and in its units.
+    """Turn an observation back into named values in their own units.
 
-    Lengths are exact to float32, up to ten times the limit on the mean.
+    Args:
+        observation: One observation, or a batch of them.
+        scenario: The env's scenario, from ``env.unwrapped.scenario``.
+
+    Returns:
+        An object with an array by section for each of ``mean_mm``, ``longest_mm``, ``spread_mm``,
+        ``squats`` and ``grindings_used``, and with the line's ``months_left`` and
+        ``survey_age_months``. The route adds ``growth_factor`` and ``histogram``. An estimate adds
+        ``upper_mm``, ``restriction_chance``, ``growth_factor_sd`` and ``months_unseen``. Values
+        that the scenario lacks are None. Lengths are exact to float32, up to ten times
+        ``limits.mean_mm``.
+
+    Raises:
+        InputError: If the observation's size is not this scenario's.
+
+    Examples:
+        >>> import gymnasium as gym
+        >>> env = gym.make("railmaint_env:RailSquat-v0")
+        >>> observation, _ = env.reset(seed=0)
+        >>> decode_observation(observation, env.unwrapped.scenario).grindings_used.tolist()
+        [7, 8, 7, 7, 8]
     """
     values = np.asarray(observation, dtype=np.float64)
     expected = observation_size(scenario)
     if values.shape[-1:] != (expected,):
         raise InputError(f"this scenario's observations have {expected} values: got {values.shape}")
     own = values[..., :-LINE_FEATURES].reshape(*values.shape[:-1], scenario.line.sections, -1)
-    unit_mm, detailed = scenario.limits.mean_mm, own.shape[-1] > SECTION_FEATURES
+    unit_mm = scenario.limits.mean_mm
+    detailed = own.shape[-1] > SECTION_FEATURES
     at = SECTION_FEATURES + DETAIL_FEATURES
     uncertainty: dict[str, Any] = {}
     if scenario.estimate.enabled:
@@ -84,16 +105,16 @@ def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:
             "upper_mm": own[..., at] * unit_mm,
             "restriction_chance": own[..., at + 1],
             "growth_factor_sd": own[..., at + 2],
-            "months_unseen": _whole(own[..., at + 3] * scenario.inspection.interval_months),
+            "months_unseen": _rounded(own[..., at + 3] * scenario.inspection.interval_months),
         }
     return Condition(
         mean_mm=own[..., 0] * unit_mm,
         longest_mm=own[..., 1] * unit_mm,
         spread_mm=own[..., 2] * unit_mm,
         squats=_counts(own[..., 3]),
-        grindings_used=_whole(own[..., 4] * scenario.grinding.max_grindings),
-        months_left=_whole(values[..., -2] * scenario.horizon_months),
-        survey_age_months=_whole(values[..., -1] * scenario.inspection.interval_months),
+        grindings_used=_rounded(own[..., 4] * scenario.grinding.max_grindings),
+        months_left=_rounded(values[..., -2] * scenario.horizon_months),
+        survey_age_months=_rounded(values[..., -1] * scenario.inspection.interval_months),
         growth_factor=own[..., SECTION_FEATURES] if detailed else None,
         histogram=_counts(own[..., SECTION_FEATURES + 1 : at]) if detailed else None,
         **uncertainty,
@@ -101,8 +122,8 @@ def decode_observation(observation: ArrayLike, scenario: Scenario) -> Condition:
 
 
 def _counts(values: Floats) -> Ints:
-    return _whole(np.expm1(values * LOG_COUNT_SCALE))
+    return _rounded(np.expm1(values * LOG_COUNT_SCALE))
 
 
-def _whole(values: Floats) -> Ints:
+def _rounded(values: Floats) -> Ints:
     return np.rint(values).astype(np.int64)

@@ -63,7 +63,7 @@ def observe(
 
 
 @inner(inlined=True)
-def _scaled(count: int) -> float:
+def _scaled_count(count: int) -> float:
     if count < len(_SCALED_COUNTS):
         return float(_SCALED_COUNTS[as_index(count)])
     return float(np.log(1.0 + count) / LOG_COUNT_SCALE)
@@ -75,25 +75,33 @@ def _write_summary(row: Observation, section: Record, rule: Rule) -> None:
     row[0] = smaller(section.known_mean_mm * per_mm, MAX_VALUE)
     row[1] = smaller(section.known_longest_mm * per_mm, MAX_VALUE)
     row[2] = smaller(section.known_spread_mm * per_mm, MAX_VALUE)
-    row[3] = _scaled(section.known_squats)
+    row[3] = _scaled_count(section.known_squats)
 
 
 @inner(inlined=True)
 def _write_histogram(row: Observation, length_mm: Floats, rule: Rule) -> None:
     # A counter for each edge, rather than an array of them, so that they stay in registers.
     edges_mm = rule.histogram_mm
-    a = b = c = d = e = f = g = 0
+    # ``from_n`` counts the squats in bin n and in all later bins.
+    from_1 = 0
+    from_2 = 0
+    from_3 = 0
+    from_4 = 0
+    from_5 = 0
+    from_6 = 0
+    from_7 = 0
     for i in range(0, len(length_mm), LANES):
         lengths = load(length_mm, i, first_lanes(len(length_mm) - i))
-        a += count_of(edges_mm[0] <= lengths)
-        b += count_of(edges_mm[1] <= lengths)
-        c += count_of(edges_mm[2] <= lengths)
-        d += count_of(edges_mm[3] <= lengths)
-        e += count_of(edges_mm[4] <= lengths)
-        f += count_of(edges_mm[5] <= lengths)
-        g += count_of(edges_mm[6] <= lengths)
-    for i, count in enumerate((len(length_mm) - a, a - b, b - c, c - d, d - e, e - f, f - g, g)):
-        row[SECTION_FEATURES + 1 + i] = _scaled(count)
+        from_1 += count_of(edges_mm[0] <= lengths)
+        from_2 += count_of(edges_mm[1] <= lengths)
+        from_3 += count_of(edges_mm[2] <= lengths)
+        from_4 += count_of(edges_mm[3] <= lengths)
+        from_5 += count_of(edges_mm[4] <= lengths)
+        from_6 += count_of(edges_mm[5] <= lengths)
+        from_7 += count_of(edges_mm[6] <= lengths)
+    from_bin = (len(length_mm), from_1, from_2, from_3, from_4, from_5, from_6, from_7, 0)
+    for i in range(len(from_bin) - 1):
+        row[SECTION_FEATURES + 1 + i] = _scaled_count(from_bin[i] - from_bin[i + 1])
 
 
 @inner(inlined=True)

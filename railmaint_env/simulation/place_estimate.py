@@ -51,9 +51,12 @@ class PlaceEstimate:
     @property
     def sd_mm(self) -> Floats:
         """The standard deviation of each length."""
-        _, variance, exposure, recent = self._squats
-        shared = self._place.growth_variance, estimate.luck_variance(self._place)
-        sd_mm: Floats = np.sqrt(estimate.length_variance(variance, exposure, recent, *shared))
+        _, variance, factor_exposure, luck_exposure = self._squats
+        place = self._place
+        total = estimate.length_variance(
+            variance, factor_exposure, luck_exposure, place.growth_variance, place.months_unseen
+        )
+        sd_mm: Floats = np.sqrt(total)
         return sd_mm
 
     @property

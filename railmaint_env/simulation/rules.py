@@ -32,7 +32,7 @@ def max_new_squats(scenario: Scenario) -> int:
 
 
 def rules_of(scenario: Scenario) -> Rules:
-    """A limit that is lifted cannot be reached, and a mechanism that is off costs nothing."""
+    """The scenario as one record. A lifted limit is stored as infinity."""
     values = _papers_rules(scenario) | _new_squats(scenario) | _route_rules(scenario)
     values |= _corridor_rules(scenario) | _estimate_rules(scenario)
     fields = [(name, np.asarray(value).dtype, np.shape(value)) for name, value in values.items()]
@@ -40,7 +40,8 @@ def rules_of(scenario: Scenario) -> Rules:
 
 
 def _papers_rules(scenario: Scenario) -> dict[str, Any]:
-    limits, costs = scenario.limits, scenario.costs
+    limits = scenario.limits
+    costs = scenario.costs
     grindings, replacements = monthly_capacity(scenario)
     return {
         "horizon_months": scenario.horizon_months,
@@ -78,7 +79,9 @@ def _new_squats(scenario: Scenario) -> dict[str, Any]:
 
 
 def _route_rules(scenario: Scenario) -> dict[str, Any]:
-    crew, campaigns, value = scenario.spot_repair, scenario.campaigns, scenario.rail_value
+    crew = scenario.spot_repair
+    campaigns = scenario.campaigns
+    value = scenario.rail_value
     return {f"drawn_{key}": setting for key, setting in scenario.drawn_lines} | {
         "repair_from_mm": crew.from_mm,
         "repair_cost": crew.cost,

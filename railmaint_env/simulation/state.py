@@ -19,9 +19,10 @@ from railmaint_env.simulation.rules import max_new_squats
 Records = NDArray[Any]
 Record = Any
 
-_MAX_CELLS, _MAX_CELLS_IN_A_LINE = 2**29, 2**26
-# Each section's squats start at a multiple of this, which is the floats in a line of the cache.
-# Lanes that were written for one section would otherwise hold up the reading of the next.
+_MAX_CELLS = 2**29
+_MAX_CELLS_IN_A_LINE = 2**26
+# Each section's squats start at a multiple of this, the number of floats in a cache line.
+# Otherwise the processor waits for one section's last write before it reads the next section.
 BLOCK = 8
 
 SECTION = record_type(
@@ -88,7 +89,7 @@ TOTALS = record_type(
 
 
 class State(NamedTuple):
-    """A batch of lines. The first axis is the copy, but that ``growth`` goes by month first.
+    """A batch of lines. The first axis is the copy, except in ``growth``, where it is the month.
 
     All squats of an episode, unborn ones too, are laid out at the reset: by section, and in a
     section by month of birth. In month m, section s is then the ``born[copy, m, s]`` entries from
@@ -109,7 +110,7 @@ class Extras(NamedTuple):
     A batch that has none of them goes without, and its kernels are compiled without their code.
     ``estimate_mm`` holds what the surveys saw, laid out as the squats are, and ``estimate_of``
     says which squat each is. ``stretches_km`` has what the grinder covers this month; with no
-    rows, it covers whole sections. ``readings`` and ``values`` are room to work in.
+    rows, it covers whole sections. ``readings`` and ``values`` are scratch space.
     """
 
     accounts: Records
@@ -127,16 +128,16 @@ class Extras(NamedTuple):
 class Corridor(NamedTuple):
     """What only the corridor's mechanisms need. A batch that has it also has ``Extras``.
 
-    ``variance``, ``exposure`` and ``recent`` go with ``estimate_mm``: see the module ``estimate``.
-    ``cell_squats`` is room to count in, for the value of the squats.
+    ``variance`` and the two exposures go with ``estimate_mm``: see the module ``estimate``.
+    ``cell_squats`` is scratch space for ``valuation``.
     """
 
     jobs: JobRules
     bills: Records
     places: Records
     variance: Floats
-    exposure: Floats
-    recent: Floats
+    factor_exposure: Floats
+    luck_exposure: Floats
     cell_squats: NDArray[np.int32]
 
 
@@ -167,16 +168,19 @@ def empty_arrays(
     scenario: Scenario, squats: int, copies: int, with_extras: bool
 ) -> tuple[State, Extras | None, Corridor | None, Report]:
     """Room for ``copies`` episodes that start with up to ``squats`` squats."""
-    months, sections = scenario.horizon_months, scenario.line.sections
-    room = squats + months * max_new_squats(scenario)
-    if room > _MAX_CELLS_IN_A_LINE or copies * (room + months * sections) > _MAX_CELLS:
+    months = scenario.horizon_months
+    sections = scenario.line.sections
+    capacity = squats + months * max_new_squats(scenario)
+    if capacity > _MAX_CELLS_IN_A_LINE or copies * (capacity + months * sections) > _MAX_CELLS:
         raise _too_large(scenario, squats, copies)
-    room = (room // BLOCK + 1 + sections) * BLOCK
+    capacity = (capacity // BLOCK + 1 + sections) * BLOCK
     try:
-        extras = _empty_extras(scenario, room, copies) if with_extras else None
-        corridor = _empty_corridor(scenario, room, copies) if has_corridor_rules(scenario) else None
+        extras = _empty_extras(scenario, capacity, copies) if with_extras else None
+        corridor = (
+            _empty_corridor(scenario, capacity, copies) if has_corridor_rules(scenario) else None
+        )
         return (
-            _empty_state(scenario, room, copies),
+            _empty_state(scenario, capacity, copies),
             extras,
             corridor,
             _empty_report(scenario, copies),
@@ -190,26 +194,30 @@ def _too_large(scenario: Scenario, squats: int, copies: int) -> InputError:
     at_start = "drawn_lines.max_squats" if scenario.drawn_lines.enabled else "the survey's squats"
     if scenario.drawn_lines.enabled and scenario.drawn_by_km.enabled:
         at_start = "drawn_by_km.hot_spots_per_km or max_squats"
+    new_squats = months * max_new_squats(scenario)
     sizes = {
-        "new_squats.per_month and per_month_sd, or horizon_months": months
-        * max_new_squats(scenario),
+        "new_squats.per_month and per_month_sd, or horizon_months": new_squats,
         "line.sections or horizon_months": months * scenario.line.sections,
         at_start: squats,
     }
-    room = squats + months * max_new_squats(scenario)
+    largest = max(sizes, key=sizes.__getitem__)
+    or_fewer = ", or use fewer copies" if copies > 1 else ""
     return InputError(
-        f"{copies:,} × {months} months with up to {room:,} squats would not fit in memory; "
-        f"reduce {max(sizes, key=sizes.__getitem__)}{', or use fewer copies' if copies > 1 else ''}"
+        f"{copies:,} × {months} months with up to {squats + new_squats:,} squats "
+        f"would not fit in memory; reduce {largest}{or_fewer}"
     )
 
 
-def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
-    months, line = scenario.horizon_months, scenario.line
+def _empty_state(scenario: Scenario, capacity: int, copies: int) -> State:
+    months = scenario.horizon_months
+    line = scenario.line
     sections = np.zeros((copies, line.sections), SECTION)
-    sections["grinding_cost"], sections["replacement_cost"] = section_prices(scenario)
+    grinding_price, replacement_price = section_prices(scenario)
+    sections["grinding_cost"] = grinding_price
+    sections["replacement_cost"] = replacement_price
     return State(
-        length_mm=_aligned_zeros((copies, room), 0),
-        position_km=np.zeros((copies, room)),
+        length_mm=_aligned_zeros((copies, capacity), 0),
+        position_km=np.zeros((copies, capacity)),
         born=np.zeros((copies, months + 1, line.sections), np.int32),
         growth=np.zeros((months, copies, line.sections), np.int8),
         sections=sections,
@@ -217,9 +225,10 @@ def _empty_state(scenario: Scenario, room: int, copies: int) -> State:
     )
 
 
-def _empty_extras(scenario: Scenario, room: int, copies: int) -> Extras:
-    shape, crew = (copies, scenario.line.sections), scenario.spot_repair
-    estimates = (copies, 0 if knows_truth(scenario) else room)
+def _empty_extras(scenario: Scenario, capacity: int, copies: int) -> Extras:
+    shape = (copies, scenario.line.sections)
+    crew = scenario.spot_repair
+    estimates = (copies, 0 if knows_truth(scenario) else capacity)
     return Extras(
         accounts=np.zeros(shape, ACCOUNT),
         estimate_mm=_aligned_zeros(estimates, 1),
@@ -234,17 +243,17 @@ def _empty_extras(scenario: Scenario, room: int, copies: int) -> Extras:
     )
 
 
-def _empty_corridor(scenario: Scenario, room: int, copies: int) -> Corridor:
+def _empty_corridor(scenario: Scenario, capacity: int, copies: int) -> Corridor:
     line = scenario.line
-    estimates = (copies, room if scenario.estimate.enabled else 0)
+    estimates = (copies, capacity if scenario.estimate.enabled else 0)
     cells = math.ceil((line.end_km - line.start_km) / scenario.squat_value.cell_km)
     return Corridor(
         jobs=job_rules(scenario),
         bills=np.zeros(copies, BILL),
         places=np.zeros((copies, line.sections), PLACE),
         variance=_aligned_zeros(estimates, 2),
-        exposure=_aligned_zeros(estimates, 3),
-        recent=_aligned_zeros(estimates, 0),
+        factor_exposure=_aligned_zeros(estimates, 3),
+        luck_exposure=_aligned_zeros(estimates, 0),
         cell_squats=np.zeros((copies, cells if scenario.squat_value.enabled else 0), np.int32),
     )
 

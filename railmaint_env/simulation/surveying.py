@@ -20,7 +20,7 @@ from railmaint_env.simulation.estimate import (
 )
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Corridor, Extras, Record, Report, State
-from railmaint_env.simulation.treatment import action_at, know, squat_after
+from railmaint_env.simulation.treatment import action_at, record_known, squat_after
 
 
 @inner()
@@ -32,10 +32,12 @@ def start_knowledge(
         return
     for index in range(state.sections.shape[1]):
         section = state.sections[copy, index]
-        know(section, (0.0, 0.0, 0.0, 0), 0)
+        record_known(section, (0.0, 0.0, 0.0, 0), 0)
         if corridor is not None:
             place = corridor.places[copy, index]
-            place.months_unseen = place.upper_mm = place.restriction_chance = 0.0
+            place.months_unseen = 0.0
+            place.upper_mm = 0.0
+            place.restriction_chance = 0.0
             place.growth_factor = section.growth_factor
             place.growth_variance = rule.hidden_variance * section.growth_factor**2
     _take_survey(state, extras, corridor, rule, copy, 0)
@@ -86,7 +88,7 @@ def inspect_on_foot(
         reading_mm = extras.readings[copy, 0, : state.born[copy, month, index]]
         for i in range(len(reading_mm)):
             reading_mm[i] = state.length_mm[copy, first + i]
-        _take_in(state, extras, corridor, rule, reading_mm, 0.0, copy, index)
+        _apply_readings(state, extras, corridor, rule, reading_mm, 0.0, copy, index)
         corridor.places[copy, index].first_new = len(reading_mm)  # none is left to be found
         _summarise_section(state, extras, corridor, rule, copy, index)
 
@@ -103,7 +105,9 @@ def _take_survey(
         reading_mm = extras.readings[copy, 0, : state.born[copy, month, index]]
         for i in range(len(reading_mm)):
             reading_mm[i] = _reading_mm(line, rule, state.length_mm[copy, as_index(first + i)])
-        _take_in(state, extras, corridor, rule, reading_mm, rule.survey_noise_mm, copy, index)
+        _apply_readings(
+            state, extras, corridor, rule, reading_mm, rule.survey_noise_mm, copy, index
+        )
 
 
 @inner(inlined=True)
@@ -119,7 +123,7 @@ def _reading_mm(line: Record, rule: Rule, length_mm: float) -> float:
 
 
 @inner(inlined=True)
-def _take_in(
+def _apply_readings(
     state: State,
     extras: Extras,
     corridor: Corridor | None,
@@ -129,20 +133,25 @@ def _take_in(
     copy: int,
     index: int,
 ) -> None:
-    """Take in a reading, or NaN, for each of a section's true squats. It writes over them."""
+    """Update what is known of a section from ``reading_mm``, which is then overwritten.
+
+    There is a reading for each true squat, and NaN for one that was missed. With an estimate, the
+    readings of known squats are weighed in first, and the remaining ones add new squats. Without
+    one, the readings replace all that was known.
+    """
     section = state.sections[copy, index]
     known = 0
     if corridor is not None:  # noqa: SIM102
         if rule.keeps_estimate:
             known = section.known_squats
-            of_known_mm = extras.readings[copy, 1, :known]
+            known_reading_mm = extras.readings[copy, 1, :known]
             for i in range(known):
                 squat = as_index(extras.estimate_of[copy, section.first + i] - section.first)
-                of_known_mm[i] = reading_mm[squat]
+                known_reading_mm[i] = reading_mm[squat]
                 reading_mm[squat] = math.nan
             place = corridor.places[copy, index]
             squats = _estimates(extras, corridor, copy, section.first, known)
-            weigh_readings(squats, place, rule, of_known_mm, noise_mm)
+            weigh_readings(squats, place, rule, known_reading_mm, noise_mm)
             place.first_new = known
 
     first_new = section.first + known
@@ -153,7 +162,7 @@ def _take_in(
         if corridor is not None:  # noqa: SIM102
             if rule.keeps_estimate:
                 start_squat(_estimates(extras, corridor, copy, at, 1), 0, reading_mm[i], noise_mm)
-                at = _make_room(state, extras, copy, first_new, at, section.first + i)
+                at = _shift_to_insert(state, extras, copy, first_new, at, section.first + i)
         extras.estimate_of[copy, at] = section.first + i
         extras.estimate_mm[copy, at] = larger(reading_mm[i], 0.0)
         known += 1
@@ -161,10 +170,13 @@ def _take_in(
 
 
 @inner(inlined=True)
-def _make_room(state: State, extras: Extras, copy: int, first: int, end: int, squat: int) -> int:
-    """Free the place of ``squat`` among those just found, which go by their positions.
+def _shift_to_insert(
+    state: State, extras: Extras, copy: int, first: int, end: int, squat: int
+) -> int:
+    """Open a gap for ``squat`` among those just found, and return the gap's index.
 
-    The true squats go by their month of birth, and that must not show.
+    They are kept in order of position. The true squats are in order of birth, which an agent
+    must not be able to see.
     """
     position_km = state.position_km[copy]
     squats = extras.estimate_of[copy]
@@ -186,8 +198,8 @@ def _carry_survey_forward(
         for at in range(section.first, section.first + section.known_squats):
             action = _action_on(state, extras, report, copy, index, at)
             known_mm[at] = squat_after(known_mm[at], action, effects, section.growth_factor)
-    for job in extras.repaired[copy, : report.totals[copy].repairs]:
-        known_mm[job.index] = 0.0
+    for repair in extras.repaired[copy, : report.totals[copy].repairs]:
+        known_mm[repair.index] = 0.0
 
 
 @inner()
@@ -215,8 +227,8 @@ def _carry_estimate_forward(
                 else:
                     treat(squat, place, 0, scaled(effects[action], 1.0))
         place.months_unseen += 1
-    for job in extras.repaired[copy, : report.totals[copy].repairs]:
-        start_squat(_estimates(extras, corridor, copy, job.index, 1), 0, 0.0, 0.0)
+    for repair in extras.repaired[copy, : report.totals[copy].repairs]:
+        start_squat(_estimates(extras, corridor, copy, repair.index, 1), 0, 0.0, 0.0)
 
 
 @inner(inlined=True)
@@ -233,8 +245,8 @@ def _estimates(extras: Extras, corridor: Corridor, copy: int, first: int, count:
     return Estimates(
         extras.estimate_mm[copy, low:high],
         corridor.variance[copy, low:high],
-        corridor.exposure[copy, low:high],
-        corridor.recent[copy, low:high],
+        corridor.factor_exposure[copy, low:high],
+        corridor.luck_exposure[copy, low:high],
     )
 
 
@@ -255,7 +267,7 @@ def _summarise_section(
     section = state.sections[copy, index]
     count = section.known_squats
     known_mm = extras.estimate_mm[copy, as_index(section.first) : as_index(section.first + count)]
-    know(section, summarise(known_mm, math.inf), count)
+    record_known(section, summarise(known_mm, math.inf), count)
     if corridor is not None:  # noqa: SIM102
         if rule.keeps_estimate:
             place = corridor.places[copy, index]

@@ -1,4 +1,4 @@
-"""What befalls the true squats in a month: the crew's repairs, then treatment or growth."""
+"""What happens to the true squats in a month: the crew's repairs, then treatment or growth."""
 
 from railmaint_env.compiled import as_index, as_int, inner
 from railmaint_env.compiled.lanes import prefetch, square_root
@@ -13,7 +13,7 @@ from railmaint_env.model.laws import (
     scaled,
 )
 from railmaint_env.model.summary import Summary, advance_and_summarise, summarise
-from railmaint_env.simulation.estimate import length_variance, luck_variance
+from railmaint_env.simulation.estimate import length_variance
 from railmaint_env.simulation.rules import Rule
 from railmaint_env.simulation.state import Corridor, Extras, Record, Records, Report, State
 
@@ -26,7 +26,7 @@ def summarise_start(state: State, report: Report, rule: Rule, copy: int) -> None
         length_mm = state.length_mm[copy, section.first : section.first + section.start_squats]
         truth = summarise(length_mm, rule.severe_mm)
         _report_truth(report, section, truth, copy, index)
-        know(section, truth, section.start_squats)
+        record_known(section, truth, section.start_squats)
 
 
 @inner(inlined=True)
@@ -42,7 +42,7 @@ def advance_squats(
     """Treat or grow each section's squats, add those that are born, and report the result."""
     sections = state.sections[copy]
     line_mm = state.length_mm[copy]
-    if copy + 2 < len(state.born):
+    if copy + 2 < len(state.born):  # start to load a later line's counts, for speed only
         prefetch(state.born[copy + 2, month], 0)
         prefetch(state.born[copy + 2, month + 1], len(sections) - 1)
     severe = 0
@@ -57,26 +57,26 @@ def advance_squats(
         by_action = effects[as_index(state.growth[month, copy, index])]
         effect = by_action[as_index(action)]
         old = as_int(state.born[copy, month, index])
-        light = (action != NOTHING) | (report.longest_mm[copy, index] < effect[BREAK])
+        is_linear = (action != NOTHING) | (report.longest_mm[copy, index] < effect[BREAK])
         factor = 1.0
         if extras is not None:
             true_factor = extras.accounts[copy, index].true_growth_factor
             factor = true_factor if action == NOTHING else 1.0
             if action == GRIND and extras.stretches_km.shape[1]:
                 _grind_stretches(state, extras, by_action, true_factor, copy, section.first, old)
-                old = 0
+                old = 0  # their month is done, so the call below only summarises them
         truth = advance_and_summarise(
-            line_mm, section.first, old, squats, scaled(effect, factor), light, rule.severe_mm
+            line_mm, section.first, old, squats, scaled(effect, factor), is_linear, rule.severe_mm
         )
         severe += truth[3]
         _report_truth(report, section, truth, copy, index)
         if extras is None or rule.perfect_surveys:
-            know(section, truth, squats)
+            record_known(section, truth, squats)
     report.totals[copy].severe_squats = severe
 
 
 @inner(inlined=True)
-def know(section: Record, summary: Summary, squats: int) -> None:
+def record_known(section: Record, summary: Summary, squats: int) -> None:
     """Note what is known of a section: the summary of so many squats."""
     section.known_mean_mm = summary[0]
     section.known_longest_mm = summary[1]
@@ -120,7 +120,7 @@ def _grind_stretches(
 
 
 @inner()
-def repair(
+def repair_squats(
     state: State,
     extras: Extras,
     corridor: Corridor | None,
@@ -161,9 +161,9 @@ def repair(
             if length_mm >= rule.repair_from_mm:
                 count = _enqueue(queue, count, index, at, position_km, length_mm)
 
-    for job in queue[:count]:
-        extras.section_repairs[copy, job.section] += 1
-        squat = job.index if rule.perfect_surveys else extras.estimate_of[copy, job.index]
+    for repair in queue[:count]:
+        extras.section_repairs[copy, repair.section] += 1
+        squat = repair.index if rule.perfect_surveys else extras.estimate_of[copy, repair.index]
         state.length_mm[copy, squat] = REPAIRED
     report.totals[copy].repairs = count
 
@@ -171,8 +171,13 @@ def repair(
 @inner(inlined=True)
 def _crews_margin_mm(corridor: Corridor, rule: Rule, copy: int, index: int, at: int) -> float:
     place = corridor.places[copy, index]
-    errors = corridor.variance[copy, at], corridor.exposure[copy, at], corridor.recent[copy, at]
-    variance = length_variance(*errors, place.growth_variance, luck_variance(place))
+    variance = length_variance(
+        corridor.variance[copy, at],
+        corridor.factor_exposure[copy, at],
+        corridor.luck_exposure[copy, at],
+        place.growth_variance,
+        place.months_unseen,
+    )
     return float(rule.crew_margin_sd * square_root(variance))
 
 
@@ -182,14 +187,15 @@ def _enqueue(
 ) -> int:
     """Put a squat in its place among the ``count`` in the queue, which drops its last if full."""
     place = count
-    while place and (
-        (queue[place - 1].length_mm, -queue[place - 1].position_km) < (length_mm, -position_km)
-    ):
+    priority = (length_mm, -position_km)
+    while place and (queue[place - 1].length_mm, -queue[place - 1].position_km) < priority:
         if place < len(queue):
             queue[place] = queue[place - 1]
         place -= 1
     if place < len(queue):
-        job = queue[place]
-        job.section, job.index = section, index
-        job.position_km, job.length_mm = position_km, length_mm
+        repair = queue[place]
+        repair.section = section
+        repair.index = index
+        repair.position_km = position_km
+        repair.length_mm = length_mm
     return min(count + 1, len(queue))

@@ -1,4 +1,4 @@
-"""What puts work where the defects are, on surveys that err. Each mechanism is off by default."""
+"""The corridor's mechanisms: jobs, hot spots, estimates and inspections. All are off by default."""
 
 from itertools import pairwise
 from typing import Self
@@ -13,13 +13,13 @@ from railmaint_env.model.settings.table import (
     OrNone,
     Positive,
     PositiveCount,
+    SettingsTable,
     Share,
-    Table,
     setting,
 )
 
 
-class Jobs(Table):
+class Jobs(SettingsTable):
     """Neighbouring sections with the same treatment are one job, and no price goes by the section.
 
     Grinding takes time by [machine], and [campaigns] gives the grinder's hire.
@@ -52,7 +52,7 @@ class Jobs(Table):
         return self
 
 
-class DrawnByKm(Table):
+class DrawnByKm(SettingsTable):
     """Lines are drawn along the kilometres, whatever the sections. It needs [drawn_lines].
 
     That table still gives the squats' lengths, the wear and the growth factors.
@@ -81,7 +81,7 @@ class DrawnByKm(Table):
         return self
 
 
-class HiddenGrowth(Table):
+class HiddenGrowth(SettingsTable):
     """A place's true growth factor differs from the known one, in stretches as in [drawn_by_km]."""
 
     enabled: StrictBool = setting(False, "Draw the true factors anew in each episode.")
@@ -90,7 +90,7 @@ class HiddenGrowth(Table):
     )
 
 
-class Estimate(Table):
+class Estimate(SettingsTable):
     """Surveys add up to one estimate of each squat's length, and of each section's growth."""
 
     enabled: StrictBool = setting(False, "Keep it. Otherwise a survey replaces the one before.")
@@ -103,14 +103,14 @@ class Estimate(Table):
     )
 
 
-class FootInspection(Table):
+class FootInspection(SettingsTable):
     """Action 3 inspects a section on foot, which shows all its squats exactly."""
 
     enabled: StrictBool = setting(False, "Offer that action.")
     cost_per_km: NonNegative = setting(50.0, "Its price.")
 
 
-class SquatValue(Table):
+class SquatValue(SettingsTable):
     """The last month also pays for the work that the squats have stored up since the first."""
 
     enabled: StrictBool = setting(False, "Count that work, squat by squat.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from railmaint_env.model.settings.table import Name, OrNone, Table, setting
+from railmaint_env.model.settings.table import Name, OrNone, SettingsTable, setting
 
 FileName = Annotated[str, Field(strict=True, max_length=4096, pattern=r"^[^\x00-\x1f\x7f]+$")]
 
@@ -31,7 +31,7 @@ def _checked_filter(text: str) -> str:
     return text
 
 
-class DatedSurvey(Table):
+class DatedSurvey(SettingsTable):
     """One entry of ``files.surveys``: a file's name alone, or with the day of the survey."""
 
     file: FileName
@@ -43,7 +43,7 @@ class DatedSurvey(Table):
         return {"file": value} if isinstance(value, str) else value
 
 
-class Files(Table):
+class Files(SettingsTable):
     """The files that `railmaint plan` reads, and how to read its surveys. A flag goes first.
 
     Paths are relative to the scenario file.

@@ -2,10 +2,17 @@
 
 from pydantic import StrictBool
 
-from railmaint_env.model.settings.table import Count, NonNegative, OrNone, Positive, Table, setting
+from railmaint_env.model.settings.table import (
+    Count,
+    NonNegative,
+    OrNone,
+    Positive,
+    SettingsTable,
+    setting,
+)
 
 
-class Order(Table):
+class Order(SettingsTable):
     """How `railmaint plan` makes a work order. The environments do not read this table."""
 
     repairs_first: StrictBool = setting(

@@ -11,15 +11,15 @@ from railmaint_env.model.settings.table import (
     OrNone,
     Positive,
     PositiveCount,
+    SettingsTable,
     Share,
     Slope,
-    Table,
     Three,
     setting,
 )
 
 
-class Mpc(Table):
+class Mpc(SettingsTable):
     """The paper's controller (Section 4.1). Pairs are for grinding and replacement."""
 
     prediction_months: PositiveCount = setting(6, "Prediction horizon.")
@@ -49,7 +49,7 @@ class Mpc(Table):
         return self
 
 
-class Prediction(Table):
+class Prediction(SettingsTable):
     """The controller's model of a section's mean (Appendix B.1), laid out like [growth]."""
 
     identify: StrictBool = setting(False, "Fit the model to simulated data instead.")
@@ -64,7 +64,7 @@ class Prediction(Table):
     grinding_slope: Three[Slope] = setting((0.9996, 0.9996, 0.9995), "Vector Ψ.")
 
 
-class Cycles(Table):
+class Cycles(SettingsTable):
     """The paper's two periodic approaches (Section 5.4, Appendix D)."""
 
     current_period_months: PositiveCount = setting(6, "Today's practice grinds this often.")

@@ -2,10 +2,10 @@
 
 from pydantic import StrictBool
 
-from railmaint_env.model.settings.table import OrNone, PositiveCount, Share, Table, setting
+from railmaint_env.model.settings.table import OrNone, PositiveCount, SettingsTable, Share, setting
 
 
-class Planner(Table):
+class Planner(SettingsTable):
     """The life-cycle planner."""
 
     risk: Share = setting(

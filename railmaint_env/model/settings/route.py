@@ -11,13 +11,13 @@ from railmaint_env.model.settings.table import (
     NonNegative,
     Positive,
     PositiveCount,
+    SettingsTable,
     Share,
-    Table,
     setting,
 )
 
 
-class DrawnLines(Table):
+class DrawnLines(SettingsTable):
     """A new line at each reset, in place of the built-in squats and of [line]'s wear and growth.
 
     Pairs are the ends of a uniform draw for each section. New squats go where the squats are.
@@ -45,7 +45,7 @@ class DrawnLines(Table):
         return self
 
 
-class SpotRepair(Table):
+class SpotRepair(SettingsTable):
     """A crew that welds or plugs the longest known squats, as far as it gets each month."""
 
     enabled: StrictBool = setting(False, "Have such a crew.")
@@ -54,14 +54,14 @@ class SpotRepair(Table):
     cost: NonNegative = setting(150.0, "One repair.")
 
 
-class SpeedRestrictions(Table):
+class SpeedRestrictions(SettingsTable):
     """Trains slow down in a section with a squat over limits.squat_mm, or else limits.severe_mm."""
 
     enabled: StrictBool = setting(False, "Pay for restrictions, in place of the hard limits.")
     cost_per_month: NonNegative = setting(600.0, "One section, for one month.")
 
 
-class Campaigns(Table):
+class Campaigns(SettingsTable):
     """The grinder is hired by the month."""
 
     enabled: StrictBool = setting(False, "Pay for each month with grinding.")
@@ -69,14 +69,14 @@ class Campaigns(Table):
     max_sections: Count = setting(6, "The most sections that it grinds in that month.")
 
 
-class RailValue(Table):
+class RailValue(SettingsTable):
     """The last month pays for the rail's loss of value since the first."""
 
     enabled: StrictBool = setting(False, "Count that loss.")
     share_of_price: Share = setting(1.0, "A new rail's value, as a share of its replacement.")
 
 
-class Histogram(Table):
+class Histogram(SettingsTable):
     """With any of the five mechanisms, the observation counts each section's squats by length."""
 
     edges_mm: tuple[Positive, Positive, Positive, Positive, Positive, Positive, Positive] = setting(

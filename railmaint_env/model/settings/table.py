@@ -1,4 +1,4 @@
-"""What every table of a scenario is made of."""
+"""The base class of a scenario's tables, and the types of their values."""
 
 from typing import Annotated, Any, TypeVar
 
@@ -30,11 +30,18 @@ def setting(default: Any, description: str, **bounds: Any) -> Any:
     return Field(default=default, description=description, **bounds)
 
 
-class Table(BaseModel):
+class SettingsTable(BaseModel):
     """One table of a scenario file."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def names(self, key: str) -> bool:
-        """Whether ``key`` was given, rather than left at its default."""
+        """Say whether a setting was given, rather than left at its default.
+
+        Args:
+            key: The setting's name in this table.
+
+        Returns:
+            True if a file, a mapping or an argument gave it, even with the default's value.
+        """
         return key in self.model_fields_set

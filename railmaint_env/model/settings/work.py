@@ -9,7 +9,7 @@ from railmaint_env.model.settings.table import (
     NonNegative,
     Positive,
     PositiveCount,
-    Table,
+    SettingsTable,
     setting,
 )
 
@@ -18,7 +18,7 @@ _SATURDAY = (1.0, *[0.0] * 6, *[10.0] * 13, *[3.0] * 4)
 _SUNDAY = (1.0, *[0.0] * 6, 1.0, *[10.0] * 12, *[3.0] * 4)
 
 
-class Slots(Table):
+class Slots(SettingsTable):
     """When the track may be closed (Tables 5 and 6)."""
 
     max_slots: PositiveCount = setting(2, "Slots in a month.")
@@ -44,7 +44,7 @@ class Slots(Table):
         return self
 
 
-class Machine(Table):
+class Machine(SettingsTable):
     """The grinder, and the clusters that it covers in one slot (Table 7)."""
 
     grinding_kmh: Positive = setting(2.2, "Speed while grinding.")

@@ -16,15 +16,15 @@ from railmaint_env.model.settings.table import (
     OrNone,
     Positive,
     PositiveCount,
+    SettingsTable,
     Share,
     Slope,
-    Table,
     Three,
     setting,
 )
 
 
-class Line(Table):
+class Line(SettingsTable):
     """The track and its sections. With your own survey, it covers the survey."""
 
     name: Name = setting("", "The line's name, for the work order.")
@@ -78,7 +78,7 @@ class Line(Table):
         return np.searchsorted(self.edges_km[1:-1], position_km, side="right")
 
 
-class Growth(Table):
+class Growth(SettingsTable):
     """A squat's length after a month: slope × length + offset (Table 2).
 
     Rows are fast, average and slow growth; columns are light, medium and severe squats.
@@ -106,7 +106,7 @@ class Growth(Table):
         return self
 
 
-class Grinding(Table):
+class Grinding(SettingsTable):
     """A squat's length after grinding: slope × (length − depth), at least 0 (Table 3)."""
 
     depth_mm: Three[NonNegative] = setting((16.0, 16.0, 16.0), "In a fast, average and slow month.")
@@ -114,7 +114,7 @@ class Grinding(Table):
     max_grindings: Count = setting(10, "Grindings that a rail can take before replacement.")
 
 
-class NewSquats(Table):
+class NewSquats(SettingsTable):
     """The squats that appear each month (Appendix A), from truncated normal distributions."""
 
     per_month: NonNegative = setting(3.0, "Mean number on the whole line.")
@@ -136,7 +136,7 @@ class NewSquats(Table):
         return self
 
 
-class Limits(Table):
+class Limits(SettingsTable):
     """What must hold each month (equations 3 and 43). "none" lifts a limit."""
 
     mean_mm: Positive = setting(40.0, "Limit on a section's mean squat length.")
@@ -151,7 +151,7 @@ class Limits(Table):
     replacements_per_month: OrNone[Count] = setting(None, "Sections that can be replaced in one.")
 
 
-class Costs(Table):
+class Costs(SettingsTable):
     """The objective (13), in which a month of 1 mm of one section's mean costs 1."""
 
     per_grinding: NonNegative = setting(700.0, "Grinding one section: the paper's λμγ₁.")
@@ -166,7 +166,7 @@ class Costs(Table):
     reward_scale: Positive = setting(1e-4, "The reward is minus this × (objective + penalty).")
 
 
-class Inspection(Table):
+class Inspection(SettingsTable):
     """How well the line is known."""
 
     interval_months: PositiveCount = setting(1, "Time between surveys.")

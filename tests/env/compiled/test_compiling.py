@@ -4,11 +4,13 @@ import json
 import os
 import subprocess
 import sys
+from collections import namedtuple
 from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import pytest
+from numba import njit
 
 from railmaint_env.compiled import caching, lanes, simd
 from railmaint_env.model import laws, summary
@@ -75,6 +77,29 @@ def test_a_damaged_cache_is_made_anew(run, tmp_path):
 def test_a_kernel_is_cached_under_the_source_of_its_lanes_too():
     assert Path(lanes.__file__).read_bytes() in caching.ingredients(laws.length_after, set())
     assert Path(simd.__file__).read_bytes() in caching._OWN_SOURCES
+
+
+def test_the_fingerprint_follows_defaults_closures_and_optional_tuples():
+    def fingerprint(default=1.0, enclosed=1.0, fields="a b"):
+        arrays = namedtuple("arrays", fields)
+
+        def kernel(given: arrays | None, step=default):
+            return step + enclosed
+
+        return b"".join(caching.ingredients(kernel, set()))
+
+    assert fingerprint() == fingerprint()
+    changed = [fingerprint(default=2.0), fingerprint(enclosed=2.0), fingerprint(fields="b a")]
+    assert fingerprint() not in changed
+
+
+def test_one_condition_can_choose_between_whole_lanes():
+    @njit
+    def chosen_sum(values, is_chosen):
+        loaded = lanes.load(values, 0, lanes.first_lanes(len(values)))
+        return lanes.sum_of(lanes.where(is_chosen, loaded, 0.0))
+
+    assert [chosen_sum(np.arange(4.0), each) for each in (True, False)] == [6.0, 0.0]
 
 
 def test_an_inner_function_can_be_called_from_python_after_it_was_compiled(tmp_path):
