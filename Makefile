@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test check lint test-oldest test-clients
+.PHONY: run test check lint docs test-oldest test-clients
 
 run: .venv/.core
 	$(BIN)/railmaint run
@@ -18,6 +18,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/.docs
+	$(BIN)/python scripts/build_site.py
 
 # In an environment of its own, with each dependency at the lower bound that we declare.
 test-oldest:
@@ -51,3 +54,8 @@ $(BIN)/python:
 	$(BIN)/pip install -q 'pip>=25.1'
 	$(BIN)/pip install -q -c constraints-dev.txt -e '.[rl,multi-agent,cluster]' --group dev
 	touch $@ .venv/.core
+
+# The reference imports the adapters, so it needs the extras.
+.venv/.docs: .venv/.dev
+	$(BIN)/pip install -q --group docs
+	touch $@

@@ -34,8 +34,10 @@ problem = MpcProblem(
     probabilities=np.array([0.7, 0.3]),
     control_steps=5,
 )
-controller, weather = Controller(problem), np.random.default_rng(0)
-states, roughest_mm = np.array([[1.5, 0], [1.4, 2], [1.2, 6]]), 0.0
+controller = Controller(problem)
+weather = np.random.default_rng(0)
+states = np.array([[1.5, 0], [1.4, 2], [1.2, 6]])
+roughest_mm = 0.0
 for month in range(1, 25):
     actions = controller.decide(states).actions
     states = problem.model.step(states, actions, np.full(3, weather.random() < 0.3))

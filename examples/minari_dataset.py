@@ -18,7 +18,8 @@ episodes = int(sys.argv[1]) if len(sys.argv) > 1 else 100
 env = minari.DataCollector(gym.make("RailSquat-v0", info="arrays"), record_infos=True)
 for episode in range(episodes):
     observation, _ = env.reset(seed=FIRST_SEED + episode)
-    agent, terminated = make_agent("threshold", env.unwrapped.scenario), False
+    agent = make_agent("threshold", env.unwrapped.scenario)
+    terminated = False
     while not terminated:
         observation, _, terminated, _, _ = env.step(agent.act(Situation.of(env, observation)))
 env.create_dataset("railmaint/threshold-v0", algorithm_name="threshold")

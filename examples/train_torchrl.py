@@ -24,7 +24,8 @@ from railmaint_solvers import Situation, Situations
 
 WEIGHTS = Path(__file__).with_suffix(".pt")
 FIRST_SEED = training_seed(0)  # lines that neither the benchmark nor training_seed(1) has
-COPIES, MONTHS = 128, 60
+COPIES = 128
+MONTHS = 60
 
 
 class EachSection(nn.Module):
@@ -65,6 +66,8 @@ class Agent:
 def train(rounds: int) -> None:
     """Each round plays an episode in every copy, and then learns from those."""
     torch.manual_seed(0)
+    # TorchRL needs "SameStep", in which Gymnasium's NormalizeObservation refuses to work.
+    # The observations are scaled already; to normalise them, use one of TorchRL's transforms.
     envs = gym.make_vec("RailSquat-v0", COPIES, info="arrays", autoreset_mode="SameStep")
     env = GymWrapper(envs, categorical_action_encoding=True)
     env.set_seed(FIRST_SEED)

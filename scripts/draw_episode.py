@@ -10,7 +10,9 @@ from railmaint_env import RailSquatEnv
 from railmaint_env.model import GRIND, REPLACE
 from railmaint_env.rendering import Frame, add_legend, draw_line, palette
 
-SEED, SECTION, MONTHS = 0, 3, 13
+SEED = 0
+SECTION = 3
+MONTHS = 13
 
 figure = Figure((11, 3.4), layout="constrained")
 left, right = figure.subfigures(1, 2)
@@ -36,7 +38,8 @@ add_legend(left, axes, columns=3)
 
 axes = right.subplots()
 for (agent, episode), colour in zip(episodes.items(), (palette.ORANGE, palette.BLUE), strict=True):
-    mean_mm, applied = episode.mean_mm[:, SECTION], episode.series("applied")[:, SECTION]
+    mean_mm = episode.mean_mm[:, SECTION]
+    applied = episode.series("applied")[:, SECTION]
     axes.plot(
         mean_mm, color=colour, label=f"{agent}: the line costs {episode.totals()['objective']:,.0f}"
     )

@@ -22,7 +22,8 @@ PROBLEMS = {"paper": (Scenario(), 1000), "longer": (load_scenario(LONGER), 30)}
 
 def states_that_need_work(scenario: Scenario, count: int) -> list[tuple[Floats, Decision]]:
     """Random states of the line, with their optima. The search was tuned on other seeds."""
-    problem, generator = squat_problem(scenario), np.random.default_rng(0)
+    problem = squat_problem(scenario)
+    generator = np.random.default_rng(0)
     sections = scenario.line.sections
     states: list[tuple[Floats, Decision]] = []
     while len(states) < count:
@@ -37,7 +38,9 @@ def states_that_need_work(scenario: Scenario, count: int) -> list[tuple[Floats, 
 
 def measure(scenario: Scenario, states: list[tuple[Floats, Decision]]) -> str:
     """The states in which every section gets its optimum, and the CPU time of a decision."""
-    problem, search, optima = squat_problem(scenario), search_of(scenario), 0
+    problem = squat_problem(scenario)
+    search = search_of(scenario)
+    optima = 0
     Controller(problem, search=search).decide(states[0][0])  # loads the libraries
     started = time.process_time()
     for seed, (state, best) in enumerate(states):

@@ -30,12 +30,14 @@ EPISODES = {
 }
 HOTSPOT_EPISODES = 48
 SHARES = np.arange(0.3, 1.001, 0.0125).round(4).tolist()
-LOWEST, HIGHEST = CampaignRule(20, 10, 20, 0.1, 20, 15), CampaignRule(100, 30, 45, 1.2, 120, 45)
+LOWEST = CampaignRule(20, 10, 20, 0.1, 20, 15)
+HIGHEST = CampaignRule(100, 30, 45, 1.2, 120, 45)
 LOWEST_HOTSPOT = HotspotRule(0, 0.2, 0.1, 1, 0, 20, 4, -2, 0, 40, 0)
 HIGHEST_HOTSPOT = HotspotRule(0.3, 1.0, 1.0, 12, 6, 280, 36, 4, 6, 53, 3)
 # Settings that treat sparse sections too, which pays where single squats are poorly known.
 EAGER_HOTSPOT = HotspotRule(0.11, 0.3, 0.7, 4.1, 0.5, 55, 7, 0.06, 2.3, 47, 1.1)
-BUDGET, HOTSPOT_BUDGET = 600, 400
+BUDGET = 600
+HOTSPOT_BUDGET = 400
 
 Rule = TypeVar("Rule", CampaignRule, HotspotRule)
 
@@ -48,7 +50,8 @@ def tune_threshold(name: str) -> None:
         result = score(rule, env, TUNING_SEEDS)
         return result.over_limit, result.cost
 
-    best, before = Thresholds(0.6, 0.8, 0.8, 0.8), None
+    best = Thresholds(0.6, 0.8, 0.8, 0.8)
+    before = None
     fields = best._fields if np.isfinite(squat_limit_mm(env.scenario)) else best._fields[:2]
     while best != before:
         before = best
@@ -105,7 +108,8 @@ def retuned_hotspot(changes: dict[str, Any]) -> HotspotRule:
     The rule has two good kinds of settings, and a search from one does not find the other.
     The best of the starts and the results is chosen on more lines.
     """
-    few, more = (RailSquatVectorEnv(n, scenario=changes, base="corridor") for n in (16, 64))
+    few = RailSquatVectorEnv(16, scenario=changes, base="corridor")
+    more = RailSquatVectorEnv(64, scenario=changes, base="corridor")
 
     def cost(rule: HotspotRule) -> float:
         return score(rule, few, TUNING_SEEDS).cost

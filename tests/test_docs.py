@@ -4,6 +4,8 @@ import re
 import runpy
 import shlex
 import sys
+import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -45,6 +47,29 @@ def test_every_link_and_every_function_named_by_its_file_exists(page):
             assert all(re.search(rf"(def|class) {part}\b", source) for part in name.split(".")), (
                 name
             )
+
+
+def test_every_page_is_in_the_sites_navigation_once(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    groups = import_module("build_site").navigation()
+    listed = [name for names in groups.values() for name in names]
+    assert sorted(listed) == sorted(page.stem for page in ROOT.glob("docs/*.md"))
+
+
+def test_each_edit_on_the_contributors_page_has_one_place_in_its_file():
+    page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    steps = re.findall(r"(?s)\nIn \[`\S+`\]\((\S+)\):\n((?:\n```diff\n.*?```\n)+)", page)
+    assert len(steps) == 5
+    for path, blocks in steps:
+        source = (ROOT / "docs" / path).read_text("utf-8")
+        for block in re.findall(r"(?s)```diff\n(.*?)```", blocks):
+            before = "".join(line[1:] for line in block.splitlines(True) if line[0] != "+")
+            assert source.count(before) == 1, before
+
+
+def test_the_citation_has_the_projects_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert f"\nversion: {project['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 @pytest.mark.slow

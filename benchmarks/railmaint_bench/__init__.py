@@ -1,4 +1,10 @@
-"""The judge: the episode runner, suites, statistics, the store and speed measurements."""
+"""Runs agents through episodes, and ranks them.
+
+``episode`` plays one agent through one episode. For a benchmark, ``request`` checks the agents and
+cuts their episodes into ``tasks``, which run in local ``workers`` or on a Dask ``cluster``. Each
+episode gives one row, which ``store`` appends to the benchmark's folder. ``summary`` turns the
+rows into the leaderboard. ``running`` leads through these steps, and is the place to start.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

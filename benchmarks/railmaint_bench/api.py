@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
@@ -34,8 +34,8 @@ def benchmark(
 ) -> dict[str, Any]:
     """Compare agents on the same episodes, as ``railmaint bench`` does.
 
-    The same call resumes after an interruption. Notes and warnings go to standard error, and so
-    does a word of any episodes that failed. What is left at None is the suite's own.
+    The same call resumes after an interruption. Notes, warnings and a count of failed episodes go
+    to standard error. An argument that is None takes the suite's own value.
 
     Args:
         suite: A suite's name, such as ``"route"``.
@@ -58,16 +58,23 @@ def benchmark(
 
     Raises:
         InputError: If the suite, an agent or a setting is unknown, or ``out`` holds other results.
+
+    Examples:
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     summary = benchmark("random", "current,threshold", episodes=3, out=folder)
+        >>> [row["agent"] for row in summary["agents"]]
+        ['threshold', 'current']
     """
     if jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    line = lay_out(load_scenario(scenario, suite_named(suite).scenario), survey)
+    settled, squats = lay_out(load_scenario(scenario, suite_named(suite).scenario), survey)
     # The pages are made by a package above this one, which it may not import.
     page = entry_points(group="railmaint.internal")["benchmark-page"].load()
     results = run_benchmark(
-        Request(suite, *line, _names(agents), episodes, first_seed, post_processor),
+        Request(suite, settled, squats, _names(agents), episodes, first_seed, post_processor),
         Running(None if out is None else Path(out), extend, fresh, jobs, scheduler),
-        Display(_note, lambda total: nullcontext(lambda done, seconds_left: None), page),
+        Display(_note, _no_progress, page),
     )
     if results.failures:
         _note(results.failures)
@@ -87,6 +94,11 @@ def _names(agents: str | Sequence[StrPath] | None) -> list[str] | None:
             "for a class of your own, write 'file.py:Name' or 'module:Name'"
         )
     return [os.fspath(each) for each in agents]
+
+
+@contextmanager
+def _no_progress(total: int) -> Iterator[Callable[[int, float | None], None]]:
+    yield lambda done, seconds_left: None
 
 
 def _note(text: str) -> None:

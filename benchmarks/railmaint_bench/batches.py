@@ -18,7 +18,7 @@ _MOST_SECTION_MONTHS = 5_000_000
 
 
 def plays_batches(kind: type) -> bool:
-    """Whether agents of this class have ``act_batch``, and no newer ``act`` that bypasses it."""
+    """Whether this class has ``act_batch``, and no subclass has overridden only ``act``."""
     for each in kind.__mro__:
         if "act_batch" in vars(each) or "act" in vars(each):
             return vars(each).get("act_batch") is not None
@@ -27,7 +27,9 @@ def plays_batches(kind: type) -> bool:
 
 def batch_size(scenario: Scenario, survey: Survey) -> int:
     """How many episodes to play at once."""
-    drawn, sections, months = scenario.drawn_lines, scenario.line.sections, scenario.horizon_months
+    drawn = scenario.drawn_lines
+    sections = scenario.line.sections
+    months = scenario.horizon_months
     squats = start_squats_room(scenario) if drawn.enabled else len(survey)
     squats += 1 + int(months * scenario.new_squats.per_month)
     most = min(_MOST_LINES, _MOST_SQUATS // squats, _MOST_SECTION_MONTHS // (sections * months))
@@ -38,7 +40,8 @@ def run_batch(
     player: Any, scenario: Scenario, survey: Survey, seeds: Sequence[int]
 ) -> list[dict[str, Any]]:
     """``Episode.totals`` for each seed. The episodes share the time equally."""
-    started, deciding = perf_counter(), 0.0
+    started = perf_counter()
+    decision_seconds = 0.0
     envs = RailSquatVectorEnv(len(seeds), scenario=scenario, survey=survey, threads=1)
     observations, _ = envs.reset(seed=list(seeds))
     months = []
@@ -46,7 +49,7 @@ def run_batch(
         situations = Situations.of(envs, observations)
         asked = perf_counter()
         actions = player.act_batch(situations)
-        deciding += perf_counter() - asked
+        decision_seconds += perf_counter() - asked
         observations, _, _, _, info = envs.step(actions)
         months.append(month_figures(info, envs.scenario))
 
@@ -54,7 +57,7 @@ def run_batch(
     figures = episode_figures(by_line, envs.scenario)
     times = {
         "seconds": (perf_counter() - started) / len(seeds),
-        "seconds_per_decision": deciding / len(seeds) / len(months),
+        "seconds_per_decision": decision_seconds / len(seeds) / len(months),
     }
     lines = zip(*(values.tolist() for values in figures.values()), strict=True)
     return [dict(zip(figures, line, strict=True)) | times for line in lines]

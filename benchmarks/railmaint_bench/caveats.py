@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from railmaint_bench.folder import MIXED, Stored
+from railmaint_bench.folder import CHANGED_DURING_RUN, Stored
 from railmaint_env.seeds import PRIVATE_SEEDS, TUNING_SEEDS
 
 
@@ -26,7 +26,7 @@ def folder_warnings(stored: Stored, summary: dict[str, Any]) -> list[str]:
     warnings = [
         f"{agent} changed during the run, so its rows may mix two versions. Run it again."
         for agent, sha256 in settings["agent_sha256"].items()
-        if sha256 == MIXED
+        if sha256 == CHANGED_DURING_RUN
     ]
     if len(stored.rows) < settings["episodes"] * len(settings["agents"]):
         counts = Counter(row["agent"] for row in stored.rows)

@@ -22,14 +22,14 @@ from railmaint_solvers.agents.own_code import OwnCode
 
 _CONNECT_SECONDS = 10
 _MOST_SUBMITTED = 5000
-_OTHER_CODE = (
+_CODE_DIFFERS = (
     "a Dask worker does not run the same railmaint as this command; "
     "install the same code on every worker, and restart them"
 )
 
 
 @dataclass(frozen=True)
-class _Parcel:
+class _PackedAgent:
     """How a worker finds an agent: by ``name``, from ``folder`` in the zip ``archive``."""
 
     name: str
@@ -40,7 +40,7 @@ class _Parcel:
 
 
 # On a worker: the agents that have been unpacked and checked.
-_arrived: dict[tuple[str, str], Origin] = {}
+_unpacked: dict[tuple[str, str], Origin] = {}
 _unpacking = threading.Lock()
 
 
@@ -71,30 +71,32 @@ def _await_workers(client: Any, address: str, note: Callable[[str], None]) -> No
         return
     except Exception as error:  # it has no railmaint, or a release without that function
         raise_if_interrupted(error)
-        raise InputError(f"{_OTHER_CODE} ({type(error).__name__}: {error})") from None
+        raise InputError(f"{_CODE_DIFFERS} ({type(error).__name__}: {error})") from None
     if others := [worker for worker, digest in theirs.items() if digest != code_sha256()]:
-        raise InputError(f"{_OTHER_CODE} ({', '.join(others)})")
+        raise InputError(f"{_CODE_DIFFERS} ({', '.join(others)})")
 
 
 def _gather(client: Any, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
     from distributed import as_completed
 
     origins = {task.agent: task.origin for task in tasks}
-    # A task of its own, so that each parcel travels once and outlives a lost worker.
-    parcels = {
-        agent: client.submit(_Parcel, *_pack(agent, origin), pure=False)
+    # A task of its own, so that each agent is sent once and outlives a lost worker.
+    packed_agents = {
+        agent: client.submit(_PackedAgent, *_pack(agent, origin), pure=False)
         for agent, origin in origins.items()
     }
-    waiting, running, finishing = iter(tasks), {}, as_completed(loop=client.loop)
+    waiting = iter(tasks)
+    running = {}
+    completed = as_completed(loop=client.loop)
 
     def submit(count: int) -> None:
         for task in islice(waiting, count):
-            future = client.submit(_perform_there, task, parcels[task.agent], pure=False)
+            future = client.submit(_perform_on_worker, task, packed_agents[task.agent], pure=False)
             running[future] = task
-            finishing.add(future)
+            completed.add(future)
 
     submit(_MOST_SUBMITTED)
-    for future in finishing:
+    for future in completed:
         task = running.pop(future)
         try:
             rows = future.result()
@@ -109,11 +111,14 @@ def _gather(client: Any, tasks: Sequence[Task]) -> Generator[list[Row], None, No
 
 
 def _pack(agent: str, origin: Origin) -> tuple[str, str, bytes, str, str]:
-    found, hashes = origin.found, (origin.sha256, code_sha256())
+    found = origin.found
+    hashes = (origin.sha256, code_sha256())
     if isinstance(found, Path):
-        name, folder = found.name, Path(os.path.normpath(found.parent))
+        name = found.name
+        folder = Path(os.path.normpath(found.parent))
     elif isinstance(found, OwnCode) and not found.is_installed:
-        name, folder = f"{found.place}:{found.attribute}", found.folder
+        name = f"{found.place}:{found.attribute}"
+        folder = found.folder
     else:
         return agent, "", b"", *hashes
     files = {Path(os.path.normpath(path)) for path in origin.files}
@@ -125,29 +130,29 @@ def _pack(agent: str, origin: Origin) -> tuple[str, str, bytes, str, str]:
     return name, folder.relative_to(base).as_posix(), buffer.getvalue(), *hashes
 
 
-def _perform_there(task: Task, parcel: _Parcel) -> list[Row]:
-    if parcel.code_sha256 != code_sha256():  # a worker may join after the first check
-        raise InputError(_OTHER_CODE)
-    key = parcel.name, parcel.agent_sha256
+def _perform_on_worker(task: Task, packed: _PackedAgent) -> list[Row]:
+    if packed.code_sha256 != code_sha256():  # a worker may join after the first check
+        raise InputError(_CODE_DIFFERS)
+    key = packed.name, packed.agent_sha256
     with _unpacking:
-        if key not in _arrived:
-            _arrived[key] = _unpack(parcel)
-    return perform(replace(task, origin=_arrived[key]))
+        if key not in _unpacked:
+            _unpacked[key] = _unpack(packed)
+    return perform(replace(task, origin=_unpacked[key]))
 
 
-def _unpack(parcel: _Parcel) -> Origin:
+def _unpack(packed: _PackedAgent) -> Origin:
     base = Path(tempfile.mkdtemp(prefix="railmaint-agent-"))
     atexit.register(shutil.rmtree, base, ignore_errors=True)
-    if parcel.archive:
-        with zipfile.ZipFile(io.BytesIO(parcel.archive)) as archive:
+    if packed.archive:
+        with zipfile.ZipFile(io.BytesIO(packed.archive)) as archive:
             archive.extractall(base)
     try:
-        origin = origin_of(parcel.name, base / parcel.folder)
+        origin = origin_of(packed.name, base / packed.folder)
     except InputError as error:
         raise InputError(f"on a Dask worker: {error}") from None
-    if origin.sha256 != parcel.agent_sha256:
+    if origin.sha256 != packed.agent_sha256:
         raise InputError(
-            f"a Dask worker has another version of {parcel.name} or of its files; "
+            f"a Dask worker has another version of {packed.name} or of its files; "
             "install the same on every worker, and restart them"
         )
     return origin

@@ -27,7 +27,7 @@ def enter(name: str, env: RailSquatEnv) -> Entrant:
     trusted = origin.is_built_in or origin.is_model
     try:
         with redirect_stdout(sys.stderr):
-            kind = _tried(name, origin, env) if trusted else _class_of(origin, env)
+            kind = _class_after_trial(name, origin, env) if trusted else _class_of(origin, env)
     except (Exception, SystemExit) as error:
         raise_if_interrupted(error)
         if trusted and isinstance(error, InputError):
@@ -38,7 +38,7 @@ def enter(name: str, env: RailSquatEnv) -> Entrant:
     return Entrant(name, origin, plays_batches(kind))
 
 
-def _tried(name: str, origin: Origin, env: RailSquatEnv) -> type:
+def _class_after_trial(name: str, origin: Origin, env: RailSquatEnv) -> type:
     player = origin.load()(env.scenario, 0)
     if name not in (BOUND, HINDSIGHT):  # some agents set themselves up in their first month
         player.act(Situation.of(env, env.reset(seed=0)[0]))

@@ -25,7 +25,19 @@ _ROUTINE_OUTCOMES = ("covered", "not_worthwhile")
 
 @dataclass(frozen=True)
 class Episode:
-    """What happened. ``months`` holds each step's ``info``, and ``notes`` counts what was odd."""
+    """What happened in one episode.
+
+    Attributes:
+        scenario: The scenario that was played.
+        start_mean_mm: Each section's true mean squat length at the start.
+        months: The ``info`` of each step.
+        notes: Remarks of the agent and the post-processor, each with the number of months in
+            which it applied.
+        seconds: The time that the episode took.
+        decision_seconds: The part of that time which the agent took.
+        method: How the agent planned, if it has more than one way. For ``lifecycle`` this is
+            ``"rollouts"`` or ``"decomposition"``.
+    """
 
     scenario: Scenario
     start_mean_mm: Floats
@@ -33,9 +45,20 @@ class Episode:
     notes: dict[str, int]
     seconds: float
     decision_seconds: float
+    method: str = ""
 
     def series(self, key: str) -> Any:
-        """One value of ``info`` over the months, as an array."""
+        """Collect one value of ``info`` over the months.
+
+        Args:
+            key: A key of ``info``, such as ``"objective"`` or ``"applied"``.
+
+        Returns:
+            An array whose first axis is the month.
+
+        Raises:
+            KeyError: If ``info`` has no such key.
+        """
         return np.array([month[key] for month in self.months])
 
     @property
@@ -49,7 +72,12 @@ class Episode:
         return _work_by_month(self.months)
 
     def totals(self) -> dict[str, Any]:
-        """The episode in figures: the columns of ``episodes.csv``."""
+        """Sum the episode up.
+
+        Returns:
+            The figures of one row of ``episodes.csv``, by name. ``"objective"`` is the episode's
+            cost, and ``"score"`` adds the benchmark's penalty for passing a hard limit.
+        """
         # The post-processor's plan is the one value that comes and goes.
         info = {key: self.series(key) for key in self.months[0] if key != "work"}
         figures = episode_figures(month_figures(info, self.scenario), self.scenario)
@@ -70,10 +98,29 @@ def run_episode(
     post_processor: PostProcessor | str | None = None,
     on_month: Callable[[int], None] = lambda months_done: None,
 ) -> Episode:
-    """Run ``agent``, a name or a factory, from ``reset(seed=seed)`` to the last month.
+    """Play one agent from ``reset(seed=seed)`` to the last month.
 
-    >>> run_episode("current", {"horizon_months": 12}).totals()["grindings"]
-    10
+    Args:
+        agent: A name as for ``make_agent``, or a class or function that is called as
+            ``factory(scenario, seed)``.
+        scenario: A ``Scenario``, a built-in name, a TOML file or a mapping. By default the paper's.
+        survey: Your own squats, in place of the scenario's line.
+        seed: The env's seed. The agent gets another seed, which is derived from it.
+        growth: Months to repeat in place of random growth: 1 is fast, 2 average and 3 slow.
+        post_processor: What books the track closures, such as ``"exact"``. With None, whole
+            sections are ground.
+        on_month: Called after each month, with the number of months done.
+
+    Returns:
+        The record of the episode.
+
+    Raises:
+        InputError: If the agent is unknown or refuses the scenario, or an argument is invalid.
+        SolverError: If a solver fails.
+
+    Examples:
+        >>> run_episode("current", {"horizon_months": 12}).totals()["grindings"]
+        10
     """
     factory = find_agent(agent) if isinstance(agent, str) else agent
     scenario = load_scenario(scenario)
@@ -85,26 +132,36 @@ def run_episode(
     # The agent comes first, so that its refusal does not wait for the env's kernels to compile.
     asked = perf_counter()
     player = with_act(factory(env.scenario, agent_seed(seed)))
-    building = deciding = perf_counter() - asked
+    build_seconds = perf_counter() - asked
+    decision_seconds = build_seconds
     observation, _ = env.reset(seed=index(seed), options={"growth": growth})
     future = env._future()
     if factory is Hindsight and isinstance(player, Hindsight):
         player.foresee(future)
 
-    started, months = perf_counter(), []
+    started = perf_counter()
+    months = []
     for month in range(env.scenario.horizon_months):
         situation = Situation.of(env, observation)
         asked = perf_counter()
         action = player.act(situation)
-        deciding += perf_counter() - asked
+        decision_seconds += perf_counter() - asked
         observation, _, _, _, info = env.step(action)
         months.append(info)
         on_month(month + 1)
 
     notes = _notes(player, months)
     start_mm = [each.length_mm[: each.born[0]].sum() / max(each.born[0], 1) for each in future]
-    seconds = building + perf_counter() - started
-    return Episode(env.scenario, np.array(start_mm), tuple(months), notes, seconds, deciding)
+    method = getattr(player, "method", "")
+    return Episode(
+        scenario=env.scenario,
+        start_mean_mm=np.array(start_mm),
+        months=tuple(months),
+        notes=notes,
+        seconds=build_seconds + perf_counter() - started,
+        decision_seconds=decision_seconds,
+        method=method if isinstance(method, str) else "",
+    )
 
 
 def agent_seed(seed: int) -> int:

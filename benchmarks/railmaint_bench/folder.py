@@ -22,15 +22,13 @@ from railmaint_env.readers import decode_text
 from railmaint_solvers.agents.finding import MODEL_SUFFIXES
 
 FORMAT_VERSION = 3
-SETTINGS, ROWS, TABLE, SUMMARY, PAGE = (
-    "settings.json",
-    "rows.jsonl",
-    "episodes.csv",
-    "summary.json",
-    "report.html",
-)
+SETTINGS = "settings.json"
+ROWS = "rows.jsonl"
+TABLE = "episodes.csv"
+SUMMARY = "summary.json"
+PAGE = "report.html"
 # In place of the hash of an agent whose files changed while it ran.
-MIXED = "changed during the run"
+CHANGED_DURING_RUN = "changed during the run"
 # What every played episode has had since version 1, in the order of episodes.csv.
 FIGURES = (
     "objective",
@@ -71,7 +69,8 @@ class Stored:
 def read_folder(folder: Path) -> Stored:
     """A benchmark, finished or not, in today's form. Nothing in the folder is changed."""
     settings = read_settings(folder)
-    version, versions = settings.pop("format_version"), settings.pop("versions", {})
+    version = settings.pop("format_version")
+    versions = settings.pop("versions", {})
     if version == 1:
         rows = list(_version_1_rows(folder))
         if (folder / SUMMARY).exists():

@@ -1,4 +1,4 @@
-"""Ctrl-C, in whatever disguise it arrives.
+"""Recognising Ctrl-C, which does not always arrive as a ``KeyboardInterrupt``.
 
 Compiled code turns it into a chain of ``SystemError``, a callback from C drops it, and an agent
 may catch it by mistake.
@@ -51,11 +51,11 @@ def plain_interrupts() -> Iterator[None]:
     """After Ctrl-C, the block ends in ``KeyboardInterrupt`` and in nothing else."""
     usual_hook = sys.unraisablehook
 
-    def press(*_: Any) -> None:
+    def on_ctrl_c(*_: Any) -> None:
         _pressed.set()
         raise KeyboardInterrupt
 
-    def press_again(dropped: Any) -> None:
+    def retry_dropped_ctrl_c(dropped: Any) -> None:
         if not isinstance(dropped.exc_value, KeyboardInterrupt):
             usual_hook(dropped)
             return
@@ -63,10 +63,10 @@ def plain_interrupts() -> Iterator[None]:
         timer.daemon = True
         timer.start()
 
-    heeded = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    sys.unraisablehook = press_again
+    has_default_handler = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    sys.unraisablehook = retry_dropped_ctrl_c
     try:
-        with handling_ctrl_c(press if heeded else None):
+        with handling_ctrl_c(on_ctrl_c if has_default_handler else None):
             yield
     except BaseException as error:
         raise_if_interrupted(error)

@@ -1,4 +1,4 @@
-"""95% intervals for means, paired ratios and shares. Each takes time in step with the episodes.
+"""95% intervals for means, paired ratios and shares. The time is linear in the episodes.
 
 A sample has a row for each episode. A group's has a column for each training seed, and is
 bootstrapped.
@@ -101,8 +101,8 @@ def bootstrap_interval(statistic: Callable[..., Any], *samples: Floats) -> list[
 def _widened(sample: Floats) -> Floats:
     """``sample`` with its seeds' means moved apart, and its episodes' too.
 
-    Each by as much as Student's t widens an interval for so few. Without this, a bootstrap of
-    three seeds misses the true mean about one time in four.
+    The factor is the one by which Student's t widens an interval for so few values. Without it,
+    a bootstrap of three seeds misses the true mean about one time in four.
     """
     widened = sample.copy()
     for axis, count in enumerate(sample.shape):

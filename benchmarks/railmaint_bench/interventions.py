@@ -14,6 +14,7 @@ def episode_record(episode: Episode) -> dict[str, Any]:
     """The episode's totals, notes, interventions and closures, and its jobs if it has any."""
     return {
         **episode.totals(),
+        **method_of(episode),
         "notes": episode.notes,
         "interventions": interventions(episode),
         "closures": closures(episode),
@@ -21,9 +22,15 @@ def episode_record(episode: Episode) -> dict[str, Any]:
     }
 
 
+def method_of(episode: Episode) -> dict[str, str]:
+    """The entry that names the agent's method, or no entry if it names none."""
+    return {"method": episode.method} if episode.method else {}
+
+
 def interventions(episode: Episode) -> list[dict[str, Any]]:
     """Each treatment or inspection of a section. Months and sections count from 1."""
-    applied, mean_mm = episode.series("applied"), episode.mean_mm
+    applied = episode.series("applied")
+    mean_mm = episode.mean_mm
     return [
         {
             "month": month + 1,

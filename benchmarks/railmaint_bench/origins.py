@@ -48,25 +48,28 @@ def origin_of(name: str, folder: Path | None = None) -> Origin:
     """The origin of the agent ``name``, whose files are looked for from ``folder``."""
     found = locate(name, folder)
     if isinstance(found, Path):
-        files, label = model_files(found), ""
+        files = model_files(found)
+        label = ""
     elif isinstance(found, OwnCode):
-        files, label = found.sources(), found.attribute
+        files = found.sources()
+        label = found.attribute
         files += _named_files(found.load(), found, name)
     else:
-        files, label = _plugin_files(found), f"{found.module}:{found.attribute} {found.release}"
+        files = _plugin_files(found)
+        label = f"{found.module}:{found.attribute} {found.release}"
     return Origin(found, tuple(files), _sha256(files, label))
 
 
 @cache
 def code_sha256() -> str:
-    """Of the env, the solvers with their policies and the runner, which change between releases."""
+    """A hash of the source of the env, the solvers and the runner, and of the shipped policies."""
     packages = railmaint_env, railmaint_solvers, railmaint_bench
     paths = [path for each in packages for path in sorted(Path(each.__path__[0]).rglob("*"))]
     return _sha256(path for path in paths if path.suffix in (".py", ".npz"))
 
 
 def survey_sha256(survey: Survey) -> str:
-    """Of the squats' positions and lengths."""
+    """A hash of the squats' positions and lengths."""
     return hashlib.sha256(survey.position_km.tobytes() + survey.length_mm.tobytes()).hexdigest()
 
 

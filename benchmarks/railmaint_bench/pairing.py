@@ -40,9 +40,10 @@ def _by_group(stored: Stored) -> dict[str, Rows]:
 def on_common_episodes(stored: Stored) -> tuple[dict[str, Rows], list[str]]:
     """Each agent's rows for the episodes that all have played, and the agents that share none."""
     rows = _by_group(stored)
-    furthest_first = sorted(rows, key=lambda agent: -len(rows[agent]))
-    common, unpaired = set(rows[furthest_first[0]]), []
-    for agent in furthest_first:
+    most_episodes_first = sorted(rows, key=lambda agent: -len(rows[agent]))
+    common = set(rows[most_episodes_first[0]])
+    unpaired = []
+    for agent in most_episodes_first:
         if shared := common & rows[agent].keys():
             common = shared
         else:

@@ -40,7 +40,8 @@ def comparison(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _compared(row: dict[str, Any]) -> dict[str, Any]:
-    agent, episode = row["agent"], row["episode"]
+    agent = row["agent"]
+    episode = row["episode"]
     return {
         "run": episode + 1,
         "agent": agent,

@@ -60,15 +60,22 @@ class Benchmark:
         ]
         # A batch has one growth sequence, and gains nothing where a post-processor takes the time.
         alone = bool(sequences) or self.post_processor != "none"
-        world = self.scenario, self.survey, self.post_processor
         tasks = []
         for each in self.entrants:
             size = batch_size(self.scenario, self.survey) if each.plays_batches and not alone else 1
             missing = tuple(case for case in cases if (each.name, case.episode) not in finished)
-            tasks += [
-                Task(each.name, each.origin, missing[first : first + size], *world)
-                for first in range(0, len(missing), size)
-            ]
+            for first in range(0, len(missing), size):
+                part = missing[first : first + size]
+                tasks.append(
+                    Task(
+                        each.name,
+                        each.origin,
+                        part,
+                        self.scenario,
+                        self.survey,
+                        self.post_processor,
+                    )
+                )
         return sorted(tasks, key=lambda task: task.cases[0].episode)
 
     def settings(self) -> dict[str, Any]:
@@ -95,7 +102,8 @@ def split_agents(text: str) -> list[str]:
 
 def settle(request: Request) -> Benchmark:
     """Check ``request``. An agent that cannot run is an error if named, and else left out."""
-    suite, seeds = suite_named(request.suite), _seeds(request)
+    suite = suite_named(request.suite)
+    seeds = _seeds(request)
     names = suite.agents if request.agents is None else request.agents
     if not names or len(set(names)) < len(names):
         raise InputError("name one or more agents, each once")
@@ -113,15 +121,25 @@ def settle(request: Request) -> Benchmark:
                     f"{BOUND} cannot run: it holds only for random growth without a post-processor"
                 )
             group = group_of(name, env.scenario)
-            entrants += [enter(member, env) for member in (group[1] if group else [name])]
-            groups += [group] if group else []
+            members = group[1] if group else [name]
+            entrants += [enter(member, env) for member in members]
+            if group:
+                groups.append(group)
         except InputError as error:
             if request.agents is not None or (name == names[-1] and not entrants):
                 raise
             left_out.append(str(error))
     _check_groups(groups, entrants)
-    line = request.scenario, request.survey
-    return Benchmark(request.suite, entrants, seeds, *line, post_processor, left_out, dict(groups))
+    return Benchmark(
+        suite=request.suite,
+        entrants=entrants,
+        seeds=seeds,
+        scenario=request.scenario,
+        survey=request.survey,
+        post_processor=post_processor,
+        left_out=left_out,
+        groups=dict(groups),
+    )
 
 
 def _check_groups(groups: Sequence[tuple[str, list[str]]], entrants: Sequence[Entrant]) -> None:

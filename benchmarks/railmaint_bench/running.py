@@ -21,6 +21,8 @@ from railmaint_bench.workers import run_locally
 from railmaint_env import InputError
 from railmaint_env.simulation import usable_cores
 
+_MOST_FILES_NAMED = 5
+
 
 @dataclass(frozen=True)
 class Running:
@@ -52,7 +54,7 @@ class Results:
 
     @property
     def failures(self) -> str:
-        """A word of the episodes that failed, or nothing if none did."""
+        """A sentence on the episodes that failed, or an empty string if none did."""
         failed = [row for row in self.rows if row["error"]]
         if not failed:
             return ""
@@ -84,7 +86,7 @@ def run_benchmark(request: Request, running: Running, display: Display) -> Resul
             raise
         finally:
             if mixed := [each.name for each in benchmark.entrants if _has_changed(each)]:
-                store.distrust(mixed)
+                store.mark_as_changed(mixed)
         results = load_results(folder)
         results.summary["warnings"] += _left_out(benchmark)
         store.publish(results.rows, results.summary, display.page(results.summary, results.rows))
@@ -105,7 +107,8 @@ def _play(benchmark: Benchmark, store: Store, running: Running, display: Display
         finishing = run_locally(tasks, running.jobs or usable_cores())
     else:
         finishing = run_on_dask(tasks, running.scheduler, display.note)
-    done, forecast = len(store.reused), Forecast(tasks)
+    done = len(store.reused)
+    forecast = Forecast(tasks)
     total = len(benchmark.entrants) * len(benchmark.seeds)
     with display.progress(total) as advance, closing(finishing):
         advance(done, None)
@@ -153,15 +156,22 @@ def _opening_notes(benchmark: Benchmark, store: Store) -> list[str]:
             "may draw other episodes from the same seeds; give --fresh to play them all again."
         )
     reused = Counter(row["agent"] for row in store.reused)
-    notes += [
-        f"Reusing {reused[each.name]} episodes of {each.name}, whose known files are unchanged "
-        f"({', '.join(path.name for path in each.origin.files[:5]) or 'none'}"
-        f"{', ...' if len(each.origin.files) > 5 else ''}). "
-        "If it reads any others, name them in its depends_on, or give --fresh."
-        for each in benchmark.entrants
-        if reused[each.name] and not each.origin.is_built_in
-    ]
+    for each in benchmark.entrants:
+        if reused[each.name] and not each.origin.is_built_in:
+            notes.append(_note_on_reuse(each, reused[each.name]))
     return notes
+
+
+def _note_on_reuse(entrant: Entrant, episodes: int) -> str:
+    """Remind the user that only an agent's known files are checked for changes."""
+    names = [path.name for path in entrant.origin.files]
+    if len(names) > _MOST_FILES_NAMED:
+        names = [*names[:_MOST_FILES_NAMED], "..."]
+    return (
+        f"Reusing {episodes} episodes of {entrant.name}, whose known files are unchanged "
+        f"({', '.join(names) or 'none'}). "
+        "If it reads any others, name them in its depends_on, or give --fresh."
+    )
 
 
 def _left_out(benchmark: Benchmark) -> list[str]:

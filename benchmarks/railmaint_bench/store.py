@@ -12,9 +12,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from railmaint_bench.folder import (
+    CHANGED_DURING_RUN,
     FIGURES,
     FORMAT_VERSION,
-    MIXED,
     PAGE,
     ROWS,
     SETTINGS,
@@ -81,23 +81,13 @@ class Store:
                     f"{folder} holds results without their settings; choose another --out"
                 )
         elif fresh:
-            read_settings(folder)  # a folder that is not ours is not ours to empty
+            read_settings(folder)  # raises for a folder that is not ours, before it is emptied
             self._remove([folder / ROWS, *folder.glob("episodes/??????????-*.json")])
             with suppress(OSError):
                 (folder / "episodes").rmdir()
         else:
             _check_same(folder, read_settings(folder), settings, extend)
-            stored, now = read_folder(folder), settings["agent_sha256"]
-            self.changed = [
-                a for a, was in stored.settings["agent_sha256"].items() if was != now[a]
-            ]
-            self.reused = [
-                row for row in stored.rows if not row["error"] and row["agent"] not in self.changed
-            ]
-            if self.reused:
-                self.other_versions = {
-                    name: was for name, was in stored.versions.items() if was != versions.get(name)
-                }
+            self._find_reusable_rows(settings["agent_sha256"], versions)
         if fresh or self.changed:
             self._remove(folder / name for name in (TABLE, SUMMARY, PAGE))
         # The rows go first, so that a kill never leaves an old agent's rows under its new hash.
@@ -106,9 +96,9 @@ class Store:
         self._settings = {**settings, "versions": versions}
         write_atomically(folder / SETTINGS, _json(self._settings))
 
-    def distrust(self, agents: Sequence[str]) -> None:
+    def mark_as_changed(self, agents: Sequence[str]) -> None:
         """Record that these agents changed while they ran, so that their rows are never reused."""
-        hashes = self._settings["agent_sha256"] | dict.fromkeys(agents, MIXED)
+        hashes = self._settings["agent_sha256"] | dict.fromkeys(agents, CHANGED_DURING_RUN)
         write_atomically(self.folder / SETTINGS, _json({**self._settings, "agent_sha256": hashes}))
 
     def save(self, rows: Sequence[Row]) -> None:
@@ -131,6 +121,18 @@ class Store:
         table = csv_text(columns, ([row.get(column, "") for column in columns] for row in rows))
         files = {TABLE: table, SUMMARY: _json(summary), PAGE: page}
         write_all_atomically({self.folder / name: content for name, content in files.items()})
+
+    def _find_reusable_rows(self, agent_hashes: dict[str, str], versions: dict[str, str]) -> None:
+        stored = read_folder(self.folder)
+        for agent, old_hash in stored.settings["agent_sha256"].items():
+            if old_hash != agent_hashes[agent]:
+                self.changed.append(agent)
+        for row in stored.rows:
+            if not row["error"] and row["agent"] not in self.changed:
+                self.reused.append(row)
+        for package, old_version in stored.versions.items():
+            if self.reused and old_version != versions.get(package):
+                self.other_versions[package] = old_version
 
     def _remove(self, paths: Iterable[Path]) -> None:
         for path in paths:

@@ -7,14 +7,21 @@ from railmaint_env import InputError
 from railmaint_env.model import suggest
 
 # The two that are handed the future. They are shown as bounds, and never ranked.
-HINDSIGHT, BOUND = "hindsight", "bound"
+HINDSIGHT = "hindsight"
+BOUND = "bound"
 
 
 @dataclass(frozen=True)
 class Suite:
-    """By default episode i has ``seeds[i]``, and ``sequences[i]`` for its growth if there are any.
+    """A scenario with its episodes and its usual agents.
 
-    Every agent is compared with the ``references``.
+    Attributes:
+        scenario: The name of a built-in scenario.
+        seeds: The seed of each episode.
+        agents: Who plays, unless the user names others.
+        post_processor: What books the track closures.
+        sequences: The fixed growth of each episode. Without any, growth is random.
+        references: The agents with which every other is compared.
     """
 
     scenario: str
@@ -26,27 +33,48 @@ class Suite:
 
 
 _BOUNDS = (HINDSIGHT, BOUND)
-_RIVALS = ("lifecycle", "threshold", "maskable-ppo", "tio-mpc")
-_OTHERS = ("ppo", "a2c", "dqn", "exact-mpc", *APPROACHES, "random", "do-nothing")
-_ON_THE_ROUTE = ("lifecycle", "section-ppo", "campaign", "threshold", "maskable-ppo")
-_TO_EXPECT = ("stock-ppo", "do-nothing")
-_ON_UNSEEN_LINES = (BOUND, *_RIVALS[:3], "section-ppo")
-_ON_THE_CORRIDOR = ("lifecycle", "section-ppo", "hotspot", "threshold", "do-nothing")
-_RUNS = range(1, len(SEQUENCES) + 1)
+_MAIN_AGENTS = ("lifecycle", "threshold", "maskable-ppo", "tio-mpc")
+_OTHER_AGENTS = ("ppo", "a2c", "dqn", "exact-mpc", "nominal-mpc", "cyclic", "current")
+_PAPERS_RUNS = range(1, len(SEQUENCES) + 1)
+# Where the paper's controller does not keep the limit, the tables compare with the best rule.
+_MPC_AND_RULE = ("tio-mpc", "threshold")
 
 SUITES = {
-    "paper": Suite("paper", _RUNS, APPROACHES, "scip", SEQUENCES),
-    "supplementary": Suite("supplementary", _RUNS, ("tio-mpc",), "scip", SEQUENCES),
-    "random": Suite("paper", range(1400), tuple(dict.fromkeys((*_BOUNDS, *_RIVALS, *_OTHERS)))),
-    "lifetime": Suite("lifetime", range(20), _RIVALS),
-    "safe": Suite("safe", range(300), (*_BOUNDS, *_RIVALS)),
-    "network": Suite("network", range(50), (HINDSIGHT, *_RIVALS)),
-    "inspect": Suite("inspect", range(500), (HINDSIGHT, *_RIVALS)),
-    "unseen": Suite("unseen", range(1000), _ON_UNSEEN_LINES, references=("threshold",)),
-    "route": Suite(
-        "route", range(200), _ON_THE_ROUTE + _TO_EXPECT, references=("campaign", "threshold")
+    "paper": Suite("paper", _PAPERS_RUNS, APPROACHES, "scip", SEQUENCES),
+    "supplementary": Suite("supplementary", _PAPERS_RUNS, ("tio-mpc",), "scip", SEQUENCES),
+    "random": Suite(
+        "paper", range(1400), (*_BOUNDS, *_MAIN_AGENTS, *_OTHER_AGENTS, "random", "do-nothing")
     ),
-    "corridor": Suite("corridor", range(200), _ON_THE_CORRIDOR, references=("hotspot",)),
+    "lifetime": Suite("lifetime", range(20), _MAIN_AGENTS),
+    "safe": Suite("safe", range(300), (*_BOUNDS, *_MAIN_AGENTS), references=_MPC_AND_RULE),
+    "network": Suite("network", range(50), (HINDSIGHT, *_MAIN_AGENTS), references=_MPC_AND_RULE),
+    "inspect": Suite("inspect", range(500), (HINDSIGHT, *_MAIN_AGENTS), references=_MPC_AND_RULE),
+    "unseen": Suite(
+        "unseen",
+        range(1000),
+        (BOUND, "lifecycle", "threshold", "maskable-ppo", "section-ppo"),
+        references=("threshold",),
+    ),
+    "route": Suite(
+        "route",
+        range(200),
+        (
+            "lifecycle",
+            "section-ppo",
+            "campaign",
+            "threshold",
+            "maskable-ppo",
+            "stock-ppo",
+            "do-nothing",
+        ),
+        references=("campaign", "threshold"),
+    ),
+    "corridor": Suite(
+        "corridor",
+        range(200),
+        ("lifecycle", "section-ppo", "hotspot", "threshold", "do-nothing"),
+        references=("hotspot",),
+    ),
 }
 
 

@@ -39,13 +39,14 @@ _MEANS = (
     *ROUTE_FIGURES,
     *CORRIDOR_FIGURES,
 )
-# The resolution is that of the differences among the agents within this share of the best.
-_CONTENDING = 0.1
+# An agent whose score is within this share of the best is one of the leaders.
+LEADING_SHARE = 0.1
 
 
 def summarise(stored: Stored) -> dict[str, Any]:
     """The content of ``summary.json``."""
-    settings, suite = stored.settings, SUITES[stored.settings["suite"]]
+    settings = stored.settings
+    suite = SUITES[stored.settings["suite"]]
     rows, unpaired = on_common_episodes(stored)
     standings = {agent: _standing(agent, each) for agent, each in rows.items()}
     for agent in unpaired:
@@ -66,7 +67,7 @@ def summarise(stored: Stored) -> dict[str, Any]:
             for other in (best, *references)
             if other in scores and (compared := _compare(scores.get(agent, {}), scores[other]))
         }
-        standing |= _by_cost(rows[agent], rows.get(suite.references[0], {}))
+        standing |= _compare_costs(rows[agent], rows.get(suite.references[0], {}))
         standing |= _gaps(agent, rows, scores, standings)
 
     summary = {
@@ -76,8 +77,8 @@ def summarise(stored: Stored) -> dict[str, Any]:
         "has_hard_limit": has_hard_limit(scenario),
         "best": best,
         "references": references,
-        "resolution": _resolution(ranked),
-        "agents": sorted(standings.values(), key=_place),
+        "resolution": _margin_of_error(ranked),
+        "agents": sorted(standings.values(), key=_table_order),
     }
     summary["warnings"] = seed_warnings(settings) + folder_warnings(stored, summary)
     if settings["suite"] == "paper" and is_as_built_in(settings):
@@ -92,6 +93,11 @@ def is_as_built_in(settings: dict[str, Any]) -> bool:
     return bool(same_line and settings["scenario"] == scenario.model_dump(mode="json"))
 
 
+def is_leader(standing: Standing, best: Standing) -> bool:
+    """Whether an agent is ranked, with a score within ``LEADING_SHARE`` of the best."""
+    return bool(standing["rank"] and standing["score"] <= (1 + LEADING_SHARE) * best["score"])
+
+
 def _standing(agent: str, rows: Rows) -> Standing:
     episodes = [each for each in rows.values() if not any(row["error"] for row in each)]
     done = [row for each in episodes for row in each]
@@ -101,9 +107,10 @@ def _standing(agent: str, rows: Rows) -> Standing:
 
     over = sum(row.get("violation", 0) > 0 for row in done)
     failed = len(rows) - len(episodes)
+    verdict = "breaks the limit" if over else "keeps the limit"
     standing: Standing = {
         "agent": agent,
-        "standing": "failed" if failed else "breaks the limit" if over else "keeps the limit",
+        "standing": "failed" if failed else verdict,
         "rank": None,
         "tied_with_previous": False,
         "episodes": len(episodes),
@@ -111,7 +118,7 @@ def _standing(agent: str, rows: Rows) -> Standing:
         "errors": sorted({row["error"] for each in rows.values() for row in each} - {""}),
     }
     if done and all("score" in row for row in done):
-        standing |= _mean("score", column("score"))
+        standing |= _mean_with_interval("score", column("score"))
     if not done or agent == BOUND:
         return standing
 
@@ -119,7 +126,7 @@ def _standing(agent: str, rows: Rows) -> Standing:
     for row in done:
         notes.update(row.get("notes", ()))
     standing |= {
-        **_mean("cost", column("objective")),
+        **_mean_with_interval("cost", column("objective")),
         "median_cost": float(np.median(column("objective"))),
         "over_limit": over / len(done),
         "over_limit_interval": group_share_interval((column("violation") > 0).astype(np.float64)),
@@ -130,6 +137,8 @@ def _standing(agent: str, rows: Rows) -> Standing:
         "seconds_per_decision": float(np.median(column("seconds_per_decision"))),
         "notes": dict(notes),
     }
+    if methods := sorted({row["method"] for row in done if "method" in row}):
+        standing["method"] = " and ".join(methods)
     spending = [key for key in (*SPENDING, "inspection_spend") if key in standing]
     if spent := sum(standing[key] for key in spending):
         standing |= {f"{key}_share": standing[key] / spent for key in spending}
@@ -177,7 +186,7 @@ def _rank(standings: dict[str, Standing], scores: dict[str, Values]) -> list[Sta
     return ranked
 
 
-def _place(standing: Standing) -> tuple[int, float]:
+def _table_order(standing: Standing) -> tuple[int, float]:
     """The bounds lead the table, then come the ranked agents, and then the others."""
     if standing["standing"] in ("failed", "unfinished"):
         return 3, standing["failed"]
@@ -186,10 +195,10 @@ def _place(standing: Standing) -> tuple[int, float]:
     return (1, standing["rank"]) if standing["rank"] else (2, standing["over_limit"])
 
 
-def _resolution(ranked: Sequence[Standing]) -> float | None:
-    """The widest half-interval of a contender's difference to the best, over the best's cost.
+def _margin_of_error(ranked: Sequence[Standing]) -> float | None:
+    """Half the widest interval of a leader's difference to the best, divided by the best's cost.
 
-    Without a contender, it is the half-interval of the best score itself.
+    If the best agent leads alone, the interval of its own score is taken.
     """
     if not ranked or ranked[0]["episodes"] < 2 or not ranked[0]["cost"]:
         return None
@@ -197,7 +206,7 @@ def _resolution(ranked: Sequence[Standing]) -> float | None:
     intervals = [
         each["versus"][best["agent"]]["difference_interval"]
         for each in ranked[1:]
-        if each["score"] <= (1 + _CONTENDING) * best["score"]
+        if is_leader(each, best)
     ]
     widest = max(high - low for low, high in intervals or [best["score_interval"]])
     return float(widest / 2 / best["cost"])
@@ -211,7 +220,8 @@ def _compare(ours: Values, theirs: Values) -> dict[str, Any]:
     mine = as_sample(ours, shared)
     other = as_sample(theirs, shared)
     if ours == theirs:  # a group does not differ from itself, however its seeds vary
-        mine = other = mine.mean(axis=1, keepdims=True)
+        mine = mine.mean(axis=1, keepdims=True)
+        other = mine
     compared = {
         "difference": float((mine.mean(axis=-1) - other.mean(axis=-1)).mean()),
         "difference_interval": difference_interval(mine, other),
@@ -222,7 +232,7 @@ def _compare(ours: Values, theirs: Values) -> dict[str, Any]:
     return compared
 
 
-def _by_cost(ours: Rows, reference: Rows) -> dict[str, Any]:
+def _compare_costs(ours: Rows, reference: Rows) -> dict[str, Any]:
     return _compare(values_of(ours, "objective"), values_of(reference, "objective"))
 
 
@@ -237,11 +247,11 @@ def _gaps(
             for episode, each in rows[agent].items()
             if not any(row.get("violation") for row in each)
         }
-        if "ratio" in (compared := _by_cost(kept, rows[HINDSIGHT])):
+        if "ratio" in (compared := _compare_costs(kept, rows[HINDSIGHT])):
             gaps["gap"] = compared["ratio"] - 1
-    # The terms bound the mean alone, so a choice among the episodes would bound nothing.
-    whole = BOUND in scores and not (standings[BOUND]["failed"] or standings[agent]["failed"])
-    if whole and agent != HINDSIGHT:
+    # `bound` holds only for the mean over all episodes, so none may have failed.
+    is_complete = BOUND in scores and not (standings[BOUND]["failed"] or standings[agent]["failed"])
+    if is_complete and agent != HINDSIGHT:
         compared = _compare(scores.get(agent, {}), scores[BOUND])
         if "ratio" in compared:
             interval = compared["ratio_interval"]
@@ -250,5 +260,5 @@ def _gaps(
     return gaps
 
 
-def _mean(key: str, values: Floats) -> dict[str, Any]:
+def _mean_with_interval(key: str, values: Floats) -> dict[str, Any]:
     return {key: float(values.mean()), f"{key}_interval": mean_interval(values)}

@@ -12,7 +12,7 @@ import numpy as np
 from railmaint_bench.batches import run_batch
 from railmaint_bench.episode import agent_seed, run_episode
 from railmaint_bench.interrupts import raise_if_interrupted
-from railmaint_bench.interventions import closures
+from railmaint_bench.interventions import closures, method_of
 from railmaint_bench.origins import Origin
 from railmaint_bench.suites import BOUND
 from railmaint_env import RailSquatEnv, Scenario, Survey, decode_observation
@@ -48,7 +48,7 @@ class Task:
         return {**identity, **results, "error": error}
 
     def failed(self, error: str) -> list[Row]:
-        """The rows of a task that came to nothing."""
+        """A failed row for each of the task's cases."""
         return [self.row(case, error) for case in self.cases]
 
 
@@ -68,7 +68,7 @@ def perform(task: Task) -> list[Row]:
 
 def _row(task: Task, case: Case) -> Row:
     try:
-        results = _bound_term(task, case) if task.agent == BOUND else _played(task, case)
+        results = _bound_term(task, case) if task.agent == BOUND else _play_episode(task, case)
     except (Exception, SystemExit) as error:
         raise_if_interrupted(error)
         return task.row(case, described(error, task.origin.files))
@@ -76,7 +76,7 @@ def _row(task: Task, case: Case) -> Row:
     return task.row(case, **results)
 
 
-def _played(task: Task, case: Case) -> dict[str, Any]:
+def _play_episode(task: Task, case: Case) -> dict[str, Any]:
     episode = run_episode(
         task.origin.load(),
         task.scenario,
@@ -85,7 +85,8 @@ def _played(task: Task, case: Case) -> dict[str, Any]:
         growth=case.growth,
         post_processor=task.post_processor,
     )
-    return {**episode.totals(), "notes": episode.notes, "closures": closures(episode)}
+    details = {"notes": episode.notes, "closures": closures(episode)}
+    return episode.totals() | method_of(episode) | details
 
 
 def _bound_term(task: Task, case: Case) -> dict[str, Any]:
@@ -101,12 +102,12 @@ def _bound_term(task: Task, case: Case) -> dict[str, Any]:
 
 
 def _batched_rows(task: Task) -> list[Row]:
-    """The rows from one batch, or none if its last episode goes otherwise when played alone."""
+    """The rows from one batch, or none if its last episode scores differently when played alone."""
     seeds = [case.seed for case in task.cases]
     try:
         player = task.origin.load()(task.scenario, agent_seed(seeds[0]))
         totals = run_batch(player, task.scenario, task.survey, seeds)
-        alone = _played(task, task.cases[-1])
+        alone = _play_episode(task, task.cases[-1])
     except (Exception, SystemExit) as error:
         raise_if_interrupted(error)
         return []
@@ -114,7 +115,8 @@ def _batched_rows(task: Task) -> list[Row]:
         return []
     if getattr(player, "notes", None):  # a batch cannot say which episode a note belongs to
         return [_row(task, case) for case in task.cases]
+    method = {"method": alone["method"]} if "method" in alone else {}
     return [
-        task.row(case, **each, notes={}, closures=[])
+        task.row(case, **each, **method, notes={}, closures=[])
         for case, each in zip(task.cases, totals, strict=True)
     ]

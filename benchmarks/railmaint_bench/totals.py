@@ -26,8 +26,9 @@ _LARGEST = ("violation", "longest_mm")
 
 
 def month_figures(info: Mapping[str, Any], scenario: Scenario) -> Figures:
-    """One number of each kind for each row of ``info``, be the rows months or lines."""
-    ground, replaced = info["applied"] == GRIND, info["applied"] == REPLACE
+    """One number of each kind for each row of ``info``, whether its rows are months or lines."""
+    ground = info["applied"] == GRIND
+    replaced = info["applied"] == REPLACE
     figures = {
         "objective": info["objective"],
         "violation": info["violation"],
@@ -43,7 +44,8 @@ def month_figures(info: Mapping[str, Any], scenario: Scenario) -> Figures:
     if not has_route_costs(scenario):
         return figures
     grinding_price, replacement_price = section_prices(scenario)
-    campaigns, restricted = ground.any(axis=-1).astype(np.int64), info["restricted"].sum(axis=-1)
+    campaigns = ground.any(axis=-1).astype(np.int64)
+    restricted = info["restricted"].sum(axis=-1)
     hire = scenario.campaigns.cost if scenario.campaigns.enabled else 0.0
     figures |= {
         "repairs": info["repairs"],

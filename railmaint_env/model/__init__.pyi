@@ -7,7 +7,6 @@ from .errors import (
 )
 from .jobs import (
     ROUNDING as ROUNDING,
-    Job as Job,
     JobRules as JobRules,
     full_grinding_price_per_km as full_grinding_price_per_km,
     grinding_nights as grinding_nights,
@@ -28,7 +27,6 @@ from .laws import (
     OFFSET as OFFSET,
     REPLACE as REPLACE,
     SLOPE as SLOPE,
-    Effect as Effect,
     advance as advance,
     advanced as advanced,
     effect_of as effect_of,

@@ -8,3 +8,6 @@ GREEN = "#009E73"
 PURPLE = "#CC79A7"
 GREY = "#777777"
 BLACK = "#000000"
+
+# For several series in one picture, in this order.
+SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE)

@@ -67,7 +67,8 @@ def bench(
         str,
         typer.Argument(
             help="corridor, route, random, unseen, safe, network, inspect, lifetime, paper "
-            "or supplementary."
+            "or supplementary. The suite random is the paper's line under random growth, and has "
+            "nothing to do with the agent random."
         ),
     ],
     agents: Annotated[

@@ -40,10 +40,12 @@ def curves(
     for entry in runs:
         name, equals, pattern = entry.partition("=")
         if not equals or Path(entry).exists():
-            name = pattern = entry
+            name = entry
+            pattern = entry
         if name in methods:
             raise InputError(f"{name} is named twice")
-        seeds = methods[name] = [read_curve(path) for path in _curve_files(pattern)]
+        seeds = [read_curve(path) for path in _curve_files(pattern)]
+        methods[name] = seeds
         rule_costs = [each[-1]["rule_cost"] for each in seeds if each[-1]["rule_cost"]]
         if rule_costs and max(rule_costs) > 1.0001 * min(rule_costs):
             raise InputError(f"{pattern} has runs on different scenarios; narrow the pattern")

@@ -11,11 +11,11 @@ from railmaint_env import InputError, Scenario
 from railmaint_env.simulation import SECTION_KM
 
 
-def _own(help: str, metavar: str | None = None) -> Any:
+def _line_flag(help: str, metavar: str | None = None) -> Any:
     return typer.Option(help=help, metavar=metavar, rich_help_panel="Your line")
 
 
-def _month(help: str, metavar: str = "FILE") -> Any:
+def _file_flag(help: str, metavar: str = "FILE") -> Any:
     return typer.Option(help=help, metavar=metavar, rich_help_panel="Past work and access")
 
 
@@ -23,37 +23,43 @@ def _month(help: str, metavar: str = "FILE") -> Any:
 class FileFlags:
     """What ``plan`` knows beside the survey and the scenario."""
 
-    history: Annotated[Path | None, _month("Past work: date,work,start_km,end_km.")] = None
+    history: Annotated[Path | None, _file_flag("Past work: date,work,start_km,end_km.")] = None
     surveyed: Annotated[
-        list[str] | None, _month("The survey's date; once for each survey.", "YYYY-MM-DD")
+        list[str] | None, _file_flag("The survey's date; once for each survey.", "YYYY-MM-DD")
     ] = None
-    windows: Annotated[Path | None, _month("The closures on offer: start,end.")] = None
-    no_grind: Annotated[Path | None, _month("Never ground: start_km,end_km,reason.")] = None
-    timetable: Annotated[Path | None, _month("A weekly table of trains; see timetable.")] = None
+    windows: Annotated[Path | None, _file_flag("The closures on offer: start,end.")] = None
+    no_grind: Annotated[Path | None, _file_flag("Never ground: start_km,end_km,reason.")] = None
+    timetable: Annotated[Path | None, _file_flag("A weekly table of trains; see timetable.")] = None
 
 
 @dataclass(frozen=True)
 class LineFlags:
     """The values of a scenario that a planner changes most often."""
 
-    line_name: Annotated[str | None, _own("For the order's heading.", "NAME")] = None
-    track: Annotated[str | None, _own("For the heading; --where picks its rows.", "NAME")] = None
-    start_km: Annotated[float | None, _own("Where the first section starts.")] = None
-    end_km: Annotated[float | None, _own("Where the last section ends.")] = None
-    section_km: Annotated[float, _own("Length of a section.")] = SECTION_KM
-    sections: Annotated[int | None, _own("Number of sections, instead.")] = None
-    grindings_used: Annotated[str | None, _own("One number, or one a section.", "7,8,7")] = None
-    squat_limit_mm: Annotated[str | None, _own("Limit on a single squat, or none.", "MM")] = None
-    grinding_kmh: Annotated[float | None, _own("The machine's working speed.")] = None
-    max_slots: Annotated[int | None, _own("Closures in the month.")] = None
-    repairs_per_month: Annotated[int | None, _own("What the crew can do.")] = None
-    repair_cost: Annotated[float | None, _own("Of one weld or plug.")] = None
-    grinding_cost: Annotated[float | None, _own("Of one section.")] = None
-    replacement_cost: Annotated[float | None, _own("Of one section.")] = None
-    grinding_cost_km: Annotated[float | None, _own("Of one kilometre, instead.")] = None
-    replacement_cost_km: Annotated[float | None, _own("Of one kilometre, instead.")] = None
-    currency: Annotated[str | None, _own("What the prices are in.", "NAME")] = None
-    budget: Annotated[float | None, _own("For the order's month and the 11 after it.")] = None
+    line_name: Annotated[str | None, _line_flag("For the order's heading.", "NAME")] = None
+    track: Annotated[str | None, _line_flag("For the heading; --where picks its rows.", "NAME")] = (
+        None
+    )
+    start_km: Annotated[float | None, _line_flag("Where the first section starts.")] = None
+    end_km: Annotated[float | None, _line_flag("Where the last section ends.")] = None
+    section_km: Annotated[float, _line_flag("Length of a section.")] = SECTION_KM
+    sections: Annotated[int | None, _line_flag("Number of sections, instead.")] = None
+    grindings_used: Annotated[str | None, _line_flag("One number, or one a section.", "7,8,7")] = (
+        None
+    )
+    squat_limit_mm: Annotated[str | None, _line_flag("Limit on a single squat, or none.", "MM")] = (
+        None
+    )
+    grinding_kmh: Annotated[float | None, _line_flag("The machine's working speed.")] = None
+    max_slots: Annotated[int | None, _line_flag("Closures in the month.")] = None
+    repairs_per_month: Annotated[int | None, _line_flag("What the crew can do.")] = None
+    repair_cost: Annotated[float | None, _line_flag("Of one weld or plug.")] = None
+    grinding_cost: Annotated[float | None, _line_flag("Of one section.")] = None
+    replacement_cost: Annotated[float | None, _line_flag("Of one section.")] = None
+    grinding_cost_km: Annotated[float | None, _line_flag("Of one kilometre, instead.")] = None
+    replacement_cost_km: Annotated[float | None, _line_flag("Of one kilometre, instead.")] = None
+    currency: Annotated[str | None, _line_flag("What the prices are in.", "NAME")] = None
+    budget: Annotated[float | None, _line_flag("For the order's month and the 11 after it.")] = None
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         """``scenario`` with the values that were given."""

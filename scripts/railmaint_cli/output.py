@@ -62,7 +62,8 @@ def print_table(table: TextTable) -> None:
 def progress_bar(description: str, total: int) -> Iterator["Advance"]:
     """A bar on standard error with the time left, or a line now and then if that is a file."""
     console = Console(stderr=True)
-    bar, left = Progress.get_default_columns()[:2], TextColumn("{task.fields[left]}")
+    bar = Progress.get_default_columns()[:2]
+    left = TextColumn("{task.fields[left]}")
     columns = (*bar, MofNCompleteColumn(), TimeElapsedColumn(), left)
     with Progress(*columns, console=console, redirect_stdout=False) as progress:
         task = progress.add_task(description, total=total, left="")
@@ -77,14 +78,17 @@ class Advance:
     """Moves a progress bar. The time left follows from the pace so far, unless it is given."""
 
     def __init__(self, progress: Progress, total: int) -> None:
-        self._progress, self._total = progress, total
+        self._progress = progress
+        self._total = total
         self._logged = monotonic()
         self._first: tuple[float, int] | None = None
 
     def __call__(self, done: int, seconds_left: float | None = None) -> None:
-        now, task = monotonic(), self._progress.tasks[0]
+        now = monotonic()
+        task = self._progress.tasks[0]
         # From the first call on, since resumed work and compilation say nothing about the pace.
-        since, start = self._first = self._first or (now, done)
+        self._first = self._first or (now, done)
+        since, start = self._first
         if seconds_left is None and done > start:
             seconds_left = (now - since) * (self._total - done) / (done - start)
         left = ""

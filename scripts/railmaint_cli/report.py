@@ -35,7 +35,11 @@ def report(
     ] = None,
     markup: Annotated[
         Markup | None,
-        typer.Option("--format", help="Print only the leaderboard, for a paper, and no page."),
+        typer.Option(
+            "--format",
+            metavar="markdown|latex",
+            help="Print only the leaderboard, for a paper, and no page.",
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:

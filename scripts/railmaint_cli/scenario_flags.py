@@ -58,10 +58,12 @@ class ScenarioFlags:
                 )
             table, dot, name = key.strip().partition(".")
             value = parse_value(text)
-            known = changes.get(table)
-            changes[table] = (
-                {**(known if isinstance(known, dict) else {}), name: value} if dot else value
-            )
+            if not dot:
+                changes[table] = value
+            elif isinstance(changes.get(table), dict):
+                changes[table][name] = value
+            else:
+                changes[table] = {name: value}
         scenario = load_scenario(base)
         for source in self.scenario or ():
             scenario = load_scenario(source, scenario)
@@ -95,7 +97,7 @@ def chosen_line(
 
 
 def note_slow_solver(post_processor: str, survey: Survey, scenario: Scenario | None = None) -> None:
-    """Say so before SCIP takes minutes over a long line, be it surveyed or drawn."""
+    """Say so before SCIP takes minutes over a long line, whether it is surveyed or drawn."""
     squats = len(survey)
     if scenario and scenario.drawn_lines.enabled:
         new = scenario.horizon_months * scenario.new_squats.per_month

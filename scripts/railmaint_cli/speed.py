@@ -26,6 +26,6 @@ def speed(
         figures = measure_all(rounds, advance)
     if as_json:
         rows = [{**asdict(each), "met": each.met} for each in figures]
-        print_json({"machine": machine(), "figures": rows})
+        print_json({"machine": machine(), "rounds": rounds, "figures": rows})
     else:
-        print_table(speed_table(figures))
+        print_table(speed_table(figures, machine()))

@@ -21,7 +21,9 @@ def stages(first: str) -> Iterator[Progress]:
 
 class _Display:
     def __init__(self, shown: ExitStack) -> None:
-        self._shown, self._stage, self._started = shown, "", 0.0
+        self._shown = shown
+        self._stage = ""
+        self._started = 0.0
         self._advance: Advance | None = None
         self._total = 0
 
@@ -31,7 +33,9 @@ class _Display:
                 self._advance(self._total)  # a total may have been an upper limit
             self._shown.close()
             self._shown.enter_context(spinner(stage))
-            self._stage, self._started, self._advance = stage, monotonic(), None
+            self._stage = stage
+            self._started = monotonic()
+            self._advance = None
         is_long = monotonic() - self._started >= _SECONDS_WITHOUT_BAR
         if total and is_long and self._advance is None:
             self._shown.close()

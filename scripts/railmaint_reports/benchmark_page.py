@@ -10,16 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from railmaint_bench.suites import HINDSIGHT
-from railmaint_bench.summary import Standing
+from railmaint_bench.summary import LEADING_SHARE, Standing, is_leader
 from railmaint_bench.tasks import Row
 from railmaint_env.rendering import palette
 from railmaint_reports.leaderboard import benchmark_tables
 from railmaint_reports.page import Gallery, Picture, new_axes, picture, render_page
 
-_COLOURS = (palette.BLUE, palette.VERMILION, palette.GREEN, palette.ORANGE, palette.PURPLE)
 _MARKERS = "osD^v<>"
 _MAX_NAME = 18
-_LEADING = 0.1
 _FAR_APART = 5
 
 
@@ -42,14 +40,16 @@ def _risk_gallery(summary: dict[str, Any]) -> Gallery:
     # An agent looks the same in every picture.
     styles = {
         each["agent"]: (palette.BLACK if each["agent"] == HINDSIGHT else colour, marker)
-        for each, colour, marker in zip(agents, cycle(_COLOURS), cycle(_MARKERS), strict=False)
+        for each, colour, marker in zip(
+            agents, cycle(palette.SERIES), cycle(_MARKERS), strict=False
+        )
     }
     leaders = _leaders(agents)
     views = {"All agents": agents}
     note = "Lower left is better. Bars are 95% intervals of each mean, not of paired differences."
     if 1 < len(leaders) < len(agents):
         views = {"The leaders": leaders, **views}
-        note += f" The leaders score within {_LEADING:.0%} of the best, or come second."
+        note += f" The leaders score within {LEADING_SHARE:.0%} of the best, or come second."
     risk = "over_limit", "Episodes over the limit (%)", 100
     if scenario["speed_restrictions"]["enabled"]:
         risk = "restricted_section_months", "Section-months under a speed restriction", 1
@@ -65,11 +65,7 @@ def _risk_gallery(summary: dict[str, Any]) -> Gallery:
 
 def _leaders(agents: Sequence[Standing]) -> list[Standing]:
     ranked = [each for each in agents if each["rank"]]
-    return [
-        each
-        for each in ranked
-        if each["rank"] <= 2 or each["score"] <= (1 + _LEADING) * ranked[0]["score"]
-    ]
+    return [each for each in ranked if each["rank"] <= 2 or is_leader(each, ranked[0])]
 
 
 def _cost_against(

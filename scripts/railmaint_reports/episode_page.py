@@ -8,12 +8,14 @@ from railmaint_reports.episode_tables import episode_tables, verdict
 from railmaint_reports.page import Block, Gallery, render_page
 from railmaint_reports.pictures import clusters_picture, condition_picture, slots_picture
 
-_MAX_SECTIONS, _MAX_MONTHS = 50, 24
+_MAX_SECTIONS = 50
+_MAX_MONTHS = 24
 
 
 def episode_page(episode: Episode, title: str) -> str:
     """The condition of each section, the tables, and each month's slots and clusters."""
-    scenario, work = episode.scenario, episode.work
+    scenario = episode.scenario
+    work = episode.work
     blocks: list[Block] = [_condition(episode), *episode_tables(episode)]
     if work:
         pictures = []

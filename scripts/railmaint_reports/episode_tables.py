@@ -9,9 +9,8 @@ from railmaint_bench.episode import Episode
 from railmaint_bench.interventions import closures, interventions
 from railmaint_env import Scenario
 from railmaint_env.model import GRIND, REPLACE, has_hard_limit, has_route_costs, jobs_of
+from railmaint_env.readers import DAYS
 from railmaint_reports.tables import TextTable
-
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def episode_tables(episode: Episode) -> list[TextTable]:
@@ -21,14 +20,16 @@ def episode_tables(episode: Episode) -> list[TextTable]:
     if episode.work:
         tables.append(closures_table(closures(episode)))
     if has_route_costs(episode.scenario):
-        tables += [] if has_jobs else [_sections_table(episode)]
+        if not has_jobs:
+            tables.append(_sections_table(episode))
         tables.append(_cost_table(episode))
     return tables
 
 
 def verdict(episode: Episode) -> str:
     """The episode in a few sentences."""
-    totals, scenario = episode.totals(), episode.scenario
+    totals = episode.totals()
+    scenario = episode.scenario
     counts = {"grindings": totals["grindings"], "replacements": totals["replacements"]}
     if scenario.spot_repair.enabled:
         counts["spot repairs"] = totals["repairs"]
@@ -42,6 +43,7 @@ def verdict(episode: Episode) -> str:
             f"Cost {totals['objective']:,.0f} over {len(episode.months)} months ({work}).",
             _on_the_limits(totals, scenario),
             f"The longest squat reached {totals['longest_mm']:.0f} mm.",
+            *([f"The agent planned by {episode.method}."] if episode.method else []),
             *(f"In {months} of the months: {note}." for note, months in episode.notes.items()),
         ]
     )
@@ -73,7 +75,8 @@ def _sections_table(episode: Episode) -> TextTable:
 
 
 def _cost_table(episode: Episode) -> TextTable:
-    totals, scenario = episode.totals(), episode.scenario
+    totals = episode.totals()
+    scenario = episode.scenario
     parts = {
         "grinding, with campaigns": totals["grinding_spend"],
         "spot repairs": totals["repair_spend"],
@@ -121,7 +124,8 @@ def closures_table(records: Sequence[dict[str, Any]], title: str = "Track closur
     """``closures`` for reading: a row for each slot, or for a month that booked none."""
     rows = []
     for each in records:
-        month, untreated = str(each["month"]), f"{each['untreated']} of {each['squats']}"
+        month = str(each["month"])
+        untreated = f"{each['untreated']} of {each['squats']}"
         outcome = [untreated, f"{each['disruption_cost']:.1f}", each["solver_status"]]
         first, *later = [_slot_cells(slot) for slot in each["slots"]] or [["no slot", "", ""]]
         rows.append([month, *first, *outcome])
@@ -137,4 +141,4 @@ def _slot_cells(slot: dict[str, Any]) -> list[str]:
 
 def _clock(hour: float) -> str:
     day, minute = divmod(round(hour * 60), 24 * 60)
-    return f"{_WEEKDAYS[day % 7]} {day + 1}, {minute // 60:02}:{minute % 60:02}"
+    return f"{DAYS[day % 7][:3].title()} {day + 1}, {minute // 60:02}:{minute % 60:02}"

@@ -21,7 +21,8 @@ def fit_png(fit: GrowthFit) -> bytes:
     left, right = figure.subplots(1, 2)
     _draw_pairs(left, fit)
     _draw_law(right, fit)
-    figure.savefig(content := io.BytesIO(), format="png")
+    content = io.BytesIO()
+    figure.savefig(content, format="png")
     return content.getvalue()
 
 

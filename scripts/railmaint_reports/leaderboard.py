@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from railmaint_bench.suites import BOUND, HINDSIGHT
-from railmaint_bench.summary import Standing, is_as_built_in
+from railmaint_bench.summary import Standing, is_as_built_in, is_leader
 from railmaint_bench.tasks import Row
 from railmaint_reports.episode_tables import closures_table
 from railmaint_reports.paper_tables import comparison_tables
@@ -15,6 +15,8 @@ from railmaint_reports.tables import TextTable
 Columns = dict[str, list[str]]
 
 _NOTHING = "–"
+# A reference fails its suite if it passes a hard limit in more than this share of the episodes.
+_FAILING_SHARE = 0.5
 _UNRANKED = {
     "breaks the limit": "no score",
     "lower bound": "bound",
@@ -33,8 +35,8 @@ _BOUND_NOTES = {
 
 def benchmark_tables(summary: dict[str, Any], rows: Sequence[Row]) -> list[TextTable]:
     """All tables of a benchmark, the leaderboard first."""
-    tables = [_leaderboard(summary), _comparisons(summary), _members(summary)]
-    tables += [_details(summary), _route(summary)]
+    makers = (_leaderboard, _comparisons, _members, _details, _spending)
+    tables = [make(summary) for make in makers]
     tables = [table for table in tables if table.rows]
     tables += comparison_tables(summary.get("table_1", ()))
     if summary["settings"]["suite"] == "supplementary" and rows[0].get("closures"):
@@ -46,10 +48,11 @@ def benchmark_tables(summary: dict[str, Any], rows: Sequence[Row]) -> list[TextT
 def headline_table(summary: dict[str, Any]) -> TextTable:
     """The one table that stands for a suite in the manual."""
     columns = _ranking(summary)
-    for other in summary["references"]:
+    for other in _sound_references(summary):
         compared = [each.get("versus", {}).get(other, {}) for each in summary["agents"]]
         columns[f"× {other}"] = _cells(compared, "ratio", ".3f")
-    return _table(_title(summary), columns | _gaps(summary), _resolution(summary))
+    notes = filter(None, [_margin_of_error(summary), *_notes_on_agents(summary)])
+    return _table(_title(summary), columns | _gaps(summary), " ".join(notes))
 
 
 def paper_table(summary: dict[str, Any]) -> TextTable:
@@ -67,7 +70,7 @@ def _leaderboard(summary: dict[str, Any]) -> TextTable:
     ]
     if any(each["tied_with_previous"] for each in agents):
         notes.append("A paired test cannot separate an agent marked = from the one above it.")
-    notes += [_resolution(summary), *_training_seed_notes(agents)]
+    notes += [_margin_of_error(summary), *_notes_on_agents(summary), *_training_seed_notes(agents)]
     if not is_as_built_in(summary["settings"]):
         notes.append(
             "The scenario or the line is not the suite's own, so do not compare these scores "
@@ -138,17 +141,48 @@ def _gaps(summary: dict[str, Any]) -> Columns:
     return {f"gap to {HINDSIGHT}": _cells(agents, "gap", ".1%")}
 
 
-def _resolution(summary: dict[str, Any]) -> str:
+def _margin_of_error(summary: dict[str, Any]) -> str:
     if summary["resolution"] is None:
         return ""
     share = summary["resolution"]
-    return f"Among the leaders, the table resolves differences of {share:.2%} of the cost."
+    best = next(each for each in summary["agents"] if each["agent"] == summary["best"])
+    if any(is_leader(each, best) for each in summary["agents"] if each is not best):
+        return (
+            "Among the leaders, the margin of error of a paired difference is at most "
+            f"{share:.2%} of the best agent's cost."
+        )
+    return f"The margin of error of the best score is {share:.2%} of that agent's cost."
+
+
+def _failing_references(summary: dict[str, Any]) -> list[str]:
+    """The references whose scores are mostly penalties, so that a ratio to them means nothing."""
+    return [
+        each["agent"]
+        for each in summary["agents"]
+        if each["agent"] in summary["references"] and each.get("over_limit", 0) > _FAILING_SHARE
+    ]
+
+
+def _sound_references(summary: dict[str, Any]) -> list[str]:
+    failing = _failing_references(summary)
+    return [agent for agent in summary["references"] if agent not in failing]
+
+
+def _notes_on_agents(summary: dict[str, Any]) -> list[str]:
+    agents = summary["agents"]
+    notes = [f"{each['agent']} planned by {each['method']}." for each in agents if "method" in each]
+    for agent in _failing_references(summary):
+        if agent != summary["best"]:
+            notes.append(f"{agent} passes a limit in most episodes, so no ratio to it is shown.")
+    if summary["settings"]["suite"] == "random" and "random" in summary["settings"]["agents"]:
+        notes.append("The suite random has random growth; the agent random takes random actions.")
+    return notes
 
 
 def _comparisons(summary: dict[str, Any]) -> TextTable:
     pairs = [
         {"against": other, "agent": each["agent"], **each["versus"][other]}
-        for other in dict.fromkeys((summary["best"], *summary["references"]))
+        for other in dict.fromkeys((summary["best"], *_sound_references(summary)))
         for each in summary["agents"]
         if other in each.get("versus", ()) and other != each["agent"]
     ]
@@ -200,7 +234,7 @@ def _details(summary: dict[str, Any]) -> TextTable:
     return _table("Work and wear", columns, "\n".join(notes))
 
 
-def _route(summary: dict[str, Any]) -> TextTable:
+def _spending(summary: dict[str, Any]) -> TextTable:
     agents = [each for each in summary["agents"] if "repairs" in each]
     columns = {
         "agent": [each["agent"] for each in agents],

@@ -18,7 +18,6 @@ from railmaint_solvers.agents.rl.curves import Curve, first_past_the_rule
 # Each method's name, with a curve for each training seed.
 Methods = Mapping[str, Sequence[Curve]]
 
-_COLOURS = (palette.BLUE, palette.VERMILION, palette.GREEN, palette.ORANGE, palette.PURPLE)
 _AXES = {"steps": ("Steps (millions)", 1e-6), "minutes": ("Minutes of one core", 1.0)}
 # The first checkpoints can cost many times the last, and would flatten all that follows.
 _HEADROOM = 1.12
@@ -39,7 +38,7 @@ def learning_curves(methods: Methods) -> Figure:
     )
     rule_costs = {point["rule_cost"] for point in points} - {None}
     for column, key in zip(grid.T, across, strict=True):
-        for (name, curves), colour in zip(methods.items(), cycle(_COLOURS)):
+        for (name, curves), colour in zip(methods.items(), cycle(palette.SERIES)):
             label = f"{name} ({len(curves)} seed{'s' * (len(curves) > 1)})"
             _draw(column[0], curves, key, "penalised_cost", colour, label)
             if breaches:

@@ -49,7 +49,8 @@ def condition_picture(episode: Episode, section: int) -> Picture:
     scenario = episode.scenario
     title = section_title(scenario, section)
     figure, axes = new_axes(3.0 if has_route_costs(scenario) else 2.6, title)
-    mean_mm, applied = episode.mean_mm[:, section], episode.series("applied")[:, section]
+    mean_mm = episode.mean_mm[:, section]
+    applied = episode.series("applied")[:, section]
     months = np.arange(1, len(mean_mm) + 1)
     axes.plot(months, mean_mm, color=palette.BLUE, label="mean")
     top_mm = 1.25 * max(1.0, mean_mm.max(), *_draw_limits(axes, episode, section))
@@ -120,7 +121,8 @@ def slots_picture(scenario: Scenario, work: WorkPlan, title: str) -> Picture:
     axes.stairs(cost, days, color=palette.GREY, label="cost of closing")
     _shade(axes, [(1 + s.start_hour / 24, 1 + s.end_hour / 24) for s in work.slots], "slot")
     if work.slots:
-        first, last = work.slots[0].start_hour // 24, work.slots[-1].end_hour // 24
+        first = work.slots[0].start_hour // 24
+        last = work.slots[-1].end_hour // 24
         axes.set_xlim(max(first, 1), min(last + 3, days[-1]))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="Day of the month (ticks at midnight)", ylabel="Disruption (per hour)")
@@ -132,7 +134,8 @@ def clusters_picture(scenario: Scenario, work: WorkPlan, title: str) -> Picture:
     """The clusters over the squats of the ordered sections."""
     figure, axes = new_axes(2.6, title)
     _shade(axes, work.stretches_km, "cluster")
-    ordered, left = work.ordered, work.untreated
+    ordered = work.ordered
+    left = work.untreated
     axes.plot(ordered.position_km, ordered.length_mm, ".", ms=3, color=palette.BLUE, label="squat")
     axes.plot(left.position_km, left.length_mm, "x", color=palette.VERMILION, label="untreated")
     axes.set(xlabel="Position (km)", ylabel="Squat length (mm)", ylim=(0, None))

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from railmaint_bench.speed.measurements import machine
 from railmaint_bench.speed.timing import Figure
 from railmaint_reports.tables import TextTable
 
 
-def speed_table(figures: Sequence[Figure]) -> TextTable:
+def speed_table(figures: Sequence[Figure], machine: str) -> TextTable:
     """Each figure beside its target."""
     rows = [
         [
@@ -19,7 +18,7 @@ def speed_table(figures: Sequence[Figure]) -> TextTable:
         ]
         for each in figures
     ]
-    return TextTable("Speed", ["what", "measured", "unit", "target", ""], rows, f"On {machine()}.")
+    return TextTable("Speed", ["what", "measured", "unit", "target", ""], rows, f"On {machine}.")
 
 
 def _target(figure: Figure) -> str:

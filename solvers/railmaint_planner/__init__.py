@@ -1,4 +1,10 @@
-"""A real line: this month's work order, its history, its traffic and its growth law."""
+"""Plans the work on a real line, from its surveys.
+
+``planning`` passes the data through five folders in turn. ``inputs`` reads the user's files, and
+``condition`` works out the line as it is now. ``decisions`` chooses the month's work, ``forecast``
+plays the months after it, and ``order`` turns the result into plain data. ``gtfs`` and ``fitting``
+stand apart: they count a timetable's trains, and fit the growth law to surveys.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,10 @@
-"""The decisions: agents, slots, clusters and the loop between them."""
+"""The decisions: which sections to treat, when to close the track, and which stretches to grind.
+
+Each month an agent in ``agents`` gets a ``Situation`` and returns an action for each section.
+``work`` then books the track closures (slots) and picks the stretches (clusters) for the sections
+to be ground. ``mpc`` is the paper's controller for any asset, which three of the agents use.
+``bounds`` says how well any agent could do.
+"""
 
 from railmaint_env.model import SolverError
 from railmaint_solvers.agent import Agent, Situation, Situations

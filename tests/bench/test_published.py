@@ -1,11 +1,12 @@
 """The manual's tables are those of the stored summaries, and the code still gives those."""
 
-import json
 import runpy
 from pathlib import Path
 
+import gymnasium as gym
 import pytest
 
+from railmaint_bench import benchmark
 from railmaint_bench.request import Request, settle
 from railmaint_bench.running import load_results
 from railmaint_bench.suites import SUITES
@@ -14,9 +15,7 @@ from railmaint_env import InputError, load_scenario
 from railmaint_env.simulation import lay_out
 
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "publish_benchmarks.py"))
-SUMMARIES = {
-    path.stem: json.loads(path.read_text()) for path in sorted(SCRIPT["PUBLISHED"].glob("*.json"))
-}
+SUMMARIES = {suite: SCRIPT["stored"](suite) for suite in sorted(SUITES)}
 REMEDY = "publish the suite again, with scripts/publish_benchmarks.py"
 
 
@@ -26,16 +25,21 @@ def test_each_table_is_what_its_summary_gives(page):
     assert text == SCRIPT["rewritten"](text), REMEDY
 
 
-def test_the_readmes_gaps_and_median_are_those_of_the_summaries():
-    def standing(suite, agent):
-        return next(each for each in SUMMARIES[suite]["agents"] if each["agent"] == agent)
+@pytest.mark.parametrize("env_id", ["RailSquatSafe-v0", "RailSquatRoute-v0"])
+def test_a_return_that_is_worked_out_from_a_summary_is_the_envs_own(env_id, tmp_path):
+    suite = SCRIPT["ENVS"][env_id][0]
+    (standing,) = benchmark(suite, "do-nothing", episodes=1, out=tmp_path)["agents"]
+    env = gym.make(env_id)
+    env.reset(seed=0)
+    months = range(env.unwrapped.scenario.horizon_months)
+    total = sum(env.step([0] * len(env.action_space))[1] for _ in months)
+    assert SCRIPT["mean_return"](standing, suite) == pytest.approx(total)
 
-    text = " ".join(SCRIPT["PAGES"][0].read_text(encoding="utf-8").split())
-    for suite in "random", "unseen":
-        planner = standing(suite, "lifecycle")
-        low, high = planner["bound_gap_interval"]
-        assert f"{planner['bound_gap']:.1%} [{low:.1%}, {high:.1%}]" in text
-    assert f"median cost of {standing('paper', 'tio-mpc')['median_cost']:,.0f} " in text
+
+def test_every_env_has_a_row_and_doing_nothing_still_gives_its_stored_return():
+    assert set(SCRIPT["ENVS"]) == {name for name in gym.registry if name.startswith("RailSquat")}
+    expected = SCRIPT["stored"]("idle")["RailSquat-v0"]
+    assert SCRIPT["idle_return"]("RailSquat-v0") == pytest.approx(expected)
 
 
 def test_every_suite_has_one_table_and_a_changed_figure_is_put_right():

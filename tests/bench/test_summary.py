@@ -8,7 +8,7 @@ from railmaint_bench.intervals import mean_interval, ratio_interval, share_inter
 from railmaint_bench.summary import summarise
 from railmaint_env import load_scenario
 from railmaint_reports.benchmark_page import benchmark_page
-from railmaint_reports.leaderboard import benchmark_tables
+from railmaint_reports.leaderboard import benchmark_tables, headline_table
 
 PENALTY = 4 * 21_000
 # Each episode's cost, or its cost and its section-months over the limit, or its error.
@@ -94,11 +94,10 @@ def test_neighbours_are_tied_exactly_when_the_paired_t_test_cannot_separate_them
     assert benchmark_tables(summary, rows)[0].rows[1][0] == ("=2" if tied else "2")
 
 
-def test_the_resolution_is_that_of_the_leaders():
+def test_the_margin_of_error_is_that_of_the_leaders():
     results = {"a": [100, 100, 100], "b": [101, 102, 103], "far": [1000, 5000, 9000]}
-    summary, rows = summary_of(results)
+    summary, _ = summary_of(results)
     assert summary["resolution"] == pytest.approx(4.3027 / np.sqrt(3) / 100, rel=1e-4)
-    assert "differences of 2.48% of the cost" in benchmark_tables(summary, rows)[0].note
     alone = summary_of({"b": results["b"], "far": results["far"]})[0]
     assert alone["resolution"] == pytest.approx(4.3027 / np.sqrt(3) / 102, rel=1e-4)
 
@@ -185,3 +184,22 @@ def test_the_paired_table_sets_each_agent_against_the_best_and_the_reference():
 def test_one_breach_in_thousands_of_episodes_is_not_shown_as_none():
     leaderboard = benchmark_tables(*summary_of({"a": [(1, 1)] + [1] * 4999}))[0]
     assert leaderboard.rows[0][leaderboard.header.index("over the limit")].startswith("0.02%")
+
+
+def test_the_note_says_which_margin_of_error_it_gives():
+    close = benchmark_tables(*summary_of({"a": [99, 100, 101], "b": [100, 102, 104]}))[0]
+    assert "margin of error of a paired difference is at most 2.48%" in close.note
+    far = benchmark_tables(*summary_of({"a": [99, 100, 101], "b": [200, 202, 204]}))[0]
+    assert "margin of error of the best score is 2.48%" in far.note
+
+
+@pytest.mark.parametrize(("breaches", "shown"), [(1, ["tio-mpc", "threshold"]), (2, ["threshold"])])
+def test_no_ratio_is_shown_to_a_reference_that_fails_the_suite(breaches, shown):
+    mpc = [(30, 1)] * breaches + [30] * (3 - breaches)
+    results = {"a": [10, 10, 10], "threshold": [20, 20, 20], "tio-mpc": mpc}
+    summary, rows = summary_of(results, "safe", suite="safe")
+    table = headline_table(summary)
+    assert [name[2:] for name in table.header if name.startswith("×")] == shown
+    assert ("no ratio to it is shown" in table.note) == ("tio-mpc" not in shown)
+    assert {row[0] for row in benchmark_tables(summary, rows)[1].rows} == {"a", *shown}
+    assert "tio-mpc" in summary["agents"][0]["versus"]  # the JSON keeps what it always had

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -365,3 +366,18 @@ def test_the_route_shows_repairs_restrictions_and_spending(railmaint):
     assert "on restrictions" in done.out
     for agent in json.loads(Path("out/summary.json").read_text())["agents"]:
         assert sum(agent[key] for key in agent if key.endswith("_share")) == pytest.approx(1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("suite", "scenario", "method"),
+    [("random", "paper", "rollouts"), ("route", "route", "decomposition")],
+)
+def test_a_run_and_a_benchmark_say_which_method_lifecycle_used(railmaint, suite, scenario, method):
+    short = ("--set", "horizon_months=2", "--post-processor", "none")
+    run = ("run", "--agent", "lifecycle", "--scenario", scenario, *short)
+    assert f"The agent planned by {method}." in railmaint(*run).out
+    assert railmaint(*run, "--json").json["method"] == method
+    agents = ("--agents", "lifecycle,threshold", "--episodes", 2, "--jobs", 1)
+    out = railmaint("bench", suite, *agents, *short).out
+    assert re.findall(r"(\S+) planned by (\w+)", out) == [("lifecycle", method)]

@@ -27,6 +27,12 @@ _COPIES = 1024
 _CORRIDOR_COPIES = 64
 # Whole episodes, of five years or of ten.
 _STEPS_A_COPY = 120
+# The table's names for the speeds of the vector envs, which the README quotes.
+ONE_THREAD = {
+    "RailSquat-v0": "RailSquat-v0 under threshold, vector, one thread",
+    "RailSquatRoute-v0": "RailSquatRoute-v0 under campaign, vector, one thread",
+    "RailSquatCorridor-v0": "RailSquatCorridor-v0 under hotspot, vector, one thread",
+}
 _FIRST_STEP = (
     "import os, gymnasium, railmaint_env; env = gymnasium.make('RailSquat-v0'); "
     "env.reset(seed=0); env.step([0] * 5); os._exit(0)"  # tearing down is no part of starting
@@ -54,13 +60,13 @@ def stepping(rounds: int) -> list[Figure]:
 
     longer = rate["single"] / rate["network"]
     figures = [
-        Figure("CartPole-v1 through gym.make", rate["cartpole"], "steps/s"),
-        *against_cartpole("single env through gym.make", "single", 1),
-        Figure("  a step of the 250 km line against it", longer, "×", at_most=12),
-        *against_cartpole("route's vector env, one thread", "route", 1.5),
-        *against_cartpole("corridor's vector env, one thread", "corridor", 0.5),
-        *against_cartpole("vector env, one thread", "one thread", None),
-        *against_cartpole("vector env, all threads", "all threads", 7),
+        Figure("CartPole-v1 under random actions, gym.make", rate["cartpole"], "steps/s"),
+        *against_cartpole("RailSquat-v0 under threshold, gym.make", "single", 1),
+        Figure("  time of a RailSquatNetwork-v0 step", longer, "×", at_most=12),
+        *against_cartpole(ONE_THREAD["RailSquatRoute-v0"], "route", 1.5),
+        *against_cartpole(ONE_THREAD["RailSquatCorridor-v0"], "corridor", 0.5),
+        *against_cartpole(ONE_THREAD["RailSquat-v0"], "one thread", None),
+        *against_cartpole("RailSquat-v0 under threshold, vector, all threads", "all threads", 7),
     ]
     if peak := peak_megabytes(run_vector_env):
         figures.append(Figure("  peak memory", peak, "MB", at_most=500))
@@ -77,7 +83,9 @@ def starting(rounds: int) -> list[Figure]:
     (cached,) = median_seconds(rounds, lambda: in_fresh_process(_FIRST_STEP))
     (compiling,) = median_seconds(math.ceil(rounds / 4), uncached)
     return [
-        Figure("start Python, import, make and first step", cached, "s", at_most=1.5),
+        Figure(
+            "start Python, import, make and first step of RailSquat-v0", cached, "s", at_most=1.5
+        ),
         Figure("  the first time, compiling", compiling, "s", at_most=5),
     ]
 

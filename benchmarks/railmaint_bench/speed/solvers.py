@@ -60,14 +60,16 @@ def slots(rounds: int) -> list[Figure]:
     """The two slot solvers, on the work of one to five sections."""
     problems = [SlotProblem.of(Scenario(), hours) for hours in _WORK_HOURS]
     solvers = exact_slots.solve.__wrapped__, scip_slots.solve.__wrapped__
-    return _race("slots", rounds, problems, SlotProblem.cost, *solvers)[:2]
+    return _compare_with_scip("slots", rounds, problems, SlotProblem.cost, *solvers)[:2]
 
 
 def clusters(rounds: int) -> list[Figure]:
     """The two cluster solvers, on all 454 squats and the same hours."""
     problems = [_whole_line("paper", hours) for hours in _WORK_HOURS]
     solvers = exact_clusters.solve, scip_clusters.solve
-    return _race("clusters", math.ceil(rounds / 4), problems, ClusterProblem.value, *solvers)
+    return _compare_with_scip(
+        "clusters", math.ceil(rounds / 4), problems, ClusterProblem.value, *solvers
+    )
 
 
 def episode(rounds: int) -> list[Figure]:
@@ -104,7 +106,7 @@ def _whole_line(name: str, hours: float) -> ClusterProblem:
     return ClusterProblem(survey, line.start_km, line.end_km, hours, scenario.machine)
 
 
-def _race(
+def _compare_with_scip(
     what: str,
     rounds: int,
     problems: Sequence[Any],
@@ -120,13 +122,19 @@ def _race(
     indices = range(len(problems))
     seconds = median_seconds(rounds, *(partial(job, i, s) for s in (exact, scip) for i in indices))
     for index, problem in enumerate(problems):
-        ours, reference = answers[index, exact], answers[index, scip]
+        ours = answers[index, exact]
+        reference = answers[index, scip]
         difference = abs(objective(problem, ours) - objective(problem, reference))
         if reference.status != "optimal" or difference > 1e-6:
             raise SolverError(f"the {what} solvers disagree: {ours} against {reference}")
-    quick, slow = np.reshape(seconds, (2, -1))
+    exact_seconds, scip_seconds = np.reshape(seconds, (2, -1))
     return [
-        Figure(f"exact {what}, mean of five problems", 1e3 * float(quick.mean()), "ms"),
-        Figure("  faster than SCIP, same objective", float(slow.sum() / quick.sum()), "×", 20),
-        Figure("  SCIP's slowest proof", float(slow.max()), "s", at_most=10),
+        Figure(f"exact {what}, mean of five problems", 1e3 * float(exact_seconds.mean()), "ms"),
+        Figure(
+            "  faster than SCIP, same objective",
+            float(scip_seconds.sum() / exact_seconds.sum()),
+            "×",
+            20,
+        ),
+        Figure("  SCIP's slowest proof", float(scip_seconds.max()), "s", at_most=10),
     ]

@@ -42,7 +42,7 @@ class Steps:
 
 
 def median_seconds(rounds: int, *jobs: Callable[[], object]) -> list[float]:
-    """Each job's median time, after one run to warm up. They take turns, so all meet any lull."""
+    """Each job's median time, after a warm-up. They take turns, so a busy spell hits all alike."""
 
     def timed(job: Callable[[], object]) -> float:
         if isinstance(job, Steps):

@@ -9,12 +9,17 @@ from railmaint_env.simulation import SECTION_KM
 
 @dataclass(frozen=True, kw_only=True)
 class PlanOptions:
-    """What most plans leave as it is.
+    """The options of ``plan`` that most plans leave at their defaults.
 
-    ``post_processor`` is by default "joint", or "exact" where ``order.repairs_first`` is false.
-    ``section_km`` holds where the scenario does not give the sections. ``progress`` is called with
-    the stage of the work, its steps done, and their total, or 0 if that is not known. ``warnings``
-    are the caller's own, for the order to carry after those that concern safety.
+    Attributes:
+        agent: What chooses the stretches to grind or replace: a name as for ``make_agent``.
+        post_processor: What books the nights. By default "joint", or "exact" where
+            ``order.repairs_first`` is false.
+        section_km: The length of a section, where the scenario does not give the sections.
+        survey_format: How to read the surveys, where that cannot be inferred.
+        progress: Called with the stage of the work, its steps done, and their total, or 0 if that
+            is not known.
+        warnings: The caller's own warnings. The order lists them after those that concern safety.
     """
 
     agent: str = "lifecycle"

@@ -31,10 +31,55 @@ FORMAT_VERSION = 3
 
 @dataclass(frozen=True, kw_only=True)
 class WorkOrder:
-    """What to do on a territory in one month. docs/orders.md describes each field.
+    """What to do on a territory in one month.
 
-    ``survey`` has the squats at the start of the month, and is the one field not in the JSON.
-    There and in ``scenario``, several tracks lie end to end, as their ``offset_km`` says.
+    Each field but ``survey`` is also a key of ``order.json``. The manual's page on work orders
+    describes the entries of each list.
+
+    Attributes:
+        month: The month of the order, as YYYY-MM.
+        line: The line's name, if it has one.
+        track: The track's name, if it has one.
+        surveyed: The date of the newest survey, or None if that is not known.
+        agent: What chose the jobs.
+        warnings: What the reader must check. Those that concern safety come first.
+        limit_mm: The limit on a single squat, or None if it is lifted.
+        urgent: The squats that are over the limit now.
+        repairs: The crew's welds and plugs.
+        restrictions: The speed restrictions to impose.
+        slots: The track closures for grinding.
+        currency: What the prices are in, if that was given.
+        costs: The parts of ``total_cost``, by name.
+        total_cost: This month's spending.
+        disruption_cost: The cost of the closures to traffic, which is not spending.
+        outcome: Why the booking of closures ended.
+        solver_status: Whether that booking was proved optimal.
+        gap: How far from optimal it may be, as a share, or None if that is not known.
+        programme: The work and spending of this month and the next eleven, with ranges.
+        year: The same for all twelve months together.
+        futures: How many futures were sampled for the programme.
+        budget: The budget and its effect, or None if there is none.
+        sections: Each section's condition, action and outlook.
+        untreated: The squats that are left, longest first.
+        assumptions: Each value that was assumed, in words.
+        scenario: The scenario that was planned with. Several tracks lie end to end in it.
+        skipped_rows: How many bad rows of the surveys were left out.
+        notation: How the survey writes its positions.
+        survey: The squats at the start of the month, with the tracks end to end.
+        tracks: Each track's extent, and the ``offset_km`` at which it lies in ``scenario``.
+        jobs: The stretches to grind or replace.
+        hot_spots: The stretches without a job in which several squats are coming due.
+        inspections: The stretches to inspect on foot.
+        fast_places: The stretches where squats grow faster than the scenario says.
+        missed: The known squats that the newest survey missed.
+        removed: The squats that past work took out of the plan.
+        squats: Every known squat, on its own track.
+        wear: The grindings that each stretch of rail has had.
+        zones: The zones that are never ground.
+        windows: The closures that were on offer.
+        unread_columns: The survey's columns that were not read.
+        fixes: The work that the user forced or forbade.
+        fix_cost: What those fixes cost against the free plan, or None without any.
     """
 
     month: str
@@ -82,7 +127,11 @@ class WorkOrder:
     fix_cost: FixCost | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``railmaint plan --json`` prints."""
+        """Turn the order into plain data.
+
+        Returns:
+            What ``railmaint plan --json`` prints.
+        """
         values = {key: as_plain(value) for key, value in vars(self).items() if key != "survey"}
         return {"format_version": FORMAT_VERSION, **values}
 

@@ -57,6 +57,8 @@ class DecompositionPlanner:
         planned: After ``act``, each section's next treatment and the months until it.
     """
 
+    method = "decomposition"
+
     def __init__(self, scenario: Scenario, seed: int, access: Access | None = None) -> None:
         self._scenario = scenario
         self._access = access or Access()

@@ -44,6 +44,17 @@ class SharedPolicy(BatchAgent):
         """
 
     def act_batch(self, situations: Situations, /) -> Ints:
+        """Choose for many lines at once, with one call of ``act_sections``.
+
+        Args:
+            situations: What is known of each line.
+
+        Returns:
+            A row of actions for each line.
+
+        Raises:
+            InputError: If ``act_sections`` does not give one action for each section.
+        """
         actions = np.asarray(self.act_sections(section_observations(situations)))
         wanted = situations.grindings_used
         if actions.size != wanted.size:

@@ -29,6 +29,8 @@ class Lifecycle:
     scenario's ``planner`` table has its settings.
     """
 
+    method = "rollouts"
+
     def __init__(self, scenario: Scenario, seed: int) -> None:
         _check_sample(scenario)
         self._scenario, self._seed = scenario, seed
