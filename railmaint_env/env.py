@@ -23,7 +23,7 @@ from railmaint_env.simulation.post_processing import PostProcessor, Work
 from railmaint_env.specs import HasWritableSpec
 
 if TYPE_CHECKING:
-    from railmaint_env.rendering.picture import Window
+    from railmaint_env.rendering.picture import PictureWindow
 
 # Any number will do: it keeps a branch's random stream apart from that of an episode.
 _BRANCH_STREAM = 0xB7A
@@ -94,7 +94,7 @@ class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
         self._action_shape = (self._batch.sections,)
         self._has_optional_info = self.scenario.growth.per_section or self._batch.extras is not None
         self._frame: Frame | None = None
-        self._window: Window | None = None
+        self._window: PictureWindow | None = None
 
     @property
     def scenario(self) -> Scenario:
@@ -269,11 +269,11 @@ class RailSquatEnv(HasWritableSpec, gym.Env[Observation, ArrayLike]):
             raise gym.error.ResetNeeded("call reset() before render()")
         if self.render_mode == "ansi":
             return as_text(self._frame)
-        from railmaint_env.rendering.picture import Window, as_pixels
+        from railmaint_env.rendering.picture import PictureWindow, as_pixels
 
         if self.render_mode == "rgb_array":
             return as_pixels(self._frame)
-        self._window = self._window or Window()
+        self._window = self._window or PictureWindow()
         self._window.show(self._frame, seconds=1 / self.metadata["render_fps"])
         return None
 

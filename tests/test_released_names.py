@@ -1,7 +1,11 @@
-"""Every name, argument, flag and entry point of a release is still there."""
+"""Every name, argument, flag and entry point of a release is still there.
+
+Run as a script, this prints those of today, for a new tests/stored/names-N.json.
+"""
 
 import inspect
 import json
+import re
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -76,3 +80,32 @@ def test_a_stored_spec_still_makes_its_env(spec):
     stored = gym.envs.registration.EnvSpec.from_json(json.dumps(spec))
     for make in gym.make, gym.make_vec:
         assert make(stored).unwrapped.scenario == make(spec["id"]).unwrapped.scenario
+
+
+def members(thing):
+    """The public attributes that railmaint's own classes give a class."""
+    bases = [each for each in getattr(thing, "__mro__", ()) if "railmaint" in each.__module__]
+    names = {name for base in bases for name in vars(base)}
+    return sorted(name for name in names if not name.startswith(("_", "model_")))
+
+
+def todays_release():
+    reference = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
+    names = {}
+    for module in map(import_module, re.findall(r"<!-- api: (\S+) -->", reference)):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            record = {"members": members(thing), "parameters": parameters(thing)}
+            names[f"{module.__name__}:{name}"] = record
+    groups = ("railmaint.agents", "railmaint.slot_solvers", "railmaint.cluster_solvers")
+    ids = [name for name in gym.registry if name.startswith("RailSquat")]
+    return {
+        "names": names,
+        "flags": {command: flags(command) for command in typer.main.get_command(app).commands},
+        "plugins": {group: sorted(entry_points(group=group).names) for group in groups},
+        "specs": [json.loads(gym.spec(name).to_json()) for name in ids],
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(todays_release(), separators=(",", ":")))

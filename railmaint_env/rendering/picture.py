@@ -94,7 +94,7 @@ def as_pixels(frame: Frame) -> NDArray[np.uint8]:
     return np.frombuffer(pixels, np.uint8).reshape(height, width, 4)[..., :3].copy()
 
 
-class Window:
+class PictureWindow:
     """The picture in a window. Where there is no screen, it is drawn but not shown."""
 
     def __init__(self) -> None:

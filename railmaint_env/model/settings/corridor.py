@@ -28,21 +28,32 @@ class Jobs(SettingsTable):
 
     enabled: StrictBool = setting(False, "Price everything by the kilometre, the job or the squat.")
     night_hours: Positive = setting(4.0, "The grinder's working time in one night.")
-    night_cost: NonNegative = setting(1200.0, "One night of the grinder, or any part of one.")
-    max_nights: OrNone[Count] = setting(4, "Nights a month. It replaces campaigns.max_sections.")
-    grinding_job_cost: NonNegative = setting(0.0, "Each grinding job, on top of its time.")
-    renewal_job_cost: NonNegative = setting(2000.0, "Each job of new rail, on top of its length.")
+    night_cost: NonNegative = setting(
+        1200.0, "Price of one night of the grinder, or of any part of one."
+    )
+    max_nights: OrNone[Count] = setting(
+        4, "The most nights of grinding in a month. It replaces campaigns.max_sections."
+    )
+    grinding_job_cost: NonNegative = setting(
+        0.0, "Fixed price of each grinding job, on top of its time."
+    )
+    renewal_job_cost: NonNegative = setting(
+        2000.0, "Fixed price of each job of new rail, on top of its length."
+    )
     max_renewal_km: OrNone[NonNegative] = setting(5.0, "The most new rail in a month.")
     roughness_cost_per_mm: NonNegative = setting(
         0.01,
-        "A month of each millimetre of each squat. It replaces the sum of the sections' means.",
+        "Monthly cost of each millimetre of squat. It replaces the sum of the sections' means.",
     )
     restriction_cost_per_km: NonNegative = setting(
-        1200.0, "A month of a speed restriction. It replaces speed_restrictions.cost_per_month."
+        1200.0,
+        "Monthly cost of a restricted kilometre. It replaces speed_restrictions.cost_per_month.",
     )
-    restriction_margin_km: Positive = setting(0.25, "How far it reaches to each side of a squat.")
+    restriction_margin_km: Positive = setting(
+        0.25, "How far a restriction reaches to each side of a squat."
+    )
     track_starts_km: tuple[Number, ...] = setting(
-        (), "Where the line is several tracks laid end to end: where each but the first starts."
+        (), "For several tracks laid end to end: where each one after the first starts."
     )
 
     @model_validator(mode="after")
@@ -60,18 +71,26 @@ class DrawnByKm(SettingsTable):
     """
 
     enabled: StrictBool = setting(False, "Let hot spots and new squats ignore the boundaries.")
-    hot_spots_per_km: NonNegative = setting(0.4, "Their mean number. They lie at random.")
+    hot_spots_per_km: NonNegative = setting(
+        0.4, "Mean number of hot spots in a kilometre. They lie at random."
+    )
     median_squats: Positive = setting(20.0, "Median of a hot spot's lognormal number of squats.")
-    squats_log_sd: Factor = setting(0.8, "Standard deviation of that number's logarithm.")
+    squats_log_sd: Factor = setting(
+        0.8, "Standard deviation of the logarithm of a hot spot's number of squats."
+    )
     max_squats: PositiveCount = setting(150, "The most squats in a hot spot at the start.")
     hot_spot_sd_km: tuple[NonNegative, NonNegative] = setting(
         (0.1, 0.5), "Standard deviation of the positions in a hot spot."
     )
-    scattered_share: Share = setting(0.1, "New squats that lie anywhere, and not near an old one.")
+    scattered_share: Share = setting(
+        0.1, "Share of the new squats that lie anywhere, and not near an old one."
+    )
     stretch_km: tuple[Positive, Positive] = setting(
         (1.0, 6.0), "Length of a stretch with one wear, one growth factor, or one hidden growth."
     )
-    step_km: Positive = setting(0.5, "Those lengths are rounded to a multiple of this.", ge=0.001)
+    step_km: Positive = setting(
+        0.5, "The stretches' lengths are rounded to a multiple of this.", ge=0.001
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -86,34 +105,37 @@ class HiddenGrowth(SettingsTable):
 
     enabled: StrictBool = setting(False, "Draw the true factors anew in each episode.")
     log_sd: NonNegative = setting(
-        0.3, "Standard deviation of the logarithm of their ratio, whose mean is 1.", le=2
+        0.3, "Standard deviation of log(true factor ÷ known factor). The ratio's mean is 1.", le=2
     )
 
 
 class Estimate(SettingsTable):
     """Surveys add up to one estimate of each squat's length, and of each section's growth."""
 
-    enabled: StrictBool = setting(False, "Keep it. Otherwise a survey replaces the one before.")
+    enabled: StrictBool = setting(
+        False, "Add the surveys up. Otherwise each survey replaces the one before."
+    )
     learns_growth: StrictBool = setting(True, "Correct the growth factors from the readings.")
     own_growth_sd: Factor = setting(
-        0.15, "Allows for a squat that outgrows its neighbours: a share of each month's growth."
+        0.15,
+        "How far a squat's growth may differ from its neighbours', as a share of that growth.",
     )
     crew_margin_sd: NonNegative = setting(
-        0.0, "The crew adds so many standard deviations to a length.", le=2
+        0.0, "The crew adds this many standard deviations to an estimated length.", le=2
     )
 
 
 class FootInspection(SettingsTable):
     """Action 3 inspects a section on foot, which shows all its squats exactly."""
 
-    enabled: StrictBool = setting(False, "Offer that action.")
-    cost_per_km: NonNegative = setting(50.0, "Its price.")
+    enabled: StrictBool = setting(False, "Offer the action to inspect.")
+    cost_per_km: NonNegative = setting(50.0, "Price of inspecting one kilometre.")
 
 
 class SquatValue(SettingsTable):
     """The last month also pays for the work that the squats have stored up since the first."""
 
-    enabled: StrictBool = setting(False, "Count that work, squat by squat.")
+    enabled: StrictBool = setting(False, "Charge for the work that the remaining squats will need.")
     cell_km: Positive = setting(
         0.5, "The squats in a cell of this length would share a grinding.", ge=0.001
     )

@@ -6,7 +6,7 @@ from railmaint_env.model.settings.table import OrNone, PositiveCount, SettingsTa
 
 
 class Planner(SettingsTable):
-    """The life-cycle planner."""
+    """The agent lifecycle. Only its rollouts read risk and futures."""
 
     risk: Share = setting(
         0.001, "Accepted chance that a section passes a limit in any one month.", gt=0, lt=1
@@ -15,4 +15,6 @@ class Planner(SettingsTable):
     renewal_payback_months: OrNone[PositiveCount] = setting(
         None, "With jobs and a crew: new rail must save its price in repairs within this time."
     )
-    futures: PositiveCount = setting(192, "Sampled five-year futures that tell it of new squats.")
+    futures: PositiveCount = setting(
+        192, "Five-year futures that are sampled to learn the new squats' rate and lengths."
+    )

@@ -21,8 +21,10 @@ _SUNDAY = (1.0, *[0.0] * 6, 1.0, *[10.0] * 12, *[3.0] * 4)
 class Slots(SettingsTable):
     """When the track may be closed (Tables 5 and 6)."""
 
-    max_slots: PositiveCount = setting(2, "Slots in a month.")
-    cost_per_slot: NonNegative = setting(10.0, "Setting one up: the paper's λ_sl c_sl.")
+    max_slots: PositiveCount = setting(2, "The most slots in a month.")
+    cost_per_slot: NonNegative = setting(
+        10.0, "Cost of setting up one slot: the paper's λ_sl c_sl."
+    )
     setup_hours: NonNegative = setting(1.0, "Part of a slot in which no work is done.")
     min_hours: Positive = setting(5.0, "Shortest slot, in quarter hours.", multiple_of=0.25)
     hours_per_section: Positive = setting(2.5, "First estimate of the work on one section.")
@@ -34,7 +36,8 @@ class Slots(SettingsTable):
     )
     month_days: PositiveCount = setting(28, "Days in a month, which starts on a Monday.")
     hourly_cost: tuple[Day, Day, Day, Day, Day, Day, Day] = setting(
-        (*[_WORKDAY] * 5, _SATURDAY, _SUNDAY), "Of closing the track: Monday to Sunday, by hour."
+        (*[_WORKDAY] * 5, _SATURDAY, _SUNDAY),
+        "Cost of closing the track in each hour, from Monday to Sunday.",
     )
 
     @model_validator(mode="after")
@@ -49,13 +52,15 @@ class Machine(SettingsTable):
 
     grinding_kmh: Positive = setting(2.2, "Speed while grinding.")
     driving_kmh: Positive = setting(80.0, "Speed between clusters.")
-    switch_on_hours: NonNegative = setting(0.25, "Before each cluster.")
-    switch_off_hours: NonNegative = setting(0.25, "After each cluster.")
-    max_clusters: PositiveCount = setting(3, "Clusters in a slot.")
+    switch_on_hours: NonNegative = setting(0.25, "Time to get ready before each cluster.")
+    switch_off_hours: NonNegative = setting(0.25, "Time to pack up after each cluster.")
+    max_clusters: PositiveCount = setting(3, "The most clusters in a slot.")
     min_cluster_km: Positive = setting(1.0, "Shortest cluster.")
     max_cluster_km: Positive = setting(25.0, "Longest cluster.")
     margin_km: NonNegative = setting(0.0, "How far a cluster runs past its first and last squat.")
-    cluster_penalty_mm: NonNegative = setting(1.0, "Squat length that a cluster must be worth.")
+    cluster_penalty_mm: NonNegative = setting(
+        1.0, "The least total squat length for which a further cluster pays."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

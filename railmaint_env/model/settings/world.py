@@ -33,7 +33,7 @@ class Line(SettingsTable):
     end_km: Number = setting(25.0, "Chainage where the line ends.")
     sections: PositiveCount = setting(5, "Number of sections, of equal length.")
     boundaries_km: tuple[Number, ...] = setting(
-        (), "In place of those three: the start, each boundary between sections, and the end."
+        (), "The start, each boundary and the end. It replaces start_km, end_km and sections."
     )
     grindings_used: OneOrEach[Count] = setting(
         (7, 8, 7, 7, 8), "Grindings since the last replacement: one number, or one each."
@@ -84,17 +84,20 @@ class Growth(SettingsTable):
     Rows are fast, average and slow growth; columns are light, medium and severe squats.
     """
 
-    probabilities: Three[Share] = setting((0.3, 0.4, 0.3), "Of a fast, average and slow month.")
+    probabilities: Three[Share] = setting(
+        (0.3, 0.4, 0.3), "Probabilities of a fast, an average and a slow month."
+    )
     per_section: StrictBool = setting(False, "Draw each section's growth apart from the others'.")
     breaks_mm: tuple[Positive, Positive] = setting(
         (30.0, 50.0), "Light is below the first; severe is above the second."
     )
     slope: Three[Three[Slope]] = setting(
-        ((1.016, 1.1029, 1.0), (1.0017, 1.0699, 1.0008), (0.9915, 1.016, 0.9949)), "The slopes."
+        ((1.016, 1.1029, 1.0), (1.0017, 1.0699, 1.0008), (0.9915, 1.016, 0.9949)),
+        "The slope for each kind of month and squat.",
     )
     offset_mm: Three[Three[Number]] = setting(
         ((1.2809, -1.6725, 4.5), (0.9959, -1.2165, 2.6694), (0.681, -0.0801, 1.0127)),
-        "The offsets.",
+        "The offset for each kind of month and squat.",
     )
 
     @model_validator(mode="after")
@@ -109,8 +112,12 @@ class Growth(SettingsTable):
 class Grinding(SettingsTable):
     """A squat's length after grinding: slope × (length − depth), at least 0 (Table 3)."""
 
-    depth_mm: Three[NonNegative] = setting((16.0, 16.0, 16.0), "In a fast, average and slow month.")
-    slope: Three[Slope] = setting((1.0028, 1.0009, 0.9985), "In a fast, average and slow month.")
+    depth_mm: Three[NonNegative] = setting(
+        (16.0, 16.0, 16.0), "Length that a grinding takes off, in a fast, average and slow month."
+    )
+    slope: Three[Slope] = setting(
+        (1.0028, 1.0009, 0.9985), "The slope in a fast, average and slow month."
+    )
     max_grindings: Count = setting(10, "Grindings that a rail can take before replacement.")
 
 
@@ -118,15 +125,19 @@ class NewSquats(SettingsTable):
     """The squats that appear each month (Appendix A), from truncated normal distributions."""
 
     per_month: NonNegative = setting(3.0, "Mean number on the whole line.")
-    per_month_sd: NonNegative = setting(1.0, "Its standard deviation. For none, make both 0.")
+    per_month_sd: NonNegative = setting(
+        1.0, "Standard deviation of that number. For no new squats, set both to 0."
+    )
     placement: Literal["normal", "uniform", "density"] = setting(
         "normal", "How they spread: around one place, evenly, or where the line's squats are."
     )
     position_km: Number = setting(12.5, "Mean position, for normal placement.")
-    position_sd_km: NonNegative = setting(4.0, "Its standard deviation.")
-    near_km: NonNegative = setting(0.1, "For density placement: how far from a squat, at most.")
-    length_mm: Positive = setting(15.0, "Mean length.")
-    length_sd_mm: NonNegative = setting(5.0, "Its standard deviation.")
+    position_sd_km: NonNegative = setting(4.0, "Standard deviation of that position.")
+    near_km: NonNegative = setting(
+        0.1, "For density placement: the greatest distance from an old squat."
+    )
+    length_mm: Positive = setting(15.0, "Mean length of a new squat.")
+    length_sd_mm: NonNegative = setting(5.0, "Standard deviation of that length.")
     max_length_mm: Positive = setting(30.0, "A new squat is shorter than this.")
 
     @model_validator(mode="after")
@@ -148,20 +159,30 @@ class Limits(SettingsTable):
     range_mm: Positive = setting(70.0, "A violation is reported as a share of this.")
     severe_mm: Positive = setting(50.0, "Longer squats are counted as severe.")
     grindings_per_month: OrNone[Count] = setting(None, "Sections that can be ground in a month.")
-    replacements_per_month: OrNone[Count] = setting(None, "Sections that can be replaced in one.")
+    replacements_per_month: OrNone[Count] = setting(
+        None, "Sections that can be replaced in a month."
+    )
 
 
 class Costs(SettingsTable):
     """The objective (13), in which a month of 1 mm of one section's mean costs 1."""
 
-    per_grinding: NonNegative = setting(700.0, "Grinding one section: the paper's λμγ₁.")
-    per_replacement: Positive = setting(21_000.0, "Replacing one section: the paper's λμγ₂.")
-    per_grinding_km: OrNone[NonNegative] = setting(None, "In place of per_grinding: by the km.")
-    per_replacement_km: OrNone[Positive] = setting(None, "In place of per_replacement: by the km.")
-    per_disruption: NonNegative = setting(0.0, "One unit of a post-processor's disruption cost.")
+    per_grinding: NonNegative = setting(700.0, "Price of grinding one section: the paper's λμγ₁.")
+    per_replacement: Positive = setting(
+        21_000.0, "Price of replacing one section: the paper's λμγ₂."
+    )
+    per_grinding_km: OrNone[NonNegative] = setting(
+        None, "Price of grinding one kilometre. It replaces per_grinding."
+    )
+    per_replacement_km: OrNone[Positive] = setting(
+        None, "Price of one kilometre of new rail. It replaces per_replacement."
+    )
+    per_disruption: NonNegative = setting(
+        0.0, "Price of one unit of a post-processor's disruption."
+    )
     currency: Name = setting("", "What all prices are in, for the work order.")
     penalty_replacements: Number = setting(
-        1.5, "The reward's penalty for a section over the limit for a month.", gt=1
+        1.5, "The reward's penalty for a section-month over a hard limit, in replacements.", gt=1
     )
     reward_scale: Positive = setting(1e-4, "The reward is minus this × (objective + penalty).")
 
@@ -173,7 +194,7 @@ class Inspection(SettingsTable):
     noise_mm: NonNegative = setting(0.0, "Standard deviation of a measured length.")
     miss_probability: Share = setting(0.0, "Chance that a survey misses a squat.", lt=1)
     detection_mm: NonNegative = setting(
-        0.0, "It also misses a squat with the chance exp(−length ÷ this). 0 turns that off."
+        0.0, "A survey also misses a squat with the chance exp(−length ÷ this). 0 turns that off."
     )
 
     @property
