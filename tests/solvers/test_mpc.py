@@ -177,6 +177,13 @@ def test_identification_recovers_a_known_law():
     assert model.grinding_depth_mm == pytest.approx([16] * 3, abs=0.5)
 
 
+def test_an_offer_of_inspections_does_not_change_the_identified_model():
+    offered = load_scenario({"foot_inspection": {"enabled": True}})
+    assert identify_prediction_model(offered).prediction == (
+        identify_prediction_model(Scenario()).prediction
+    )
+
+
 def test_the_identified_model_predicts_far_better_than_the_published_one():
     env = RailSquatEnv()
     env.reset(seed=99)
