@@ -16,10 +16,16 @@ from railmaint_env.model import GRIND, Bools, Floats, Ints, Observation, action_
 
 @dataclass(frozen=True)
 class Situation:
-    """What an infrastructure manager knows at the start of a month, the first being 0.
+    """What an infrastructure manager knows at the start of a month.
 
-    Where surveys add up to an estimate, ``length_sd_mm`` has the standard deviation of each length
-    in the ``survey``.
+    Attributes:
+        scenario: The env's scenario.
+        month: The month, counted from 0.
+        survey: The squats as they are known.
+        grindings_used: How often each section's rail has been ground.
+        observation: The env's observation of this month.
+        length_sd_mm: The standard deviation of each length in ``survey``, where surveys add up to
+            an estimate. Otherwise None.
     """
 
     scenario: Scenario
@@ -31,7 +37,15 @@ class Situation:
 
     @classmethod
     def of(cls, env: gym.Env[Any, Any], observation: Observation) -> Self:
-        """The situation of ``env``, whose latest observation is given."""
+        """Read the situation from an env.
+
+        Args:
+            env: One of railmaint's envs, wrapped or not.
+            observation: Its latest observation, as the unwrapped env gave it.
+
+        Returns:
+            What is known at the start of the env's next month.
+        """
         scenario = env.get_wrapper_attr("scenario")
         condition = decode_observation(observation, scenario)
         month = scenario.horizon_months - int(condition.months_left)
@@ -71,7 +85,19 @@ class Situation:
 
 @dataclass(frozen=True)
 class Situations:
-    """The same month on a batch of lines, without single squats. Each array has a row a line."""
+    """The same month on a batch of lines, without single squats.
+
+    Each array has a row for each line. All but ``observation`` have a column for each section.
+
+    Attributes:
+        scenario: The env's scenario.
+        month: The month, counted from 0.
+        observation: The vector env's observations.
+        mean_mm: The mean length of the known squats, or 0 where there is none.
+        longest_mm: The longest known squat.
+        grindings_used: How often the rail has been ground.
+        growth_factor: What multiplies the growth, as far as that is known.
+    """
 
     scenario: Scenario
     month: int
@@ -83,7 +109,15 @@ class Situations:
 
     @classmethod
     def of(cls, envs: gym.vector.VectorEnv[Any, Any, Any], observations: Observation) -> Self:
-        """The situations of a vector env, whose latest observations are given."""
+        """Read the situations from a vector env.
+
+        Args:
+            envs: A ``RailSquatVectorEnv``, wrapped or not.
+            observations: Its latest observations.
+
+        Returns:
+            What is known of each of its lines.
+        """
         inner: Any = envs.unwrapped
         month, sections = inner._known()
         keys = "known_mean_mm", "known_longest_mm", "grindings_used", "growth_factor"
@@ -91,7 +125,14 @@ class Situations:
 
     @classmethod
     def of_one(cls, situation: Situation) -> Self:
-        """A batch of one line."""
+        """Make a batch of one line.
+
+        Args:
+            situation: That line's situation.
+
+        Returns:
+            The batch, whose arrays have one row.
+        """
         keys = "observation", "mean_mm", "longest_mm", "grindings_used", "growth_factor"
         rows = (np.asarray(getattr(situation, key))[None] for key in keys)
         return cls(situation.scenario, situation.month, *rows)
@@ -113,7 +154,15 @@ class Agent(Protocol):
     """Decides each month of one episode. It is built as ``factory(scenario, seed)``."""
 
     def act(self, situation: Situation, /) -> ArrayLike:
-        """For each section: 0 to do nothing, 1 to grind, 2 to replace, 3 to inspect if offered."""
+        """Decide one month.
+
+        Args:
+            situation: What is known at the start of the month.
+
+        Returns:
+            For each section: 0 to wait, 1 to grind, 2 to replace, or 3 to inspect where the
+            scenario offers that.
+        """
 
 
 class BatchAgent(ABC):
@@ -125,9 +174,17 @@ class BatchAgent(ABC):
 
     @abstractmethod
     def act_batch(self, situations: Situations, /) -> Ints:
-        """A row of actions for each line."""
+        """Decide one month on each line.
+
+        Args:
+            situations: What is known of the lines.
+
+        Returns:
+            A row for each line, with an action for each section.
+        """
 
     def act(self, situation: Situation, /) -> Ints:
+        """Decide one month on a single line, as a batch of one."""
         actions: Ints = self.act_batch(Situations.of_one(situation))[0]
         return actions
 

@@ -15,7 +15,13 @@ Status = Literal["optimal", "node limit", "time limit", "feasible"]
 
 @dataclass(frozen=True)
 class ScipLimits:
-    """Where SCIP stops. A time limit makes results depend on the machine, so it is opt-in."""
+    """Where SCIP stops, and gives the best answer that it has.
+
+    Attributes:
+        nodes: The most nodes of branch and bound.
+        seconds: The most time for one model, or None for no limit. A time limit makes results
+            depend on the machine.
+    """
 
     nodes: int = 100_000
     seconds: float | None = None
@@ -38,7 +44,7 @@ def dot(weights: ArrayLike, variables: Sequence[Any]) -> Any:
 
 
 def branch_only(model: Any) -> None:
-    """Turn off presolving, cuts and heuristics, which cost more than they save on a near-flow."""
+    """Turn off presolving, cuts and heuristics. They only slow a model that is nearly a flow."""
     from pyscipopt import SCIP_PARAMSETTING
 
     model.setPresolve(SCIP_PARAMSETTING.OFF)

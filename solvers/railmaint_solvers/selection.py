@@ -12,8 +12,14 @@ _TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Candidates:
-    """One section's plans: the cost, the excess in each scenario, the use of each resource."""
+class CandidatePlans:
+    """One section's plans. Each array has a row for each plan.
+
+    Attributes:
+        cost: The expected cost.
+        excess: How far the plan passes its limit, in each scenario.
+        usage: How much it takes of each shared resource.
+    """
 
     cost: Floats
     excess: Floats
@@ -40,30 +46,37 @@ class Coupling:
         return bool(1 - self.probabilities.min() < self.confidence - _TOLERANCE)
 
 
-def select(sections: Sequence[Candidates], coupling: Coupling) -> tuple[list[int], Status]:
-    """The cheapest choice; if none is feasible, the cheapest of those with the least excess.
+def select(sections: Sequence[CandidatePlans], coupling: Coupling) -> tuple[list[int], Status]:
+    """Pick one plan for each section.
 
-    The excess of a choice is the sum of the sections' worst excess in the scenarios that it keeps.
+    Args:
+        sections: Each section's candidates.
+        coupling: The risk and the resources that they share.
+
+    Returns:
+        The index of each section's plan, and SCIP's status. The choice is the cheapest feasible
+        one. If none is feasible, it is the cheapest of those with the least excess: the sum of
+        the sections' worst excess in the scenarios that are not given up.
     """
+    # Mostly each section can have its own best plan, and SCIP is not needed.
     alone = [int(np.lexsort((each.cost, each.excess.max(axis=1)))[0]) for each in sections]
     picked = list(zip(sections, alone, strict=True))
     affordable = np.sum([each.usage[i] for each, i in picked], axis=0) <= coupling.capacity
-    if affordable.all() and (
-        coupling.all_must_hold
-        or all(each.cost[i] == each.cost.min() and not each.excess[i].any() for each, i in picked)
-    ):
+    is_ideal = (each.cost[i] == each.cost.min() and not each.excess[i].any() for each, i in picked)
+    if affordable.all() and (coupling.all_must_hold or all(is_ideal)):
         return alone, "optimal"
 
     kept = [_undominated(each) for each in sections]
     rivals = [
-        Candidates(each.cost[rows], each.excess[rows], each.usage[rows])
+        CandidatePlans(each.cost[rows], each.excess[rows], each.usage[rows])
         for each, rows in zip(sections, kept, strict=True)
     ]
     picks, status = _cheapest_feasible(rivals, coupling) or _least_excess(rivals, coupling)
     return [int(rows[i]) for rows, i in zip(kept, picks, strict=True)], status
 
 
-def _undominated(section: Candidates) -> Ints:
+def _undominated(section: CandidatePlans) -> Ints:
+    """The plans for which no cheaper one has as little excess and usage throughout."""
     traits = np.column_stack([section.excess, section.usage])
     kept: list[int] = []
     for row in np.argsort(section.cost, kind="stable").tolist():
@@ -72,11 +85,12 @@ def _undominated(section: Candidates) -> Ints:
     return np.array(kept)
 
 
-class _Model:
+class _SelectionModel:
     """A binary for each candidate and each scenario kept, under the shared constraints."""
 
-    def __init__(self, sections: Sequence[Candidates], coupling: Coupling) -> None:
-        scip = self.scip = new_model()
+    def __init__(self, sections: Sequence[CandidatePlans], coupling: Coupling) -> None:
+        scip = new_model()
+        self.scip = scip
         self.chosen = [[scip.addVar(vtype="B") for _ in each.cost] for each in sections]
         self.kept = [scip.addVar(vtype="B") for _ in coupling.probabilities]
         for variables in self.chosen:
@@ -99,9 +113,9 @@ class _Model:
 
 
 def _cheapest_feasible(
-    sections: Sequence[Candidates], coupling: Coupling
+    sections: Sequence[CandidatePlans], coupling: Coupling
 ) -> tuple[list[int], Status] | None:
-    model = _Model(sections, coupling)
+    model = _SelectionModel(sections, coupling)
     for section, chosen in zip(sections, model.chosen, strict=True):
         for excess, kept in zip(section.excess.T, model.kept, strict=True):
             if excess.any():
@@ -111,8 +125,10 @@ def _cheapest_feasible(
     return None if status is None else (model.picks(), status)
 
 
-def _least_excess(sections: Sequence[Candidates], coupling: Coupling) -> tuple[list[int], Status]:
-    model = _Model(sections, coupling)
+def _least_excess(
+    sections: Sequence[CandidatePlans], coupling: Coupling
+) -> tuple[list[int], Status]:
+    model = _SelectionModel(sections, coupling)
     scip = model.scip
     worst = [scip.addVar() for _ in sections]
     for section, chosen, bound in zip(sections, model.chosen, worst, strict=True):

@@ -45,7 +45,16 @@ class Score:
 
 
 def score(policy: Callable[[Situations], Ints], env: RailSquatVectorEnv, seed: int) -> Score:
-    """One episode of ``policy`` in each copy of ``env``."""
+    """Play one episode of a policy in each copy of a vector env.
+
+    Args:
+        policy: Gives the actions for a batch of lines.
+        env: The vector env.
+        seed: The seed of its first copy.
+
+    Returns:
+        The means over the episodes.
+    """
     observation, _ = env.reset(seed=seed)
     cost, reward, violation = np.zeros((3, env.num_envs))
     for _ in range(env.scenario.horizon_months):

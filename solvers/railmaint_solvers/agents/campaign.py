@@ -24,10 +24,13 @@ _NEAR_LIMIT = 0.82
 class CampaignRule(NamedTuple):
     """Leave sparse sections to the crew, and hire the grinder when it has a full month's work.
 
-    A section with fewer squats than ``grind_squats`` is never ground. Another is ready for
-    grinding from a mean of ``ready_mm``, and urgent from ``urgent_mm``. The grinder comes when
-    ``ready_share`` of its month is filled, or when a section is urgent. A worn-out rail is
-    replaced from a mean of ``replace_mm``, if it has ``replace_squats`` squats.
+    Attributes:
+        grind_squats: A section with fewer squats than this is never ground.
+        ready_mm: Any other is ready for grinding from this mean length.
+        urgent_mm: From this mean it is urgent, and the grinder comes at once.
+        ready_share: The grinder also comes when the ready sections fill this share of its month.
+        replace_squats: A worn-out rail is replaced only if it has this many squats,
+        replace_mm: and at least this mean length.
     """
 
     grind_squats: float
@@ -39,24 +42,27 @@ class CampaignRule(NamedTuple):
 
     def __call__(self, situations: Situations) -> Ints:
         """The rule's actions. Where more sections are due than fit, the roughest go first."""
-        scenario, mean_mm = situations.scenario, situations.mean_mm
+        scenario = situations.scenario
+        mean_mm = situations.mean_mm
         grindings, replacements = monthly_capacity(scenario)
         squats = decode_observation(situations.observation, scenario).squats
         if not scenario.spot_repair.enabled:
             squats = np.where(squats > 0, np.iinfo(np.int64).max, 0)  # no crew to leave them to
         worn = situations.grindings_left == 0
-        forced = (mean_mm > _NEAR_LIMIT * mean_limit_mm(scenario)) | (
-            situations.longest_mm > _NEAR_LIMIT * squat_limit_mm(scenario)
-        )
-        ready = ~worn & (forced | (squats >= self.grind_squats) & (mean_mm >= self.ready_mm))
+        forced = mean_mm > _NEAR_LIMIT * mean_limit_mm(scenario)
+        forced |= situations.longest_mm > _NEAR_LIMIT * squat_limit_mm(scenario)
+        worth_grinding = (squats >= self.grind_squats) & (mean_mm >= self.ready_mm)
+        ready = ~worn & (forced | worth_grinding)
         urgent = ready & (forced | (mean_mm >= self.urgent_mm))
         hired = urgent.any(axis=1) | (ready.sum(axis=1) >= self.ready_share * grindings)
-        spent = worn & (forced | (squats >= self.replace_squats) & (mean_mm >= self.replace_mm))
         ground = _roughest(ready & hired[:, None], mean_mm, grindings)
-        return GRIND * ground + REPLACE * _roughest(spent, mean_mm, replacements)
+        worth_replacing = (squats >= self.replace_squats) & (mean_mm >= self.replace_mm)
+        replaced = _roughest(worn & (forced | worth_replacing), mean_mm, replacements)
+        return GRIND * ground + REPLACE * replaced
 
 
 def _roughest(due: Bools, mean_mm: Floats, most: int) -> Bools:
+    """On each line, at most ``most`` of the sections that are due: those of the highest mean."""
     order = np.argsort(np.where(due, -mean_mm, np.inf), axis=1, kind="stable")
     return due & (order.argsort(axis=1) < most)
 

@@ -31,7 +31,7 @@ _USUAL_SQUATS_PER_SECTION = 90
 _MOST_SQUAT_MONTHS = 1e12
 
 
-class _Section(NamedTuple):
+class _SectionToPlan(NamedTuple):
     """``start_mm`` has the unborn squats too, and ``born[m]`` of them exist in month m."""
 
     start_mm: Floats
@@ -43,7 +43,17 @@ class _Section(NamedTuple):
 
 
 class Cyclic:
-    """Each section has its own first month and period; all replace at the same multiple of it."""
+    """Grinds each section at fixed intervals, and replaces it after a fixed number of them.
+
+    Each section has its own first month and period. The number of periods is the same for all.
+
+    Args:
+        scenario: The scenario, whose ``cycles`` table limits the search.
+        seed: Not used.
+
+    Raises:
+        InputError: If there are too many cycles to try.
+    """
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         _check_size(scenario)
@@ -59,21 +69,34 @@ class Cyclic:
 
 
 def best_cycles(situation: Situation) -> tuple[list[tuple[int, int, int]], float]:
-    """Solve (65) to (71) by enumeration: each section's cycle, and their summed excess.
+    """Solve (65) to (71) by enumeration.
 
     The future is one of average growth, with new squats from a fixed draw. Cycles rank by their
     excess over the limit, then by the grindings that (45) would refuse, then by cost.
+
+    Args:
+        situation: The start of the episode.
+
+    Returns:
+        Each section's first month, period, and periods to a replacement. Then the sections'
+        summed excess over the limit, in mm.
     """
     scenario = situation.scenario
-    own_terms = situation.grindings_used, situation.growth_factor, *section_prices(scenario)
+    grinding_cost, replacement_cost = section_prices(scenario)
     sections = [
-        _Section(squats.length_mm, squats.born, int(used), *map(float, terms))
-        for squats, used, *terms in zip(
-            imagine_squats(scenario, situation.survey, seed=0), *own_terms, strict=True
+        _SectionToPlan(
+            squats.length_mm,
+            squats.born,
+            int(situation.grindings_used[index]),
+            float(situation.growth_factor[index]),
+            float(grinding_cost[index]),
+            float(replacement_cost[index]),
         )
+        for index, squats in enumerate(imagine_squats(scenario, situation.survey, seed=0))
     ]
     bounds = scenario.cycles.max_first_month, scenario.cycles.max_period_months
-    law, rules = squat_laws(scenario)[AVERAGE], rules_of(scenario)
+    law = squat_laws(scenario)[AVERAGE]
+    rules = rules_of(scenario)
     options = []
     for multiple in _multiples(scenario):
         best = [_best_cycle(section, multiple, *bounds, law, rules) for section in sections]
@@ -90,7 +113,8 @@ def _multiples(scenario: Scenario) -> range:
 
 def _check_size(scenario: Scenario) -> None:
     """Refuse an enumeration that would seem to hang."""
-    bounds, months = scenario.cycles, scenario.horizon_months
+    bounds = scenario.cycles
+    months = scenario.horizon_months
     cycles = (bounds.max_first_month + 1) * bounds.max_period_months * len(_multiples(scenario))
     squats = _USUAL_SQUATS_PER_SECTION * scenario.line.sections
     squats += round(scenario.new_squats.per_month * months / 2)
@@ -106,7 +130,7 @@ def _check_size(scenario: Scenario) -> None:
 
 @compiled()
 def cyclic_action(month: int, first: int, period: int, multiple: int) -> int:
-    """Equation (68)."""
+    """Equation (68): the action in ``month`` of the cycle with these three numbers."""
     if month < first or (month - first) % period:
         return NOTHING
     return REPLACE if month > first and (month - first) % (multiple * period) == 0 else GRIND
@@ -114,20 +138,30 @@ def cyclic_action(month: int, first: int, period: int, multiple: int) -> int:
 
 @compiled()
 def _best_cycle(
-    section: _Section, multiple: int, max_first: int, max_period: int, law: Floats, rules: Rules
+    section: _SectionToPlan,
+    multiple: int,
+    max_first: int,
+    max_period: int,
+    law: Floats,
+    rules: Rules,
 ) -> tuple[tuple[float, float, float], int, int]:
     """The rank of one section's best cycle, its first month and its period."""
-    rule, born = rules[0], section.born
+    rule = rules[0]
+    born = section.born
     best = ((np.inf, np.inf, np.inf), 0, 1)
     # Long periods first: they are cheap, which cuts the short ones off early.
     for period in range(max_period, 0, -1):
         for first in range(max_first + 1):
-            length_mm, used = section.start_mm.copy(), section.grindings_used
-            excess_mm = refused = cost = 0.0
+            length_mm = section.start_mm.copy()
+            used = section.grindings_used
+            excess_mm = 0.0
+            refused = 0.0
+            cost = 0.0
             for month in range(rule.horizon_months):
                 action = cyclic_action(month, first, period, multiple)
                 if action == GRIND and used >= rule.max_grindings:
-                    action, refused = NOTHING, refused + 1
+                    action = NOTHING
+                    refused += 1
                 advance(length_mm[: born[month]], action, law, section.growth_factor)
                 used = grindings_after(used, action)
                 mean_mm, longest_mm, _, _ = summarise(length_mm[: born[month + 1]], np.inf)

@@ -45,9 +45,17 @@ class Plugin:
 
 
 def locate(name: str, folder: Path | None = None) -> Path | OwnCode | Plugin:
-    """The model file, the user's code or the plugin that ``name`` means. No code is run.
+    """Find out what an agent's name means, without running any of its code.
 
-    Files and modules are looked for from ``folder``, by default the current one.
+    Args:
+        name: As for ``make_agent``.
+        folder: Where to look for files and modules. By default, the current folder.
+
+    Returns:
+        The model file, the user's code or the installed plugin.
+
+    Raises:
+        InputError: If there is no such agent, or it needs an extra that is not installed.
     """
     folder = folder or Path.cwd()
     if Path(name).suffix in MODEL_SUFFIXES:
@@ -72,7 +80,18 @@ def locate(name: str, folder: Path | None = None) -> Path | OwnCode | Plugin:
 
 
 def shipped_members(name: str, scenario: Scenario) -> list[str]:
-    """The names of a built-in learner's policies for ``scenario``. Other agents have none."""
+    """The names of a built-in learner's policies, one for each training seed.
+
+    Args:
+        name: An agent's name, such as ``section-ppo``.
+        scenario: The scenario that the policies must suit.
+
+    Returns:
+        Names such as ``section-ppo@2``. The list is empty for an agent that is not trained.
+
+    Raises:
+        InputError: If there is no such agent.
+    """
     found = locate(name)
     if not isinstance(found, Plugin):
         return []
@@ -110,9 +129,28 @@ def find_agent(name: str) -> AgentFactory:
 
 
 def make_agent(name: str, scenario: Scenario, seed: int = 0) -> Agent:
-    """An agent for one episode of ``scenario``: pass ``env.unwrapped.scenario``.
+    """Build an agent for one episode.
 
-    ``name`` is an installed agent's, the path of a model, ``file.py:Name`` or ``module:Name``.
+    Args:
+        name: An installed agent's name, the path of a ``.zip`` or ``.npz`` model,
+            ``file.py:Name`` or ``module:Name``.
+        scenario: The env's scenario: pass ``env.unwrapped.scenario``.
+        seed: Seeds the agent's own random choices.
+
+    Returns:
+        The agent. Call its ``act`` with a ``Situation`` once a month.
+
+    Raises:
+        InputError: If there is no such agent, or it cannot play this scenario.
+
+    Examples:
+        >>> import gymnasium as gym
+        >>> from railmaint_solvers import Situation
+        >>> env = gym.make("railmaint_env:RailSquat-v0")
+        >>> observation, _ = env.reset(seed=0)
+        >>> agent = make_agent("current", env.unwrapped.scenario)
+        >>> agent.act(Situation.of(env, observation)).tolist()
+        [1, 1, 1, 1, 1]
     """
     if not (scenario.line.names("start_km") and scenario.line.names("end_km")):
         scenario, _ = lay_out(scenario)
@@ -120,7 +158,11 @@ def make_agent(name: str, scenario: Scenario, seed: int = 0) -> Agent:
 
 
 def with_act(built: Any) -> Agent:
-    """What a factory has built, given ``act`` if it has only ``act_batch``."""
+    """The agent that a factory has built. One that has only ``act_batch`` is given an ``act``.
+
+    Raises:
+        InputError: If it has neither method.
+    """
     if hasattr(built, "act"):
         agent: Agent = built
         return agent

@@ -36,7 +36,7 @@ class HotspotRule(NamedTuple):
     Attributes:
         weight_10_to_20: The weight of a squat of 10 to 20 mm.
         weight_20_to_30: That of a squat of 20 to 30 mm.
-        growth_power: See above.
+        growth_power: The power of the growth factor in the need.
         grind_from: A grinding job starts at a section with this need, the neediest first.
         grind_on_from: It goes on through the neighbours that have this need.
         hire_from: The grinder comes when the need above ``grind_from``, times the kilometres,
@@ -91,6 +91,7 @@ class HotspotRule(NamedTuple):
         return need
 
     def _is_in_doubt(self, seen: Condition) -> Bools:
+        """Which sections may hide a long squat, and have not been seen for a while."""
         upper_mm = seen.longest_mm if seen.upper_mm is None else seen.upper_mm
         months = (
             seen.survey_age_months[:, None] if seen.months_unseen is None else seen.months_unseen
@@ -101,6 +102,7 @@ class HotspotRule(NamedTuple):
 
 @compiled()
 def _treatments(need: Floats, left: Ints, jobs: JobRules, rule: HotspotRule) -> Ints:
+    """The rule's grinding and renewal on each line, from each section's need and grindings left."""
     actions = np.zeros(need.shape, np.int64)
     for line in range(len(need)):
         neediest_first = np.argsort(-need[line])
@@ -113,44 +115,48 @@ def _treatments(need: Floats, left: Ints, jobs: JobRules, rule: HotspotRule) -> 
 def _renew(
     actions: Ints, order: Ints, need: Floats, left: Ints, jobs: JobRules, rule: HotspotRule
 ) -> None:
+    """Add renewals to ``actions``. Each starts at a worn-out section and spreads both ways."""
     for start in order:
         if need[start] < rule.renew_from:
             return
         if left[start] == 0 and _add(actions, start, REPLACE, jobs):
-            for way in (-1, 1):
-                at = start + way
+            for direction in (-1, 1):
+                section = start + direction
                 while (
-                    0 <= at < len(need)
-                    and need[at] >= rule.renew_on_from
-                    and left[at] <= rule.renew_on_left
-                    and _add(actions, at, REPLACE, jobs)
+                    0 <= section < len(need)
+                    and need[section] >= rule.renew_on_from
+                    and left[section] <= rule.renew_on_left
+                    and _add(actions, section, REPLACE, jobs)
                 ):
-                    at += way
+                    section += direction
 
 
 @inner()
 def _grind(
     actions: Ints, order: Ints, need: Floats, left: Ints, jobs: JobRules, rule: HotspotRule
 ) -> None:
-    waiting = 0.0
-    for at in range(len(need)):
-        if left[at] and actions[at] == NOTHING and need[at] > rule.grind_from:
-            waiting += (need[at] - rule.grind_from) * (jobs.edges_km[at + 1] - jobs.edges_km[at])
-    if waiting < rule.hire_from:
+    """Add grinding to ``actions``, if enough is waiting to hire the grinder."""
+    need_waiting = 0.0
+    for section in range(len(need)):
+        if left[section] and actions[section] == NOTHING and need[section] > rule.grind_from:
+            need_waiting += (need[section] - rule.grind_from) * (
+                jobs.edges_km[section + 1] - jobs.edges_km[section]
+            )
+    if need_waiting < rule.hire_from:
         return
     for start in order:
         if need[start] < rule.grind_from:
             return
         if left[start] and _add(actions, start, GRIND, jobs):
-            for way in (-1, 1):
-                at = start + way
+            for direction in (-1, 1):
+                section = start + direction
                 while (
-                    0 <= at < len(need)
-                    and need[at] >= rule.grind_on_from
-                    and left[at]
-                    and _add(actions, at, GRIND, jobs)
+                    0 <= section < len(need)
+                    and need[section] >= rule.grind_on_from
+                    and left[section]
+                    and _add(actions, section, GRIND, jobs)
                 ):
-                    at += way
+                    section += direction
 
 
 @inner()

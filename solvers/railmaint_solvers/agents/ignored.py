@@ -26,7 +26,15 @@ _PAPER = Scenario()
 
 
 def notes_on_ignored(scenario: Scenario, ignored: Iterable[str]) -> Counter[str]:
-    """An agent's first notes: one that names those of ``ignored`` that ``scenario`` uses."""
+    """The notes that an agent starts with.
+
+    Args:
+        scenario: The scenario.
+        ignored: The settings that the agent does not take into account.
+
+    Returns:
+        One note, for every month, that names those of them that the scenario uses; or no note.
+    """
     in_use = _settings_in_use(scenario)
     names = ", ".join(name for name in ignored if in_use[name])
     return Counter(
@@ -35,7 +43,7 @@ def notes_on_ignored(scenario: Scenario, ignored: Iterable[str]) -> Counter[str]
 
 
 def _settings_in_use(scenario: Scenario) -> dict[str, bool]:
-    """Of what some agent ignores, by the name that its note gives it."""
+    """Whether the scenario uses each setting that some agent ignores, by its name in a note."""
     own_laws = bool((squat_laws(scenario) != squat_laws(_PAPER)).any())
     papers_prediction = dict(scenario.prediction) == dict(_PAPER.prediction)
     return {

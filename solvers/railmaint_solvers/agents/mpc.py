@@ -28,7 +28,13 @@ _IGNORED = (
 
 
 def squat_problem(scenario: Scenario, nominal: bool = False, seed: int = 0) -> MpcProblem:
-    """The controller's problem as ``scenario`` sets it. A ``nominal`` one has average growth."""
+    """The controller's problem for a line.
+
+    Args:
+        scenario: The scenario, with its ``mpc`` and ``prediction`` tables.
+        nominal: Whether to predict average growth alone.
+        seed: Seeds the sampled scenarios, if ``mpc.sampled_scenarios`` asks for any.
+    """
     shape, probabilities = _scenario_tree(scenario, nominal)
     if nominal:
         scenarios = np.full(shape, AVERAGE)
@@ -42,7 +48,8 @@ def squat_problem(scenario: Scenario, nominal: bool = False, seed: int = 0) -> M
 
 def _scenario_tree(scenario: Scenario, nominal: bool) -> tuple[tuple[int, ...], Floats]:
     """The shape of the controller's scenarios, and the probability of each."""
-    months, samples = scenario.mpc.prediction_months, scenario.mpc.sampled_scenarios
+    months = scenario.mpc.prediction_months
+    samples = scenario.mpc.sampled_scenarios
     if nominal:
         return (1, months), np.ones(1)
     if not samples:
@@ -52,7 +59,9 @@ def _scenario_tree(scenario: Scenario, nominal: bool) -> tuple[tuple[int, ...], 
 
 
 def _problem(scenario: Scenario, scenarios: Ints, probabilities: Floats) -> MpcProblem:
-    mpc, costs, limits = scenario.mpc, scenario.costs, scenario.limits
+    mpc = scenario.mpc
+    costs = scenario.costs
+    limits = scenario.limits
     interventions = map(
         Intervention,
         (costs.per_grinding, costs.per_replacement),
@@ -78,12 +87,24 @@ def search_of(scenario: Scenario) -> Search:
 
 
 class MpcAgent:
-    """Aggregates each survey to section means, and carries out the plan's first month."""
+    """Aggregates each survey to section means, and carries out the plan's first month.
+
+    Args:
+        scenario: The scenario, with its line laid out.
+        seed: Seeds the search, and any sampled scenarios.
+        nominal: Whether to predict average growth alone.
+        exact: Whether to try every plan instead of searching.
+
+    Raises:
+        InputError: If the ``mpc`` table asks for more than can be computed.
+    """
 
     def __init__(
         self, scenario: Scenario, seed: int, *, nominal: bool = False, exact: bool = False
     ) -> None:
-        self._seed, self._nominal, self._exact = seed, nominal, exact
+        self._seed = seed
+        self._nominal = nominal
+        self._exact = exact
         self._search = None if exact else search_of(scenario)
         # Only their shape counts here, and drawing the scenarios might already be too much.
         shape, probabilities = _scenario_tree(scenario, nominal)
@@ -117,7 +138,7 @@ def tio_mpc(scenario: Scenario, seed: int) -> MpcAgent:
 
 
 def nominal_mpc(scenario: Scenario, seed: int) -> MpcAgent:
-    """The same for average growth alone."""
+    """``tio-mpc``, but predicting average growth alone."""
     return MpcAgent(scenario, seed, nominal=True)
 
 

@@ -4,8 +4,8 @@ from railmaint_env import InputError
 from railmaint_solvers.mpc import Controller, MpcProblem, Search
 from railmaint_solvers.mpc.plans import MAX_ENUMERATED_PLANS, PlanSpace
 
-# Of each kind: predicted states for one section, and numbers held for the whole line. That is
-# about ten seconds for each section and month, or a gigabyte.
+# The most states to predict for one section, which take about ten seconds in each month. It is also
+# the most numbers to hold for the whole line, which take about a gigabyte.
 _MOST_NUMBERS = 150_000_000
 # The optimiser's plans are predicted one at a time, which is far slower than in a batch.
 _MOST_MONTHS_ONE_BY_ONE = 2_000_000
@@ -13,11 +13,22 @@ _MOST_INSTANTS = 1000
 
 
 def check_size(problem: MpcProblem, sections: int, search: Search | None) -> None:
-    """Raise ``InputError`` if ``problem`` is too large to ``search``, or else to enumerate."""
+    """Refuse a problem that is too large.
+
+    Args:
+        problem: The controller's problem.
+        sections: The number of sections on the line.
+        search: How plans are searched, or None if all are tried.
+
+    Raises:
+        InputError: If it is too large. The message names the settings to lower.
+    """
     space = PlanSpace.at_start(problem)
-    months, scenarios = problem.prediction_steps, len(problem.probabilities)
+    months = problem.prediction_steps
+    scenarios = len(problem.probabilities)
     if search is None:
-        plans, source = space.most_plans, "mpc.control_months, mpc.max_interventions"
+        plans = space.most_plans
+        source = "mpc.control_months, mpc.max_interventions"
         if plans > MAX_ENUMERATED_PLANS:
             raise InputError(
                 f"mpc.control_months and mpc.max_interventions give over {MAX_ENUMERATED_PLANS:,} "
@@ -30,15 +41,15 @@ def check_size(problem: MpcProblem, sections: int, search: Search | None) -> Non
         plans = min(space.most_plans, search.points_for(coupled) + 2 * search.budget_for(space))
         source = f"mpc.control_months, mpc.{'coupled_' if coupled else ''}start_points"
 
-    many = f"{scenarios:,} scenarios (mpc.sampled_scenarios)"
-    long = f"{months:,} months (mpc.prediction_months)"
-    tried = f"{plans:,} plans ({source})"
-    line = f"{sections:,} sections (line.sections)"
+    scenarios_text = f"{scenarios:,} scenarios (mpc.sampled_scenarios)"
+    months_text = f"{months:,} months (mpc.prediction_months)"
+    plans_text = f"{plans:,} plans ({source})"
+    sections_text = f"{sections:,} sections (line.sections)"
     sizes = [
-        (scenarios * months * plans, f"{many} × {long} × {tried}"),
-        (scenarios * plans * sections, f"{many} × {tried} × {line}"),
-        (months * plans * sections, f"{long} × {tried} × {line}"),
-        (problem.scenarios.size, f"{many} × {long} × {line}"),
+        (scenarios * months * plans, f"{scenarios_text} × {months_text} × {plans_text}"),
+        (scenarios * plans * sections, f"{scenarios_text} × {plans_text} × {sections_text}"),
+        (months * plans * sections, f"{months_text} × {plans_text} × {sections_text}"),
+        (problem.scenarios.size, f"{scenarios_text} × {months_text} × {sections_text}"),
     ]
     for size, factors in sizes:
         if size > _MOST_NUMBERS:
@@ -53,7 +64,8 @@ def _check_search(space: PlanSpace, search: Search) -> None:
             f"mpc.max_interventions: {space.instants:,} time instants are too many to search; "
             f"keep their sum to {_MOST_INSTANTS:,} or less"
         )
-    plans, months = min(space.most_plans, search.budget_for(space)), len(space.booked)
+    plans = min(space.most_plans, search.budget_for(space))
+    months = len(space.booked)
     if plans * months > _MOST_MONTHS_ONE_BY_ONE:
         raise InputError(
             f"the MPC cannot search {plans:,} plans (mpc.budget) × {months:,} months "

@@ -35,7 +35,16 @@ class OwnCode:
 
     @classmethod
     def find(cls, place: str, attribute: str, folder: Path) -> "OwnCode":
-        """The file or module ``place``, looked for from ``folder``. No code is run."""
+        """Find a user's file or module, without running any of its code.
+
+        Args:
+            place: The path of a Python file, or a module's name.
+            attribute: The name of the agent's class or factory in it.
+            folder: Where to look first.
+
+        Raises:
+            InputError: If there is no such file or module.
+        """
         if place.endswith(".py"):
             path = (folder / Path(place).expanduser()).resolve()
             if not path.is_file():
@@ -81,7 +90,14 @@ class OwnCode:
         return found
 
     def load(self) -> AgentFactory:
-        """The factory. Its folder leads the import path, as that of a script does."""
+        """Import the code. Its folder comes first on the import path, as that of a script does.
+
+        Returns:
+            The agent's factory.
+
+        Raises:
+            InputError: If the import fails, or gives no class or function of that name.
+        """
         try:
             with _importing, redirect_stdout(sys.stderr):
                 module = self._import()
@@ -107,14 +123,15 @@ class OwnCode:
         sources = self.sources()
         digest = hashlib.sha256(repr([(p, p.read_bytes()) for p in sources]).encode()).hexdigest()
         for top in {path.relative_to(self.folder).parts[0].removesuffix(".py") for path in sources}:
-            _claim(top, self.folder, digest)
+            _forget_namesake(top, self.folder, digest)
         sys.path[:] = [str(self.folder), *(each for each in sys.path if each != str(self.folder))]
         if not self.place.endswith(".py"):
             return importlib.import_module(self.place)
         # Under a name of its own, so that a file called random.py displaces nothing.
         name = f"_railmaint_agent_{digest[:16]}"
         if name not in sys.modules:
-            module = sys.modules[name] = ModuleType(name)
+            module = ModuleType(name)
+            sys.modules[name] = module
             module.__file__ = str(sources[0])
             try:
                 exec(compile(sources[0].read_bytes(), sources[0], "exec"), vars(module))
@@ -142,7 +159,7 @@ def _is_ours(module: str) -> bool:
     return module.partition(".")[0] in ("railmaint_env", "railmaint_solvers", "railmaint_bench")
 
 
-def _claim(top: str, folder: Path, digest: str) -> None:
+def _forget_namesake(top: str, folder: Path, digest: str) -> None:
     """Forget a module of this name that came with another agent, or with an older version."""
     before = _imported.get(top)
     _imported[top] = folder, digest

@@ -4,14 +4,14 @@ from railmaint_env import Scenario
 from railmaint_env.model import has_hard_limit, has_route_costs
 from railmaint_solvers.agent import Agent
 from railmaint_solvers.agents.decomposition.agent import DecompositionPlanner
-from railmaint_solvers.agents.rollout.agent import Lifecycle
+from railmaint_solvers.agents.rollout.agent import RolloutPlanner
 
 
 def lifecycle(scenario: Scenario, seed: int) -> Agent:
     """One method weighs the chance that a rail lasts, and the other what the sections share."""
     if scenario.jobs.enabled or (has_route_costs(scenario) and not _luck_decides(scenario)):
         return DecompositionPlanner(scenario, seed)
-    return Lifecycle(scenario, seed)
+    return RolloutPlanner(scenario, seed)
 
 
 def _luck_decides(scenario: Scenario) -> bool:

@@ -11,7 +11,7 @@ from railmaint_solvers.tuning import nearest_built_in
 
 
 class DoNothing(BatchAgent):
-    """Neglect."""
+    """Never grinds or replaces."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         pass
@@ -21,7 +21,7 @@ class DoNothing(BatchAgent):
 
 
 class Random:
-    """Each action with the same chance."""
+    """Waits, grinds or replaces with equal chances. It never inspects."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self._sections = scenario.line.sections
@@ -52,7 +52,8 @@ class Thresholds(NamedTuple):
 
     def __call__(self, situations: Situations) -> Ints:
         """Grind above one threshold; with no grindings left, replace above another."""
-        scenario, left = situations.scenario, situations.grindings_left
+        scenario = situations.scenario
+        left = situations.grindings_left
         mean = situations.mean_mm / scenario.limits.mean_mm
         longest = situations.longest_mm / squat_limit_mm(scenario)
         grind = (mean > self.grind_mean) | (longest > self.grind_longest)

@@ -12,18 +12,23 @@ from railmaint_solvers.milp import Status
 from railmaint_solvers.mpc.plans import PlanSpace, every_plan
 from railmaint_solvers.mpc.problem import MpcProblem
 from railmaint_solvers.mpc.search import Search
-from railmaint_solvers.selection import Candidates, Coupling, select
+from railmaint_solvers.selection import CandidatePlans, Coupling, select
 
+# Stands in for an infinite excess of the idle plan, which must stay among the candidates.
 _FORBIDDEN_EXCESS = 1e3
 
 
 @dataclass(frozen=True)
 class Decision:
-    """A plan for each component, of which the first column is to be carried out now.
+    """The controller's answer at one step.
 
-    ``probability`` is the chance that all keep their limits. Where it falls short of the
-    confidence, no plan was ``feasible`` and this one has the least violation. ``status`` is that
-    of the choice among the components' candidate plans.
+    Attributes:
+        plans: A row of actions for each component. The first column is to be carried out now.
+        cost: The expected cost over the prediction horizon.
+        probability: The chance that all components keep their limits.
+        feasible: Whether that chance reaches the confidence. If not, no plan does, and this one
+            has the least violation.
+        status: Whether the choice among the components' candidate plans is proved optimal.
     """
 
     plans: Ints
@@ -39,9 +44,15 @@ class Decision:
 
 
 class Controller:
-    """Solves ``problem`` at each step: by a ``search`` of time instants, or ``exact``ly.
+    """Solves a problem anew at each step, and gives the first actions of its plans.
 
     It remembers what it has booked and when it last acted, so call ``decide`` once a step.
+
+    Args:
+        problem: The problem.
+        exact: Whether to try every plan instead of searching for time instants.
+        seed: Seeds the search.
+        search: The search's settings. By default, those of ``Search()``.
     """
 
     def __init__(
@@ -52,7 +63,9 @@ class Controller:
         seed: int = 0,
         search: Search | None = None,
     ) -> None:
-        self._problem, self._exact, self._search = problem, exact, search or Search()
+        self._problem = problem
+        self._exact = exact
+        self._search = search or Search()
         self._generator = np.random.default_rng(seed)
         self._spaces: list[PlanSpace] = []
         limits = [
@@ -72,8 +85,20 @@ class Controller:
         return bool(len(self._limited)) or not self._coupling.all_must_hold
 
     def decide(self, states: ArrayLike) -> Decision:
-        """The best plans from ``states``, which has one row for each component."""
-        problem, rows = self._problem, np.asarray(states, np.float64)
+        """Plan from the present states, and move on by one step.
+
+        Args:
+            states: A row for each component, as the prediction model takes it.
+
+        Returns:
+            The best plans that were found.
+
+        Raises:
+            InputError: If the states are not finite, the number of rows is wrong, or there are too
+                many plans to try them all.
+        """
+        problem = self._problem
+        rows = np.asarray(states, np.float64)
         if rows.ndim != 2 or len(rows) != len(self._spaces or rows):
             raise InputError("states must have one row for each component, at every step")
         if not (rows.size and np.isfinite(rows).all()):
@@ -88,21 +113,27 @@ class Controller:
 
         found = [self._candidates(component, state) for component, state in enumerate(rows)]
         picks, status = select([candidates for _, candidates in found], self._coupling)
-        chosen = list(zip(found, picks, strict=True))
-        plans = np.array([plans[i] for (plans, _), i in chosen])
-        excess = np.array([candidates.excess[i] for (_, candidates), i in chosen])
-        probability = float(problem.probabilities[~excess.any(axis=0)].sum())
-        self._spaces = [space.after(plan) for space, plan in zip(self._spaces, plans, strict=True)]
+        chosen = []
+        costs = []
+        violated = np.zeros(len(problem.probabilities), np.bool_)
+        for (plans, candidates), pick in zip(found, picks, strict=True):
+            chosen.append(plans[pick])
+            costs.append(candidates.cost[pick])
+            violated |= candidates.excess[pick] != 0
+        probability = float(problem.probabilities[~violated].sum())
+        self._spaces = [space.after(plan) for space, plan in zip(self._spaces, chosen, strict=True)]
         return Decision(
-            plans=plans,
-            cost=float(sum(candidates.cost[i] for (_, candidates), i in chosen)),
+            plans=np.array(chosen),
+            cost=float(sum(costs)),
             probability=probability,
             feasible=probability >= problem.confidence - 1e-6,
             status=status,
         )
 
-    def _candidates(self, component: int, state: Floats) -> tuple[Ints, Candidates]:
-        space, price = self._spaces[component], partial(self._problem.price, component, state)
+    def _candidates(self, component: int, state: Floats) -> tuple[Ints, CandidatePlans]:
+        """One component's plans that are worth a look, and the cost, excess and usage of each."""
+        space = self._spaces[component]
+        price = partial(self._problem.price, component, state)
         if self._exact:
             plans = every_plan(space)
         else:
@@ -114,7 +145,8 @@ class Controller:
         cost, excess = price(plans)
         allowed = np.isfinite(excess.sum(axis=1))
         allowed[0] = True  # the idle plan: there must always be one that fits the budget
-        plans, excess = plans[allowed], excess[allowed]
+        plans = plans[allowed]
+        excess = excess[allowed]
         excess[0, np.isinf(excess[0])] = _FORBIDDEN_EXCESS
         usage = (plans[:, :, None] == self._limited).reshape(len(plans), -1)
-        return plans, Candidates(cost[allowed], excess, usage.astype(np.float64))
+        return plans, CandidatePlans(cost[allowed], excess, usage.astype(np.float64))

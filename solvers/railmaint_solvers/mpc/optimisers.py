@@ -32,7 +32,18 @@ def check_optimiser(name: str) -> None:
 def minimise(
     loss: Callable[[Floats], float], dimensions: int, name: str, budget: int, seed: int
 ) -> None:
-    """Let the optimiser ``name`` call ``loss`` ``budget`` times, around the origin."""
+    """Run an optimiser from the origin. The caller's ``loss`` keeps track of the best point.
+
+    Args:
+        loss: The function to minimise.
+        dimensions: The length of a point.
+        name: The optimiser's name in nevergrad's registry.
+        budget: How often to call ``loss``.
+        seed: Seeds the optimiser.
+
+    Raises:
+        InputError: If the optimiser itself fails.
+    """
     import nevergrad as ng
 
     moves = ng.p.Array(shape=(dimensions,))
@@ -49,7 +60,7 @@ def minimise(
 
 
 def _trial(name: str) -> list[list[float]]:
-    """The points that the optimiser asks for in a small bowl."""
+    """The points that the optimiser asks for while it minimises a small quadratic."""
     asked = []
 
     def bowl(point: Floats) -> float:
@@ -62,7 +73,7 @@ def _trial(name: str) -> list[list[float]]:
 
 @contextmanager
 def _blamed_on(name: str) -> Iterator[None]:
-    """Some of the registry need packages of their own, or suit only other kinds of problem."""
+    """Report a failure as the optimiser's. Some need other packages, or other kinds of problem."""
     try:
         yield
     except Exception as error:
@@ -75,7 +86,8 @@ def _blamed_on(name: str) -> Iterator[None]:
 @contextmanager
 def _global_generators_seeded(seed: int) -> Iterator[None]:
     """Some optimisers draw from the global generators. Seed them, and put them back after."""
-    numpy_state, python_state = np.random.get_state(), random.getstate()  # noqa: NPY002
+    numpy_state = np.random.get_state()  # noqa: NPY002
+    python_state = random.getstate()
     np.random.seed(seed)  # noqa: NPY002
     random.seed(seed)
     try:

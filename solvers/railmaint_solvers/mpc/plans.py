@@ -36,7 +36,7 @@ class PlanSpace:
 
     @property
     def most_plans(self) -> int:
-        """No fewer than there are, unless both numbers are far beyond enumeration."""
+        """An upper bound on the number of plans, as long as that is small enough to enumerate."""
         # Twenty instants of one kind already give a million plans, if the horizon has room.
         return prod(
             sum(comb(self.control_steps, count) for count in range(min(each.max_count, 20) + 1))
@@ -49,11 +49,17 @@ class PlanSpace:
         return sum(each.max_count for each in self.interventions)
 
     def time_instants(self, points: Floats) -> list[Floats]:
-        """For each intervention, instants that keep (7) to (10), from rows of free numbers.
+        """Turn the optimiser's numbers into time instants that keep (7) to (10).
 
-        From 0 to 1 a number runs through the control horizon. Above that it lies beyond it.
+        Args:
+            points: A row for each plan, with a number for each instant. From 0 to 1 a number runs
+                through the control horizon. Above 1 it lies beyond it, and its work is dropped.
+
+        Returns:
+            For each intervention, a row of instants for each plan.
         """
-        instants, column = [], 0
+        instants = []
+        column = 0
         for each, earliest in zip(self.interventions, self.earliest, strict=True):
             room = max(self.control_steps - earliest, 1)
             delay = np.sort(points[:, column : column + each.max_count], axis=1) * room - 0.5

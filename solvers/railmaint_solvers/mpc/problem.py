@@ -21,15 +21,42 @@ class PredictionModel(Protocol):
     """
 
     def step(self, states: Floats, actions: Ints, realisations: Ints, /) -> Floats:
-        """The next states: equation (1). Action 0 is none, and action q is intervention q."""
+        """Move the states on by one step: equation (1).
+
+        Args:
+            states: A row for each state.
+            actions: For each row, 0 for no work, or q for the q-th intervention.
+            realisations: For each row, the entry of ``MpcProblem.scenarios`` for this step.
+
+        Returns:
+            The next states, as a new array.
+        """
 
     def excess(self, states: Floats, /) -> Floats:
-        """How far each state is past its limit: g in (3). Infinite if it cannot be allowed."""
+        """How far each state is past its limit: g in (3).
+
+        Args:
+            states: A row for each state.
+
+        Returns:
+            A number for each row: 0 or less within the limit, and infinite if it is forbidden.
+        """
 
 
 @dataclass(frozen=True)
 class Intervention:
-    """One kind of work. Times are in steps; ``capacity`` is in components for each step."""
+    """One kind of work, such as grinding.
+
+    Attributes:
+        cost: The cost of doing it once to one component.
+        max_count: How often a plan may hold it within the control horizon.
+        lead_steps: How many steps ahead it must be booked.
+        spacing_steps: The fewest steps from one time to the next on a component.
+        capacity: How many components can have it in one step, or None for all.
+
+    Raises:
+        InputError: If a value is negative, or ``spacing_steps`` is under 1.
+    """
 
     cost: float
     max_count: int = 1
@@ -48,9 +75,17 @@ class Intervention:
 class MpcProblem:
     """Equations (17) to (19), for any state.
 
-    ``interventions`` run from the lightest to renewal; of two on the same step, the later wins.
-    ``scenarios`` has a row of realisations for each scenario, as long as the prediction horizon.
-    Give it a leading axis of components if theirs differ.
+    Attributes:
+        model: How a component deteriorates.
+        interventions: From the lightest to renewal. Of two on the same step, the later one wins.
+        scenarios: A row of realisations for each scenario, as long as the prediction horizon. Give
+            it a leading axis of components if theirs differ.
+        probabilities: The probability of each scenario.
+        control_steps: The control horizon: work is planned only within so many steps.
+        confidence: The least probability with which all components must keep their limits.
+
+    Raises:
+        InputError: If the values are out of range, or their shapes do not fit together.
     """
 
     model: PredictionModel
@@ -85,7 +120,17 @@ class MpcProblem:
         return np.array([0.0, *(each.cost for each in self.interventions)])
 
     def price(self, component: int, state: Floats, plans: Ints) -> tuple[Floats, Floats]:
-        """Each plan's expected cost, (13) to (15) and (20), and worst excess in each scenario."""
+        """Predict what plans do to one component: equations (13) to (15) and (20).
+
+        Args:
+            component: The component's index.
+            state: Its present state.
+            plans: A row of actions for each plan, as long as the prediction horizon.
+
+        Returns:
+            Each plan's expected cost, and a row for each plan with its worst excess in each
+            scenario.
+        """
         scenarios = self.scenarios if self.scenarios.ndim == 2 else self.scenarios[component]
         size = max(_BATCH_STATES // scenarios.size, 1)
         if len(plans) <= size:
@@ -95,13 +140,15 @@ class MpcProblem:
         return np.concatenate(costs), np.concatenate(excesses)
 
     def _price(self, scenarios: Ints, state: Floats, plans: Ints) -> tuple[Floats, Floats]:
+        # The batch has a row for each plan under each scenario.
         count, steps = scenarios.shape
         actions = np.repeat(plans.T, count, axis=1)
         realisations = np.tile(scenarios.T, len(plans))
         path = np.empty((steps, len(plans) * count, len(state)))
         states = np.repeat(state[None], path.shape[1], axis=0)
         for step in range(steps):
-            states = path[step] = self.model.step(states, actions[step], realisations[step])
+            states = self.model.step(states, actions[step], realisations[step])
+            path[step] = states
         excess = self.model.excess(path.reshape(-1, len(state))).reshape(steps, -1, count)
         degradation = path[..., 0].sum(axis=0).reshape(-1, count) @ self.probabilities
         return degradation + self.action_costs[plans].sum(axis=1), excess.max(axis=0, initial=0.0)

@@ -20,7 +20,19 @@ _RULE_NAMES: dict[Rule, str] = {
 
 
 def tidy_spans(spans: Iterable[Span], low: float, high: float, name: str) -> Spans:
-    """The parts of ``spans`` from ``low`` to ``high``, in order, with those that meet joined.
+    """Sort spans, join those that meet, and cut them to a range.
+
+    Args:
+        spans: Pairs of a start and an end.
+        low: The start of the range.
+        high: Its end.
+        name: What the spans are, for a message.
+
+    Returns:
+        The spans in order, with gaps between them.
+
+    Raises:
+        InputError: If a span is not a pair of finite numbers in order.
 
     >>> tidy_spans([(4, 9), (1, 2), (2, 3)], 0, 5, "zones")
     ((1.0, 3.0), (4.0, 5.0))
@@ -33,7 +45,8 @@ def tidy_spans(spans: Iterable[Span], low: float, high: float, name: str) -> Spa
     for start, end in pairs:
         if not -math.inf < start <= end < math.inf:
             raise InputError(f"{name}: {start:g} to {end:g} must be finite and in order")
-        start, end = max(start, float(low)), min(end, float(high))
+        start = max(start, float(low))
+        end = min(end, float(high))
         if joined and start <= min(joined[-1][1], end):
             joined[-1] = joined[-1][0], max(joined[-1][1], end)
         elif start <= end:
@@ -52,7 +65,7 @@ def honouring(*rules: Rule) -> Callable[[_Solver], _Solver]:
 
 
 def require_honoured(solver: object, rule: Rule) -> None:
-    """Refuse a solver that does not say that it keeps ``rule``."""
+    """Raise ``InputError`` unless the solver's attribute ``honours`` lists ``rule``."""
     while isinstance(solver, partial) and not hasattr(solver, "honours"):
         solver = solver.func
     if rule not in getattr(solver, "honours", ()):

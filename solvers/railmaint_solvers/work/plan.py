@@ -51,10 +51,19 @@ def closures_of(slots: Iterable[Slot]) -> SlotPlan:
 
 @dataclass(frozen=True)
 class WorkPlan:
-    """A month's grinding of the ``ordered`` squats, of which it leaves some ``untreated``.
+    """A month's grinding.
 
-    ``outcome`` says why no more time is booked, and ``status`` is the worst of the solvers'.
-    ``gap`` is the share by which the plan may miss the optimum, or None if that is not known.
+    Attributes:
+        slots: The closures in order, each with its ``start_hour``, ``end_hour`` and ``clusters``.
+        ordered: The squats in the sections that were ordered.
+        untreated: Those of them that are left.
+        disruption_cost: The hourly cost of the closures, without their set-up.
+        outcome: Why no more time is booked. docs/work.md lists the reasons.
+        status: "optimal", or the worst limit that a solver met.
+        rounds: How often slots and clusters were solved for.
+        gap: The share by which the plan may miss the optimum, or None if that is not known.
+        treated_km: The stretches in which squats are treated, or None if that is every cluster
+            from end to end. Read ``stretches_km``, which covers both cases.
     """
 
     slots: tuple[Slot, ...]
@@ -76,14 +85,19 @@ class WorkPlan:
 
 
 def checked_orders(ordered: ArrayLike, scenario: Scenario) -> Bools:
-    """``ordered`` as a mask. Left as numbers, its zeros and ones would pick squats by index."""
-    flags, sections = np.asarray(ordered), scenario.line.sections
+    """``ordered`` as booleans, since zeros and ones would be taken for indices.
+
+    Raises:
+        InputError: If there is not one True or False for each section.
+    """
+    flags = np.asarray(ordered)
+    sections = scenario.line.sections
     if flags.shape != (sections,) or not ((flags == 0) | (flags == 1)).all():
         raise InputError(f"ordered needs True or False for each of the {sections} sections")
     return flags.astype(np.bool_)
 
 
-class Planner(Protocol):
+class AccessAwarePlanner(Protocol):
     """A post-processor that can be told when and where work is possible."""
 
     def __call__(
@@ -97,8 +111,4 @@ class Planner(Protocol):
         windows: Iterable[Span] | None = None,
         zones: Iterable[Span] = (),
     ) -> WorkPlan:
-        """Plan the grinding of the ``ordered`` sections.
-
-        ``windows`` are the closures on offer, in hours from the start of the month; None means
-        any time. No cluster enters the ``zones``, which are in km.
-        """
+        """Plan one month's grinding. ``WorkPlanner.__call__`` explains the arguments."""

@@ -16,10 +16,14 @@ from railmaint_env.model import (
 )
 
 
-class Risk:
-    """The ``sites`` of the ordered sections, and the ``squats``: those that have a length.
+class RiskIfLeft:
+    """Which of the ordered squats would pass a limit in a fast month, if they were left.
 
     A speed restriction counts as a limit on single squats here.
+
+    Attributes:
+        sites: All that the survey lists in the ordered sections, with lengths of 0 too.
+        squats: Those of them that have a length.
     """
 
     def __init__(self, scenario: Scenario, survey: Survey, ordered: Bools) -> None:
@@ -39,24 +43,32 @@ class Risk:
         self._squat_limit_mm = squat_ceiling_mm(scenario)
 
     def sections_at_risk(self, treated: Bools, out_of_reach: Bools) -> int:
-        """The sections that pass a limit, and have squats that more grinding could treat."""
+        """Count the sections that pass a limit, and have squats that more grinding could treat.
+
+        Args:
+            treated: Which of the ``sites`` are ground.
+            out_of_reach: Which of them lie where the grinder may not work.
+        """
         after_mm = np.where(treated, self._ground_mm, self._grown_mm)
         passing = (self._room_mm(after_mm) < 0) | (after_mm > self._squat_limit_mm)
         return len(np.unique(self._section[~treated & ~out_of_reach & self._is_squat & passing]))
 
-    def blame(self) -> Floats:
-        """A share for each squat. Squats whose being left passes a limit have 1 or more together.
+    def limit_shares(self) -> Floats:
+        """Each squat's share in passing a limit.
 
-        One that would pass the limit on a single squat has 1. In a section that would pass the
-        limit on its mean unground, each has the part that it would use up of the room that
-        grinding them all makes.
+        Any set of squats that passes a limit by being left has shares that add up to 1 or more.
+        A squat that would pass the limit on single squats has 1 by itself. If a section's mean
+        would pass its limit, grinding the whole section makes some room under that limit, and a
+        squat's share is the part of that room which it takes if it is left.
         """
         saved_mm = np.maximum(self._grown_mm - self._ground_mm, 0)
         room_mm = self._room_mm(np.where(self._is_squat, self._ground_mm, self._grown_mm))
         share = np.divide(saved_mm, room_mm, out=np.ones(len(room_mm)), where=room_mm > saved_mm)
         too_rough = self._room_mm(self._grown_mm) < 0
-        blame: Floats = np.where(too_rough, share, 0.0) + (self._grown_mm > self._squat_limit_mm)
-        return blame[self._is_squat]
+        limit_shares: Floats = np.where(too_rough, share, 0.0) + (
+            self._grown_mm > self._squat_limit_mm
+        )
+        return limit_shares[self._is_squat]
 
     def _room_mm(self, length_mm: Floats) -> Floats:
         """For each site, the length that its section can add before the mean passes its limit."""

@@ -208,20 +208,22 @@ def test_is_exact_in_one_month():
     assert tiny.bound() == pytest.approx(tiny.optimum())
 
 
-def test_the_tolls_take_away_the_gain_of_foresight(monkeypatch):
+def test_the_dual_penalties_take_away_the_gain_of_foresight(monkeypatch):
     tiny = Tiny(4, (31.0, 38.0))
-    with_tolls = tiny.bound()
+    with_penalties = tiny.bound()
     monkeypatch.setattr(
-        "railmaint_solvers.bounds.bound.plain_tolls", lambda *_: np.zeros((4, 1, 2))
+        "railmaint_solvers.bounds.bound.growth_penalties", lambda *_: np.zeros((4, 1, 2))
     )
-    assert tiny.bound() < with_tolls - 1
+    assert tiny.bound() < with_penalties - 1
 
 
 @pytest.mark.parametrize(
     ("length_mm", "left"), [((31.0, 33.0), 1), ((33.0, 36.0), 1), ((35.0, 42.0), 2)]
 )
 @pytest.mark.slow
-def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, left, either_search, monkeypatch):
+def test_every_dual_penalty_has_a_mean_of_zero_given_the_past(
+    length_mm, left, either_search, monkeypatch
+):
     tiny = Tiny(5, length_mm, left=left, births=((), (25.0,)), factor=1.8, depth_mm=(2, 2, 2))
     lives, module = [], "railmaint_solvers.bounds.bound"
     monkeypatch.setattr(f"{module}.fill_renewals", lambda *_: None)
@@ -235,8 +237,8 @@ def test_every_toll_has_a_mean_of_zero_given_the_past(length_mm, left, either_se
         for month, ground in product(range(5), range(left + 1)):
             if ground <= month:
                 past = *future.born[: month + 1], *future.growth[: month - ground]
-                means[month, ground, past] += chance * lives[-1].toll[month, ground]
-    assert max(np.abs(life.toll).max() for life in lives) > 1
+                means[month, ground, past] += chance * lives[-1].dual_penalty[month, ground]
+    assert max(np.abs(life.dual_penalty).max() for life in lives) > 1
     assert np.abs([*means.values()]).max() < 1e-9
 
 

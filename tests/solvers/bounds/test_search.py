@@ -21,7 +21,7 @@ BIRTHS = MonthsOfBirths(*np.array([[0, 1, 2], [0, 12, 35], [0, 12, 20], [12, 15,
 
 
 def random_life(random):
-    """Soft limits, with any draws, tolls and renewals."""
+    """Soft limits, with any draws, dual penalties and renewals."""
     tables = {
         "grinding": {"max_grindings": 3, "depth_mm": random.uniform(1, 9, 3)},
         "costs": {"per_grinding": random.uniform(0, 80)},
@@ -35,7 +35,7 @@ def random_life(random):
     life = with_soft_limits(life_of(load_scenario(tables), 0, future), PENALTY, BIRTHS)
     return life._replace(
         draws=random.integers(3, size=life.draws.shape),
-        toll=random.normal(0, 40, life.toll.shape),
+        dual_penalty=random.normal(0, 40, life.dual_penalty.shape),
         renewal=np.append(random.uniform(300, 900, MONTHS), 0.0),
     )
 
@@ -45,18 +45,18 @@ def brute_force(life, month, ground, length_mm, ending=None):
         return 0.0
     if ending and ground == life.grindings_left:
         return ending(month, length_mm)
-    terms, costs = life.terms, [life.renewal[month]]
+    parameters, costs = life.parameters, [life.renewal[month]]
     for action in (NOTHING, GRIND)[: 1 + (ground < life.grindings_left)]:
-        ahead = [advanced(length_mm, action, law, terms.growth_factor) for law in life.laws]
+        ahead = [advanced(length_mm, action, law, parameters.growth_factor) for law in life.laws]
         over = [
             ((each.sum() + BIRTHS.total_mm) / np.maximum(len(each) + BIRTHS.squats, 1) > 40)
-            | (each > terms.squat_limit_mm).any()
+            | (each > parameters.squat_limit_mm).any()
             for each in ahead
         ]
         new_mm = life.start_mm[life.born[month] : life.born[month + 1]]
         after = np.append(ahead[life.draws[month, ground, action]], new_mm)
         cost = after.sum() / max(len(after), 1) + PENALTY * life.chances @ np.mean(over, axis=1)
-        cost += terms.grinding_cost * action + life.toll[month, ground, action]
+        cost += parameters.grinding_cost * action + life.dual_penalty[month, ground, action]
         costs.append(cost + brute_force(life, month + 1, ground + action, after, ending))
     return min(costs)
 
@@ -89,7 +89,7 @@ def test_an_ending_costs_no_more_than_the_best_plan_in_its_future(seed):
     random = np.random.default_rng(seed)
     life, growth = random_life(random), random.integers(3, size=MONTHS)
     draws = np.broadcast_to(growth[:, None, None], life.draws.shape).copy()
-    life = life._replace(grindings_left=0, draws=draws, toll=0 * life.toll)
+    life = life._replace(grindings_left=0, draws=draws, dual_penalty=0 * life.dual_penalty)
     ending, month = ending_of(life, np.tile(growth, (FUTURES, 1)), 0, 0), seed % MONTHS
     length_mm = random.uniform(20, 42, life.born[month])
     least = brute_force(life, month, 0, length_mm)

@@ -6,39 +6,52 @@ from railmaint_env import InputError, Scenario
 from railmaint_env.model import Floats, Ints, has_monthly_limits, monthly_capacity, section_prices
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.ignored import notes_on_ignored
-from railmaint_solvers.agents.rollout.lookahead import LookAhead, Prospects, pace_for
-from railmaint_solvers.agents.rollout.risk import Risk
+from railmaint_solvers.agents.rollout.limit_check import LimitCheck
+from railmaint_solvers.agents.rollout.lookahead import LookAhead, PricedPlans, pace_for
 from railmaint_solvers.futures import imagine_births
-from railmaint_solvers.selection import Candidates, Coupling, select
+from railmaint_solvers.selection import CandidatePlans, Coupling, select
 
-# Work is booked against the monthly limits this far ahead, as it falls in all but the fastest
-# futures. A job too many is priced in replacements for each month, less the further off it is.
-_BOOKING_MONTHS, _BOOKING_QUANTILE = 18, 0.96
-_BACKLOG_REPLACEMENTS, _BACKLOG_DISCOUNT = 2.0, 0.75
+# Work is booked against the monthly limits this far ahead. It counts as due early enough to cover
+# this share of the futures.
+_BOOKING_MONTHS = 18
+_BOOKING_QUANTILE = 0.96
+# Each month, a job beyond the limits costs so many replacements, discounted for each month ahead.
+_BACKLOG_REPLACEMENTS = 2.0
+_BACKLOG_DISCOUNT = 0.75
 # Plans that differ by less than this share of a grinding are within the look-ahead's error.
 _CLOSE_SHARE = 0.03
-_MONTHS_IN_A_FUTURE, _MAX_SAMPLED = 60, 300_000_000
+_MONTHS_IN_A_FUTURE = 60
+_MAX_SAMPLED = 300_000_000
 _ACTION_PHRASES = ("waiting", "grinding now", "replacing now")
 
 
-class Lifecycle:
+class RolloutPlanner:
     """For each section, tries each action followed by each of a few simple policies.
 
     It takes the first action of the plan with the least expected cost, among those within the
     accepted risk. Where sections share monthly limits, SCIP chooses their plans together. The
     scenario's ``planner`` table has its settings.
+
+    Args:
+        scenario: The scenario, with its line laid out.
+        seed: Seeds the sample of new squats.
+
+    Raises:
+        InputError: If ``planner.futures`` is too large to fit in memory.
     """
 
     method = "rollouts"
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         _check_sample(scenario)
-        self._scenario, self._seed = scenario, seed
-        self._pace, self._risk = pace_for(scenario), Risk(scenario)
+        self._scenario = scenario
+        self._seed = seed
+        self._pace = pace_for(scenario)
+        self._limit_check = LimitCheck(scenario)
         self._look_aheads: list[LookAhead] = []
         self._capacity = np.array(monthly_capacity(scenario))
         self._shared = has_monthly_limits(scenario)
-        self._last: list[tuple[Prospects, Candidates, int]] = []
+        self._last: list[tuple[PricedPlans, CandidatePlans, int]] = []
         self.notes = notes_on_ignored(
             scenario,
             (
@@ -51,26 +64,29 @@ class Lifecycle:
         )
 
     def act(self, situation: Situation, /) -> Ints:
+        """The first action of each section's chosen plan."""
         scenario = self._scenario
         months_left = scenario.horizon_months - situation.month
         survey_age = situation.month % scenario.inspection.interval_months
-        booked = min(_BOOKING_MONTHS, months_left) if self._shared else 0
-        plans, candidates = [], []
+        months_booked = min(_BOOKING_MONTHS, months_left) if self._shared else 0
         self._look_aheads = self._look_aheads or self._look_aheads_for(situation)
+        priced = []
+        candidates = []
         for section, left in enumerate(situation.grindings_left.tolist()):
-            length_mm, factor = situation.lengths_mm[section], situation.growth_factor[section]
-            excess, guard = self._risk.assess(length_mm, factor, survey_age)
-            each = self._look_aheads[section].prospects(length_mm, left, months_left, guard)
-            plans.append(each)
-            due = self._work_due(each, booked)
-            candidates.append(Candidates(each.cost, excess[each.first_action, None], due))
-        picks, status = select(candidates, self._coupling(booked))
-        self._last = list(zip(plans, candidates, picks, strict=True))
+            length_mm = situation.lengths_mm[section]
+            factor = situation.growth_factor[section]
+            excess, guard = self._limit_check.assess(length_mm, factor, survey_age)
+            plans = self._look_aheads[section].price_plans(length_mm, left, months_left, guard)
+            priced.append(plans)
+            due = self._work_due(plans, months_booked)
+            candidates.append(CandidatePlans(plans.cost, excess[plans.first_action, None], due))
+        picks, status = select(candidates, self._coupling(months_booked))
+        self._last = list(zip(priced, candidates, picks, strict=True))
         if any(each.excess[pick].any() for _, each, pick in self._last):
             self.notes["no plan was within the risk, so the least violation was taken"] += 1
         if status != "optimal":
             self.notes[f"SCIP chose plans at its {status}"] += 1
-        return np.array([each.first_action[pick] for each, _, pick in self._last])
+        return np.array([plans.first_action[pick] for plans, _, pick in self._last])
 
     def reasons(self) -> list[str]:
         """Why each section got its latest action, in a sentence or two."""
@@ -78,18 +94,20 @@ class Lifecycle:
         return [_reason(*each, close[section]) for section, each in enumerate(self._last)]
 
     def _look_aheads_for(self, situation: Situation) -> list[LookAhead]:
-        """The first situation stands for the start, whose squats may attract the new ones."""
-        scenario, squats = self._scenario, np.array([len(each) for each in situation.lengths_mm])
+        """One for each section. New squats may cluster at old ones, as counted in ``situation``."""
+        scenario = self._scenario
+        squats = np.array([len(each) for each in situation.lengths_mm])
         months = _MONTHS_IN_A_FUTURE * scenario.planner.futures
         return [
             LookAhead(scenario, self._pace, section, situation.growth_factor[section], births)
             for section, births in enumerate(imagine_births(scenario, squats, months, self._seed))
         ]
 
-    def _work_due(self, plans: Prospects, months: int) -> Floats:
-        """A row for each plan: its grindings in each of ``months`` columns, then its replacements.
+    def _work_due(self, plans: PricedPlans, months: int) -> Floats:
+        """What each plan uses of the monthly limits, with a row for each plan.
 
-        The first column has this month's work, and each later one that from next month up to it.
+        A row has ``months`` columns of grindings, and then as many of replacements. The first
+        column is this month's work. Column m adds up the work from next month to month m.
         """
         work = np.zeros((len(plans.cost), 2, months))
         if months:
@@ -101,7 +119,7 @@ class Lifecycle:
         return due
 
     def _coupling(self, months: int) -> Coupling:
-        """This month's work must fit. So should the work due from then up to each later month."""
+        """The limits on the columns of ``_work_due``. Only this month's can never be passed."""
         capacity = np.outer(self._capacity, np.arange(months).clip(min=1.0))
         price = _BACKLOG_REPLACEMENTS * self._scenario.costs.per_replacement
         prices = np.tile(price * _BACKLOG_DISCOUNT ** np.arange(months), (len(capacity), 1))
@@ -119,7 +137,8 @@ def _check_sample(scenario: Scenario) -> None:
         )
 
 
-def _reason(plans: Prospects, candidates: Candidates, pick: int, close: float) -> str:
+def _reason(plans: PricedPlans, candidates: CandidatePlans, pick: int, close: float) -> str:
+    """How each other first action compares with that of plan ``pick``."""
     chosen = plans.first_action[pick]
     findings = []
     for action, phrase in enumerate(_ACTION_PHRASES):

@@ -14,40 +14,53 @@ from railmaint_env import Scenario
 from railmaint_env.model import NOTHING, Floats, advanced, squat_laws
 from railmaint_solvers.futures import growth_chances
 
-# Keeps the months apart where growth is certain, and the steps few where it is nearly all luck.
-_LEAST_SD, _MOST_SD = 0.1, 2.0
+# Limits on a month's standard deviation. The lower one avoids dividing by 0 where growth is
+# certain. The upper one keeps rollouts short where it is nearly all luck.
+_LEAST_SD = 0.1
+_MOST_SD = 2.0
 _DEVIATIONS = 4
 # New squats come by the month and not by the step, so they offset less of a fast run of months.
+# The standard deviation is widened by this factor to allow for that.
 _WIDER = 1.1
 
 
 class Pace:
-    """``at[s, t]`` is the chance that step s comes in month t. The last month takes all later."""
+    """The chance that each step of a rollout comes in each month.
+
+    Args:
+        scenario: Gives the laws of growth and their chances.
+        months: How far to look. The last month stands for all later ones too.
+    """
 
     def __init__(self, scenario: Scenario, months: int) -> None:
-        self.months, self._sd = months, _monthly_sd(scenario)
+        self.months = months
+        self._sd = _monthly_sd(scenario)
         step, month = np.ogrid[: self.steps(months) + 1, 1:months]
-        self._by = np.zeros((len(step), months))
-        self._by[:, 1:] = ndtr((month - step + 0.5) / (self._sd * np.sqrt(month)))
-        self._by[0] = 1.0
-        self._at = np.diff(self._by, prepend=0.0, append=1.0)
+        # The chance that step s has come before month t, and then that it comes in month t.
+        self._chance_before = np.zeros((len(step), months))
+        self._chance_before[:, 1:] = ndtr((month - step + 0.5) / (self._sd * np.sqrt(month)))
+        self._chance_before[0] = 1.0
+        self._chance_in = np.diff(self._chance_before, prepend=0.0, append=1.0)
 
     def steps(self, months: int) -> int:
-        """More steps than any luck fits into so many months."""
+        """How many steps to roll out, so that even fast growth needs no more within ``months``."""
         return months + math.ceil(_DEVIATIONS * self._sd * math.sqrt(months))
 
     def within(self, months: int) -> Floats:
         """The chance that each step comes within so many months."""
-        return self._by[: self.steps(months) + 1, months - 1]
+        return self._chance_before[: self.steps(months) + 1, months - 1]
 
     def by_month(self, by_step: Floats, months: int) -> Floats:
-        """What each row has in its steps, spread over the first so many months."""
-        return by_step @ self._at[: by_step.shape[1], :months]
+        """Turn rows of amounts by step into expected amounts in each of the first ``months``."""
+        return by_step @ self._chance_in[: by_step.shape[1], :months]
 
     def by_step(self, by_month: Floats) -> Floats:
-        """The expected value of each step's month. The last value is that of all later months."""
+        """Turn values by month into the expected value at each step.
+
+        The last of ``by_month`` stands for all later months too.
+        """
         months = len(by_month) - 1
-        at = self._at[: self.steps(months) + 1, :months]
+        at = self._chance_in[: self.steps(months) + 1, :months]
         values: Floats = at @ by_month[:-1] + (1 - self.within(months)) * by_month[-1]
         return values
 

@@ -18,13 +18,13 @@ _COHORT_MONTHS = 6
 # Below this share of a limit, a rollout does not look whether next month could pass it.
 _NEAR = 0.6
 
-# A plan takes its FIRST action. Then it grinds by choice when the mean or the longest squat reaches
-# its trigger, at most BY_CHOICE times. It also grinds when the limit forces it to, until it has
-# ground IN_ALL times since the first action. When the limit forces it after that, it replaces.
+# The columns of a plan. It takes its FIRST action. Then it grinds by choice when the mean or the
+# longest squat reaches its trigger, at most BY_CHOICE times. It also grinds when a limit forces it
+# to, until it has ground IN_ALL times since the first action. After that, a limit makes it replace.
 FIRST, MEAN_TRIGGER, LONGEST_TRIGGER, BY_CHOICE, IN_ALL = range(5)
 
 
-class Section(NamedTuple):
+class SquatGroups(NamedTuple):
     """Groups of squats of similar length, and how many each stands for.
 
     The first entry is the longest squat alone. It has no weight, as its group counts it too.
@@ -54,7 +54,7 @@ class Guard(NamedTuple):
     longest_mm: float
 
 
-class World(NamedTuple):
+class RolloutModel(NamedTuple):
     """What a section's rollouts play by. ``law`` is that of an expected month."""
 
     law: Floats
@@ -64,10 +64,15 @@ class World(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """By plan and step, up to the first replacement, as means over the sampled longest squats.
+    """What rollouts came to, by plan and step, up to the first replacement.
 
-    That falls due between two steps, which share its weight of 1 in ``replaced``. The last step
-    takes a replacement that does not fall due sooner.
+    Each is a mean over the sampled futures of the longest new squat.
+
+    Attributes:
+        cost: The step's cost.
+        ground: Whether the rail is ground in it.
+        replaced: Adds up to 1. A replacement that falls due between two steps is shared between
+            them, and one that never falls due is put in the last step.
     """
 
     cost: Floats
@@ -75,14 +80,15 @@ class Outcomes(NamedTuple):
     replaced: Floats
 
 
-def grouped(length_mm: Floats) -> Section:
+def grouped(length_mm: Floats) -> SquatGroups:
     """A section small enough to be played many times. Its mean is the true one."""
     ordered = np.sort(length_mm)
     starts, weight = _groups(len(ordered))
     means_mm = np.zeros(len(weight))
     if len(ordered):
-        means_mm[0], means_mm[1:] = ordered[-1], np.add.reduceat(ordered, starts) / weight[1:]
-    return Section(means_mm, weight)
+        means_mm[0] = ordered[-1]
+        means_mm[1:] = np.add.reduceat(ordered, starts) / weight[1:]
+    return SquatGroups(means_mm, weight)
 
 
 @lru_cache(1024)
@@ -91,76 +97,114 @@ def _groups(squats: int) -> tuple[Ints, Floats]:
     return starts, np.append(0.0, np.diff(starts, append=squats))
 
 
-def roll_out(section: Section, plans: Floats, world: World, guard: Guard, steps: int) -> Outcomes:
-    """Follow each plan for so many steps."""
+def roll_out(
+    section: SquatGroups, plans: Floats, model: RolloutModel, guard: Guard, steps: int
+) -> Outcomes:
+    """Follow each plan.
+
+    Args:
+        section: The squats at the start.
+        plans: A row for each plan, with the columns from ``FIRST`` to ``IN_ALL``.
+        world: The expected growth, the new squats and the price of grinding.
+        guard: Tells when a limit forces a plan to act.
+        steps: The most steps to play.
+
+    Returns:
+        The cost and the work of each plan in each step.
+    """
     outcomes = Outcomes(*np.zeros((3, len(plans), steps + 1)))
     scratch = np.empty((3, len(section.weight) + 2 * (steps // _COHORT_MONTHS + 1)))
-    _roll_out(section, plans, world, guard, scratch, outcomes)
+    _roll_out(section, plans, model, guard, scratch, outcomes)
     return outcomes
 
 
 @compiled(allocates=False)
 def _roll_out(
-    section: Section, plans: Floats, world: World, guard: Guard, scratch: Floats, outcomes: Outcomes
+    section: SquatGroups,
+    plans: Floats,
+    model: RolloutModel,
+    guard: Guard,
+    scratch: Floats,
+    outcomes: Outcomes,
 ) -> None:
     for index, plan in enumerate(plans):
         row = Outcomes(outcomes.cost[index], outcomes.ground[index], outcomes.replaced[index])
-        for longest_mm in world.births.longest_mm:
-            _follow(section, plan, world, guard, longest_mm, scratch, row)
+        for longest_mm in model.births.longest_mm:
+            _follow(section, plan, model, guard, longest_mm, scratch, row)
 
 
 @compiled(allocates=False, forceinline=True)
 def _follow(
-    section: Section,
+    section: SquatGroups,
     plan: Floats,
-    world: World,
+    model: RolloutModel,
     guard: Guard,
     new_longest_mm: Floats,
     scratch: Floats,
     outcome: Outcomes,
 ) -> None:
     """Add one future's share to a plan's ``outcome``."""
-    length_mm, weight, trial_mm = scratch[0], scratch[1], scratch[2]
-    births, size, steps = world.births, len(section.weight), len(outcome.cost) - 1
-    share, squats, due = 1 / len(births.longest_mm), 0.0, float(steps)
-    for i in range(size):
-        length_mm[i], weight[i] = section.length_mm[i], section.weight[i]
+    length_mm = scratch[0]
+    weight = scratch[1]
+    trial_mm = scratch[2]
+    births = model.births
+    groups = len(section.weight)
+    steps = len(outcome.cost) - 1
+    share = 1 / len(births.longest_mm)
+    squats = 0.0
+    replacement_step = float(steps)
+    for i in range(groups):
+        length_mm[i] = section.length_mm[i]
+        weight[i] = section.weight[i]
         squats += weight[i]
-    over_mm = _over_mm(length_mm[:size], weight, trial_mm, squats, world, guard)
-    action, left, choices = int(plan[FIRST]), plan[IN_ALL], plan[BY_CHOICE]
+    over_mm = _over_mm(length_mm[:groups], weight, trial_mm, squats, model, guard)
+    action = int(plan[FIRST])
+    grindings_left = plan[IN_ALL]
+    choices_left = plan[BY_CHOICE]
     for step in range(steps):
         total_mm = _advance(
-            length_mm[:size], weight, length_mm, action, world.law, world.growth_factor
+            length_mm[:groups], weight, length_mm, action, model.law, model.growth_factor
         )
-        size, squats = _add_births(length_mm, weight, size, step, births), squats + births.per_month
+        groups = _add_births(length_mm, weight, groups, step, births)
+        squats = squats + births.per_month
         length_mm[0] = max(length_mm[0], new_longest_mm[step])
         mean_mm = (total_mm + births.per_month * births.mean_mm) / max(squats, 1.0)
-        outcome.cost[step] += share * (mean_mm + action * world.grinding_cost)
+        outcome.cost[step] += share * (mean_mm + action * model.grinding_cost)
         outcome.ground[step] += share * action
 
-        before_mm, over_mm, action = over_mm, -np.inf, NOTHING
+        over_before_mm = over_mm
+        over_mm = -np.inf
+        action = NOTHING
         if mean_mm > _NEAR * guard.mean_mm or length_mm[0] > _NEAR * guard.longest_mm:
-            over_mm = _over_mm(length_mm[:size], weight, trial_mm, squats, world, guard)
+            over_mm = _over_mm(length_mm[:groups], weight, trial_mm, squats, model, guard)
         triggered = mean_mm >= plan[MEAN_TRIGGER] or length_mm[0] >= plan[LONGEST_TRIGGER]
-        if left and ((triggered and choices) or over_mm > 0):
-            action, left, choices = GRIND, left - 1, max(choices - 1, 0.0)
+        if grindings_left and ((triggered and choices_left) or over_mm > 0):
+            action = GRIND
+            grindings_left -= 1
+            choices_left = max(choices_left - 1, 0.0)
         elif over_mm > 0:
-            # The limit was reached so much of a step ago, and a whole step counts from its middle.
-            early = over_mm / (over_mm - before_mm) if before_mm < 0 else 1.0
-            due = min(max(step + 1.5 - early, 1.0), due)
-            outcome.cost[step] += share * mean_mm * (due - (step + 1))
+            # The rail must be replaced. By interpolation, the limit was reached ``early`` steps
+            # ago. Half a step is added, since a whole step counts from its middle.
+            early = over_mm / (over_mm - over_before_mm) if over_before_mm < 0 else 1.0
+            replacement_step = min(max(step + 1.5 - early, 1.0), replacement_step)
+            outcome.cost[step] += share * mean_mm * (replacement_step - (step + 1))
             break
-    whole = min(int(due), steps - 1)
-    outcome.replaced[whole] += share * (whole + 1 - due)
-    outcome.replaced[whole + 1] += share * (due - whole)
+    whole = min(int(replacement_step), steps - 1)
+    outcome.replaced[whole] += share * (whole + 1 - replacement_step)
+    outcome.replaced[whole + 1] += share * (replacement_step - whole)
 
 
 @compiled(allocates=False, forceinline=True)
 def _over_mm(
-    length_mm: Floats, weight: Floats, trial_mm: Floats, squats: float, world: World, guard: Guard
+    length_mm: Floats,
+    weight: Floats,
+    trial_mm: Floats,
+    squats: float,
+    model: RolloutModel,
+    guard: Guard,
 ) -> float:
     """By how much the guard's month of waiting would pass the worse of its two lengths."""
-    total_mm = _advance(length_mm, weight, trial_mm, NOTHING, guard.law, world.growth_factor)
+    total_mm = _advance(length_mm, weight, trial_mm, NOTHING, guard.law, model.growth_factor)
     return float(max(total_mm / max(squats, 1.0) - guard.mean_mm, trial_mm[0] - guard.longest_mm))
 
 
@@ -168,10 +212,12 @@ def _over_mm(
 def _advance(
     before: Floats, weight: Floats, after: Floats, action: int, law: Floats, growth_factor: float
 ) -> float:
-    """A month of ``action``; then the summed length of all the squats."""
-    effect, total_mm = effect_of(action, law, growth_factor), 0.0
+    """Move the groups on by a month of ``action``. Return the summed length of all the squats."""
+    effect = effect_of(action, law, growth_factor)
+    total_mm = 0.0
     for i in range(len(before)):
-        length_mm = after[i] = length_after(before[i], effect)
+        length_mm = length_after(before[i], effect)
+        after[i] = length_mm
         total_mm += weight[i] * length_mm
     return total_mm
 

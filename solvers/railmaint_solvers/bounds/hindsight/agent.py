@@ -19,6 +19,13 @@ class Hindsight:
 
     No agent that keeps the limits costs less. Where the scenario has monthly limits, the plan may
     break them, and its cost is a lower bound rather than an optimum.
+
+    Args:
+        scenario: The scenario, with its line laid out.
+        seed: Not used.
+
+    Raises:
+        InputError: If the scenario has costs that the search does not know, or is too long.
     """
 
     def __init__(self, scenario: Scenario, seed: int) -> None:

@@ -16,10 +16,24 @@ _MAX_NODES = 200_000_000
 def optimal_plan(
     scenario: Scenario, section: int, future: SectionFuture, grindings_used: int
 ) -> tuple[float, Ints]:
-    """The least cost of keeping the limits, and the actions that reach it."""
+    """The cheapest way to keep one section within its limits.
+
+    Args:
+        scenario: The scenario.
+        section: The section's index.
+        future: Its squats, new squats and growth.
+        grindings_used: Its wear at the start.
+
+    Returns:
+        The least cost, and each month's action.
+
+    Raises:
+        InputError: If no plan keeps the limits, or the search runs out of nodes.
+    """
     life = life_of(scenario, section, future)
-    relaxation, nodes = relaxation_of(life), _MAX_NODES
-    plans: dict[int, Ints] = {}
+    relaxation = relaxation_of(life)
+    nodes = _MAX_NODES
+    plans: dict[int, Ints] = {}  # by the first month of a life
 
     def cost_of(life: Life) -> float:
         nonlocal nodes
@@ -37,6 +51,7 @@ def optimal_plan(
     if math.isinf(cost):
         raise InputError("no plan keeps the limits, even with the future known")
 
+    # After each replacement, the plan of the life that starts in the next month takes over.
     plan = plans[0]
     for month in range(len(plan)):
         if plan[month] == REPLACE:

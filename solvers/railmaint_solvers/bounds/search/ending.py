@@ -1,7 +1,8 @@
-"""What a rail costs once it has had its last grinding, averaged over futures that it cannot see.
+"""The cost of a rail's ending: the months after its last grinding, averaged over many futures.
 
-From then on each squat grows by itself, so its length at the horizon can be looked up. The tables
-hold what no longer squat falls short of, and lengths are rounded down to their grid.
+In those months each squat grows by itself, so its length at the horizon can be looked up in a
+table. An entry is a lower bound for every squat at least this long, and lengths are rounded down
+to the table's grid.
 """
 
 from typing import NamedTuple
@@ -24,32 +25,48 @@ from railmaint_solvers.bounds.search.problem import Life, chance_over
 from railmaint_solvers.bounds.search.relaxation import Relaxation, grid_index
 
 FUTURES = 64
-# An ending that starts so much sooner than is wise hardly ever lasts, and few futures show that.
-_FAR_TOO_SOON_MONTHS, _FEW_FUTURES = 8, 8
-_POINTS, _PROBES = 512, 8
+# A rail whose ending starts this much too soon hardly ever lasts. A few futures suffice to show it.
+_FAR_TOO_SOON_MONTHS = 8
+_FEW_FUTURES = 8
+# The lengths on a table's grid, and those on which a future is tried to see how harsh it is.
+_POINTS = 512
+_PROBES = 8
 
 
 class Ending(NamedTuple):
-    """A sample of growth, and a table for each month in which the ending may start.
+    """A sample of futures, and a table for each month in which the ending may start.
 
-    A month sorts the sample from mild to harsh, and takes ``futures[month]`` rows at even
-    distances from ``offset``. Its table is made when it is first needed.
+    Attributes:
+        growth: A row of monthly rates for each future. For a table, the rows are sorted from mild
+            to harsh, and some are taken at even distances.
+        offset: The first of the sorted rows to take.
+        futures: How many rows each month takes.
+        step_mm: The distance between the lengths of the grid.
+        is_tabulated: Whether each month's table is made. That is done when it is first needed.
+        tables: Room for each month's table, as one flat row.
     """
 
     growth: Ints
     offset: int
     futures: Ints
     step_mm: float
-    made: Bools
+    is_tabulated: Bools
     tables: Floats
 
 
 def ending_of(life: Life, growth: Ints, offset: int, usual_month: int) -> Ending:
-    """``growth`` has a multiple of ``FUTURES`` rows, and ``offset`` is less than that multiple."""
-    months = len(life.toll)
+    """An ending with none of its tables made yet.
+
+    Args:
+        life: The life.
+        growth: A row of monthly rates for each future; a multiple of ``FUTURES`` rows.
+        offset: A random number below that multiple.
+        usual_month: The month in which a good plan's ending starts.
+    """
+    months = len(life.dual_penalty)
     far_too_soon = np.arange(months) < usual_month - _FAR_TOO_SOON_MONTHS
     futures = np.where(far_too_soon, _FEW_FUTURES, FUTURES)
-    step_mm = 1.25 * min(life.terms.mean_limit_mm, life.terms.squat_limit_mm) / _POINTS
+    step_mm = 1.25 * min(life.parameters.mean_limit_mm, life.parameters.squat_limit_mm) / _POINTS
     tables = np.empty((months, (_POINTS + 1) * 2 * FUTURES))
     return Ending(growth, offset, futures, step_mm, np.zeros(months, np.bool_), tables)
 
@@ -58,37 +75,51 @@ def ending_of(life: Life, growth: Ints, offset: int, usual_month: int) -> Ending
 def ending_cost(
     life: Life, relaxation: Relaxation, ending: Ending, month: int, length_mm: Floats
 ) -> float:
-    """The mean over the futures of a cost that nothing beats, from these lengths in ``month``.
+    """A lower bound on the cost from ``month`` on without grinding, averaged over the futures.
 
-    Only the last month is charged for the limits, and only for its chance of being fast.
+    Only the last month is charged for passing a limit, and only for its chance of being fast.
+
+    Args:
+        life: The life.
+        relaxation: The model of the section's mean.
+        ending: The futures and their tables.
+        month: The month after the last grinding.
+        length_mm: The squats' lengths at its start.
     """
-    futures, squats = ending.futures[month], life.born[month]
+    futures = ending.futures[month]
+    squats = life.born[month]
     table = ending.tables[month, : (_POINTS + 1) * 2 * futures].reshape(_POINTS + 1, 2 * futures)
-    if not ending.made[month]:
+    if not ending.is_tabulated[month]:
         _tabulate(life, ending, month, table)
-        ending.made[month] = True
-    sums, longest, total_mm = table[_POINTS].copy(), 0, 0.0
+        ending.is_tabulated[month] = True
+    sums = table[_POINTS].copy()
+    longest = 0
+    total_mm = 0.0
     for i in range(squats):
         point = min(int(length_mm[i] / ending.step_mm), _POINTS - 1)
-        longest, total_mm = max(longest, point), total_mm + length_mm[i]
+        longest = max(longest, point)
+        total_mm = total_mm + length_mm[i]
         for column in range(len(sums)):
             sums[column] += table[point, column]
     replacing = _cheapest_replacement(life, relaxation, month, total_mm / max(squats, 1))
-    cost, last = 0.0, len(life.toll) - 1
+    cost = 0.0
+    last = len(life.dual_penalty) - 1
     for future in range(futures):
         longest_mm = table[longest, future] if squats else 0.0
         chance = life.chances[FAST] * chance_over(life, life.born[last], sums[future], longest_mm)
-        cost += min(replacing, sums[futures + future] + chance * life.terms.penalty)
+        cost += min(replacing, sums[futures + future] + chance * life.parameters.limit_penalty)
     return float(cost / futures)
 
 
 @compiled(allocates=False)
 def _cheapest_replacement(life: Life, relaxation: Relaxation, first: int, mean_mm: float) -> float:
-    """A cost that no plan with a replacement beats, whatever the growth."""
-    spent, least = 0.0, np.inf
-    for month in range(first, len(life.toll)):
+    """A lower bound on the cost of any plan that replaces from month ``first`` on."""
+    spent = 0.0
+    least = np.inf
+    for month in range(first, len(life.dual_penalty)):
         least = min(least, spent + life.renewal[month])
-        point, mean_mm = grid_index(mean_mm, relaxation.top_mm), np.inf
+        point = grid_index(mean_mm, relaxation.top_mm)
+        mean_mm = np.inf
         for lower_mm in relaxation.lower_mm:
             mean_mm = min(mean_mm, lower_mm[NOTHING, point] * life.born[month])
         for i in range(life.born[month], life.born[month + 1]):
@@ -100,12 +131,14 @@ def _cheapest_replacement(life: Life, relaxation: Relaxation, first: int, mean_m
 
 @compiled()
 def _tabulate(life: Life, ending: Ending, first: int, table: Floats) -> None:
-    """Fill a row for each length on the grid, and a last one for all the squats yet to come.
+    """Fill the table of an ending that starts in month ``first``.
 
-    For each future, a row has the length after a fast last month. Then, for each again, it has
-    the squat's part in the section's means up to the horizon.
+    It has a row for each length on the grid, and a last row for all squats yet to come, added up.
+    The left half has a column for each future, with the length at the horizon if the last month is
+    fast. The right half has what the squat adds to the section's monthly means up to the horizon.
     """
-    futures, spacing = ending.futures[first], len(ending.growth) // FUTURES
+    futures = ending.futures[first]
+    spacing = len(ending.growth) // FUTURES
     sample = ending.growth[: futures * spacing]
     order = np.argsort(_harshness(life, sample[:, first:-1], _POINTS / 2 * ending.step_mm))
     new_mm = life.start_mm[life.born[first] :]
@@ -126,9 +159,15 @@ def _tabulate(life: Life, ending: Ending, first: int, table: Floats) -> None:
 
 @compiled()
 def _play_out(life: Life, growth: Ints, first: int, length_mm: Floats) -> tuple[Floats, Floats]:
-    """The two parts of a row, for the grid's lengths and for those of the squats to come."""
-    last, factor = len(growth) - 1, life.terms.growth_factor
-    in_means = at_worst_mm = np.zeros(len(length_mm))
+    """Grow the grid's lengths, and those of the squats to come, through one future.
+
+    Returns:
+        Each length after a fast last month, and what it adds to the section's monthly means.
+    """
+    last = len(growth) - 1
+    factor = life.parameters.growth_factor
+    in_means = np.zeros(len(length_mm))
+    at_worst_mm = np.zeros(len(length_mm))
     for month in range(first, last + 1):
         old = _POINTS + life.born[month] - life.born[first]
         if month == last:
@@ -143,13 +182,14 @@ def _play_out(life: Life, growth: Ints, first: int, length_mm: Floats) -> tuple[
 
 @compiled()
 def _harshness(life: Life, sample: Ints, top_mm: float) -> Floats:
-    """How long a few squats of up to ``top_mm`` grow in each future, in sum."""
-    total_mm, length_mm = np.zeros(len(sample)), np.empty(_PROBES)
+    """For each future, the sum of the final lengths of a few squats of up to ``top_mm``."""
+    total_mm = np.zeros(len(sample))
+    length_mm = np.empty(_PROBES)
     for index, growth in enumerate(sample):
         for i in range(_PROBES):
             length_mm[i] = i / _PROBES * top_mm
         for rate in growth:
-            advance(length_mm, NOTHING, life.laws[rate], life.terms.growth_factor)
+            advance(length_mm, NOTHING, life.laws[rate], life.parameters.growth_factor)
         for i in range(_PROBES):
             total_mm[index] += length_mm[i]
     return total_mm
@@ -157,8 +197,13 @@ def _harshness(life: Life, sample: Ints, top_mm: float) -> Floats:
 
 @compiled(allocates=False)
 def _grow_at_least(length_mm: Floats, law: Floats, growth_factor: float) -> None:
-    """The law can step down at a break, so no squat may come out longer than one just past it."""
-    effect, low_mm, high_mm = effect_of(NOTHING, law, growth_factor), law[BREAK], law[BREAK + 1]
+    """Replace each length by the least that any squat at least so long has a month later.
+
+    The law can step down at a break, so a squat just past it can end up shorter than one before it.
+    """
+    effect = effect_of(NOTHING, law, growth_factor)
+    low_mm = law[BREAK]
+    high_mm = law[BREAK + 1]
     past_high_mm = length_after(np.nextafter(high_mm, np.inf), effect)
     past_low_mm = min(length_after(low_mm, effect), past_high_mm)
     for i in range(len(length_mm)):

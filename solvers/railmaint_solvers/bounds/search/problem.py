@@ -26,11 +26,12 @@ from railmaint_solvers.futures import MonthsOfBirths, growth_chances
 _UNREACHABLE_MM = 1e200
 
 
-class Terms(NamedTuple):
+class SectionParameters(NamedTuple):
     """A section's growth factor, prices and limits.
 
-    A month that ends over a limit costs ``penalty``, which is infinite if the limits are hard.
-    Growth cannot change a squat by much more than ``luck_mm`` from one draw to another.
+    Attributes:
+        limit_penalty: The cost of a month that ends over a limit; infinite if the limits are hard.
+        growth_spread_mm: About the most that one draw of growth can add to a squat, beyond another.
     """
 
     growth_factor: float
@@ -38,17 +39,26 @@ class Terms(NamedTuple):
     replacement_cost: float
     mean_limit_mm: float
     squat_limit_mm: float
-    penalty: float = np.inf
-    luck_mm: float = 0.0
+    limit_penalty: float = np.inf
+    growth_spread_mm: float = 0.0
 
 
 class Life(NamedTuple):
-    """All that is known about a rail's life. ``start_mm`` has the unborn squats too.
+    """All that is known about one life of a rail. Here m is a month, and k the grindings done.
 
-    After k grindings in this life, an action in month m meets the growth ``draws[m, k, action]``
-    and pays ``toll[m, k, action]`` on top of its cost. Replacing in month m costs ``renewal[m]``,
-    with all that follows; the entry after the last month is 0. ``relief_mm`` is a sorted sample
-    of how far a month's new squats fall short of the mean's limit, in sum.
+    Attributes:
+        first_month: The month in which the life starts.
+        grindings_left: How often the rail may be ground.
+        start_mm: The length of each squat at the start, or at its birth if that comes later.
+        born: The first ``born[m]`` squats exist at the start of month m.
+        draws: ``draws[m, k, action]`` is the rate of growth that the action meets.
+        dual_penalty: ``dual_penalty[m, k, action]`` is paid on top of the action's cost.
+        renewal: The cost of replacing in month m, with all that follows. It ends with a 0.
+        laws: The law of a fast, an average and a slow month.
+        chances: The chance of each of these.
+        headroom_mm: A sorted sample of months. Each entry is how far that month's new squats,
+            added up, stay under the limit on the mean.
+        parameters: The section's growth factor, prices and limits.
     """
 
     first_month: int
@@ -56,16 +66,25 @@ class Life(NamedTuple):
     start_mm: Floats
     born: Ints
     draws: Ints
-    toll: Floats
+    dual_penalty: Floats
     renewal: Floats
     laws: Floats
     chances: Floats
-    relief_mm: Floats
-    terms: Terms
+    headroom_mm: Floats
+    parameters: SectionParameters
 
 
 def life_of(scenario: Scenario, section: int, future: SectionFuture) -> Life:
-    """A life from month 0 with every grinding left, each month's own growth, and hard limits."""
+    """A life from month 0 with every grinding left, each month's own growth, and hard limits.
+
+    Args:
+        scenario: The scenario.
+        section: The section's index.
+        future: Its squats, new squats and growth.
+
+    Returns:
+        The life, without dual penalties. ``fill_renewals`` has yet to price its replacements.
+    """
     months = len(future.growth)
     left = min(scenario.grinding.max_grindings, months)
     grinding, replacement = (float(prices[section]) for prices in section_prices(scenario))
@@ -76,83 +95,135 @@ def life_of(scenario: Scenario, section: int, future: SectionFuture) -> Life:
         start_mm=np.array(future.length_mm, np.float64),
         born=np.array(future.born, np.int64),
         draws=np.tile(np.array(future.growth, np.int64)[:, None, None], (1, left + 1, 2)),
-        toll=np.zeros((months, left + 1, 2)),
+        dual_penalty=np.zeros((months, left + 1, 2)),
         renewal=np.append(np.full(months, np.inf), 0.0),
         laws=squat_laws(scenario),
         chances=growth_chances(scenario),
-        relief_mm=np.zeros(1),
-        terms=Terms(float(future.growth_factor), grinding, replacement, *limits_mm),
+        headroom_mm=np.zeros(1),
+        parameters=SectionParameters(
+            float(future.growth_factor), grinding, replacement, *limits_mm
+        ),
     )
 
 
 def with_soft_limits(life: Life, penalty: float, births: MonthsOfBirths) -> Life:
-    """``life``, where each month pays ``penalty`` times its chance of ending over a limit."""
-    terms = life.terms
+    """Let a plan pass the limits at a price.
+
+    Args:
+        life: A life with hard limits.
+        penalty: Each month pays this, times its chance of ending over a limit.
+        births: A sample of the section's new squats, which have a part in that chance.
+
+    Returns:
+        A copy of the life with soft limits.
+    """
+    parameters = life.parameters
     length_mm = np.linspace(0, 100, 101)
     after_mm = [
-        [advanced(length_mm, action, law, terms.growth_factor) for law in life.laws]
+        [advanced(length_mm, action, law, parameters.growth_factor) for law in life.laws]
         for action in (NOTHING, GRIND)
     ]
-    relief_mm = births.squats * terms.mean_limit_mm - births.total_mm
-    relief_mm[births.longest_mm > terms.squat_limit_mm] = -np.inf
-    terms = terms._replace(penalty=penalty, luck_mm=float(np.ptp(after_mm, axis=1).max()))
-    return life._replace(relief_mm=np.sort(relief_mm), terms=terms)
+    headroom_mm = births.squats * parameters.mean_limit_mm - births.total_mm
+    headroom_mm[births.longest_mm > parameters.squat_limit_mm] = -np.inf
+    parameters = parameters._replace(
+        limit_penalty=penalty, growth_spread_mm=float(np.ptp(after_mm, axis=1).max())
+    )
+    return life._replace(headroom_mm=np.sort(headroom_mm), parameters=parameters)
 
 
 @compiled(allocates=False, forceinline=True)
 def play_month(
-    life: Life, month: int, ground: int, action: int, before: Floats, after: Floats
+    life: Life, month: int, grindings_done: int, action: int, before: Floats, after: Floats
 ) -> tuple[float, float]:
-    """The cost of an action after ``ground`` grindings, and the mean of the lengths ``after``."""
-    terms, old, count = life.terms, life.born[month], life.born[month + 1]
-    drawn = life.draws[month, ground, action]
-    total_mm, longest_mm = _advance(before, after, old, action, life.laws[drawn], terms)
+    """Wait or grind for one month.
+
+    Args:
+        life: The life.
+        month: The month.
+        grindings_done: The grindings so far in this life.
+        action: ``NOTHING`` or ``GRIND``.
+        before: The squats' lengths at the start of the month.
+        after: Is filled with their lengths at its end, followed by the new squats.
+
+    Returns:
+        The month's cost, and the mean length at its end.
+    """
+    parameters = life.parameters
+    old_squats = life.born[month]
+    all_squats = life.born[month + 1]
+    rate_drawn = life.draws[month, grindings_done, action]
+    total_mm, longest_mm = _advance(
+        before, after, old_squats, action, life.laws[rate_drawn], parameters
+    )
     chance = 0.0
     # Far from the limits nothing is charged, which can only lower a bound.
-    near = chance_over(life, old, total_mm + old * terms.luck_mm, longest_mm + terms.luck_mm)
-    if terms.penalty < np.inf and near:
+    spread_mm = parameters.growth_spread_mm
+    is_near = (
+        chance_over(life, old_squats, total_mm + old_squats * spread_mm, longest_mm + spread_mm) > 0
+    )
+    if parameters.limit_penalty < np.inf and is_near:
         for rate, law in enumerate(life.laws):
-            ahead = _advance(before, after, old, action, law, terms)
-            chance += life.chances[rate] * chance_over(life, old, *ahead)
-        _advance(before, after, old, action, life.laws[drawn], terms)
-    for i in range(old, count):
+            ahead = _advance(before, after, old_squats, action, law, parameters)
+            chance += life.chances[rate] * chance_over(life, old_squats, *ahead)
+        _advance(
+            before, after, old_squats, action, life.laws[rate_drawn], parameters
+        )  # ``after`` was overwritten
+    for i in range(old_squats, all_squats):
         after[i] = life.start_mm[i]
-        total_mm, longest_mm = total_mm + after[i], max(longest_mm, after[i])
-    mean_mm = total_mm / max(count, 1)
-    if terms.penalty == np.inf:
-        chance = mean_mm > terms.mean_limit_mm or longest_mm > terms.squat_limit_mm
-    cost = mean_mm + price_of(life, month, ground, action)
-    return cost + (chance * terms.penalty if chance else 0.0), mean_mm
+        total_mm = total_mm + after[i]
+        longest_mm = max(longest_mm, after[i])
+    mean_mm = total_mm / max(all_squats, 1)
+    if parameters.limit_penalty == np.inf:
+        chance = mean_mm > parameters.mean_limit_mm or longest_mm > parameters.squat_limit_mm
+    cost = mean_mm + price_of(life, month, grindings_done, action)
+    return cost + (chance * parameters.limit_penalty if chance else 0.0), mean_mm
 
 
 @compiled(allocates=False, forceinline=True)
-def price_of(life: Life, month: int, ground: int, action: int) -> float:
-    """What an action costs whatever the squats are."""
-    return float(action * life.terms.grinding_cost + life.toll[month, ground, action])
+def price_of(life: Life, month: int, grindings_done: int, action: int) -> float:
+    """The part of an action's cost that does not depend on the squats."""
+    return float(
+        action * life.parameters.grinding_cost + life.dual_penalty[month, grindings_done, action]
+    )
 
 
 @compiled(allocates=False, forceinline=True)
 def chance_over(life: Life, squats: int, total_mm: float, longest_mm: float) -> float:
-    """The chance that squats which end a month at these lengths are over a limit with the new."""
-    if longest_mm > life.terms.squat_limit_mm:
+    """The chance that a month ends over a limit, once its new squats are counted.
+
+    Args:
+        life: The life.
+        squats: The number of squats that were there before the month.
+        total_mm: The sum of their lengths at its end.
+        longest_mm: The longest of them.
+    """
+    if longest_mm > life.parameters.squat_limit_mm:
         return 1.0
-    excess_mm, relief_mm = total_mm - squats * life.terms.mean_limit_mm, life.relief_mm
-    if excess_mm <= relief_mm[0]:
+    excess_mm = total_mm - squats * life.parameters.mean_limit_mm
+    headroom_mm = life.headroom_mm
+    if excess_mm <= headroom_mm[0]:
         return 0.0
-    if excess_mm > relief_mm[-1]:
+    if excess_mm > headroom_mm[-1]:
         return 1.0
-    return float(np.searchsorted(relief_mm, excess_mm) / len(relief_mm))
+    return float(np.searchsorted(headroom_mm, excess_mm) / len(headroom_mm))
 
 
 @compiled(allocates=False, fastmath={"reassoc"})
 def _advance(
-    before: Floats, after: Floats, squats: int, action: int, law: Floats, terms: Terms
+    before: Floats,
+    after: Floats,
+    squats: int,
+    action: int,
+    law: Floats,
+    parameters: SectionParameters,
 ) -> tuple[float, float]:
-    """A month on the first ``squats`` lengths; then their sum, and the longest."""
-    effect = effect_of(action, law, terms.growth_factor)
-    total_mm, longest_bits = 0.0, np.int64(0)
+    """Move the first ``squats`` lengths on by a month. Return their sum, and the longest."""
+    effect = effect_of(action, law, parameters.growth_factor)
+    total_mm = 0.0
+    longest_bits = np.int64(0)
     for i in range(squats):
-        length_mm = after[i] = length_after(before[i], effect)
+        length_mm = length_after(before[i], effect)
+        after[i] = length_mm
         total_mm += length_mm
         # Lengths order like their bit patterns, and only a maximum of integers is vectorised.
         longest_bits = max(longest_bits, np.float64(length_mm).view(np.int64))

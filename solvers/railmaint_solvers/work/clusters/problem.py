@@ -19,9 +19,13 @@ _ROUNDING_KM = 1e-9
 
 @dataclass(frozen=True)
 class ClusterPlan:
-    """The start and end of each cluster in km, in order. Clusters may touch.
+    """What is ground in one slot.
 
-    ``gap`` is the share of the optimum that a plan not proved optimal may miss, if it is known.
+    Attributes:
+        clusters: The start and end of each cluster in km, in order. Clusters may touch.
+        status: "optimal", "node limit", "time limit", or "feasible" if the solver claims no more.
+        gap: The share of the optimum that the plan may miss, if it is not proved optimal and that
+            share is known.
     """
 
     clusters: tuple[tuple[float, float], ...]
@@ -31,10 +35,19 @@ class ClusterPlan:
 
 @dataclass(frozen=True)
 class ClusterProblem:
-    """Cover ``squats`` on the line within ``work_hours``: a slot less its setup time.
+    """Grind as much squat length as one slot has time for.
 
-    No cluster may enter the ``zones``, but the grinder may drive through them. If the slot
-    ``is_dense``, one of a month with very many squats, a quick answer with a gap is wanted.
+    Attributes:
+        squats: The squats to cover.
+        start_km: The start of the line.
+        end_km: Its end.
+        work_hours: The slot's length, less its set-up time.
+        machine: The grinder's speeds, and the limits on its clusters.
+        zones: The stretches that no cluster may enter, in km. The grinder may drive through them.
+        is_dense: Whether the month has so many squats that a quick answer with a gap is wanted.
+
+    Raises:
+        InputError: If the line's ends, the hours or the zones are not valid.
     """
 
     squats: Survey
@@ -54,18 +67,36 @@ class ClusterProblem:
         object.__setattr__(self, "zones", zones)
 
     def sites(self) -> tuple[Floats, Floats]:
-        """The distinct positions, and the summed length of the squats at each."""
+        """Take squats at one position together.
+
+        Returns:
+            The distinct positions in km, and the summed length of the squats at each.
+        """
         position_km, site = np.unique(self.squats.position_km, return_inverse=True)
         return position_km, np.bincount(site, self.squats.length_mm).astype(np.float64)
 
     def treated_km(self, plan: ClusterPlan) -> Spans:
-        """Where ``plan`` treats squats: its clusters less their margins and the zones' edges."""
+        """Where a plan treats squats.
+
+        Args:
+            plan: Any clusters.
+
+        Returns:
+            The clusters in km, less their margins and the zones' edges.
+        """
         if not (self.zones or self.machine.margin_km):
             return plan.clusters
-        return tuple((a, b) for a, b in map(self._core, self._runs(plan)) if a <= b)
+        return tuple((a, b) for a, b in map(self._treated_part, self._runs(plan)) if a <= b)
 
     def treats(self, plan: ClusterPlan) -> Bools:
-        """Which of the squats ``plan`` treats."""
+        """Which squats a plan treats.
+
+        Args:
+            plan: Any clusters.
+
+        Returns:
+            True or False for each of ``squats``.
+        """
         return self.squats.inside(self.treated_km(plan))
 
     def _runs(self, plan: ClusterPlan) -> list[Span]:
@@ -78,7 +109,8 @@ class ClusterProblem:
             runs.append((start, end))
         return runs
 
-    def _core(self, run: Span) -> Span:
+    def _treated_part(self, run: Span) -> Span:
+        """The part of a run that treats squats. It needs no margin at a zone or the line's end."""
         start, end = run
         margin_km = max(self.machine.margin_km - _ROUNDING_KM, 0.0)
         first = start if start <= self.start_km + _ROUNDING_KM else start + margin_km
@@ -92,16 +124,31 @@ class ClusterProblem:
 
     def _lacks_margin(self, run: Span) -> bool:
         return bool(self.machine.margin_km) and bool(
-            self.squats.inside([run]).any() and not self.squats.inside([self._core(run)]).any()
+            self.squats.inside([run]).any()
+            and not self.squats.inside([self._treated_part(run)]).any()
         )
 
     def value(self, plan: ClusterPlan) -> float:
-        """The objective (30): the length covered, less a penalty for each cluster."""
+        """The objective (30).
+
+        Args:
+            plan: Any clusters.
+
+        Returns:
+            The summed length of the treated squats in mm, less a penalty for each cluster.
+        """
         covered_mm = float(self.squats.length_mm[self.treats(plan)].sum())
         return covered_mm - self.machine.cluster_penalty_mm * len(plan.clusters)
 
     def hours(self, plan: ClusterPlan) -> float:
-        """The left side of (37) without the setup: grinding, switching and driving between."""
+        """The left side of (37), without the set-up.
+
+        Args:
+            plan: Any clusters.
+
+        Returns:
+            The time to grind them, to switch on and off, and to drive between them.
+        """
         machine = self.machine
         grinding_km = sum(end - start for start, end in plan.clusters)
         driving_km = sum(b[0] - a[1] for a, b in pairwise(plan.clusters))
@@ -109,30 +156,42 @@ class ClusterProblem:
         return grinding_km / machine.grinding_kmh + driving_km / machine.driving_kmh + switching
 
     def check(self, plan: ClusterPlan) -> None:
-        """Raise ``SolverError`` if ``plan`` breaks any of (31) to (37), a zone or a margin."""
+        """Hold an answer against (31) to (37), the zones and the margin.
+
+        Args:
+            plan: Any clusters.
+
+        Raises:
+            SolverError: If they break a rule.
+        """
+        if fault := self._fault(plan):
+            raise SolverError(f"the clusters {plan.clusters} {fault}")
+
+    def _fault(self, plan: ClusterPlan) -> str | None:
         machine = self.machine
         places = [self.start_km, *(km for cluster in plan.clusters for km in cluster), self.end_km]
-        low_km, high_km = machine.min_cluster_km - _TOLERANCE, machine.max_cluster_km + _TOLERANCE
-        for broken, fault in (
-            (len(plan.clusters) > machine.max_clusters, "are too many"),
-            (any(a > b + _TOLERANCE for a, b in pairwise(places)), "overlap or leave the line"),
-            (
-                not all(low_km <= end - start <= high_km for start, end in plan.clusters),
-                "are too short or too long",
-            ),
-            (self.hours(plan) > self.work_hours + _TOLERANCE, "do not fit in the slot"),
-            (
-                any(
-                    start < zone_end - _TOLERANCE and zone_start + _TOLERANCE < end
-                    for start, end in plan.clusters
-                    for zone_start, zone_end in self.zones
-                ),
-                "enter a no-grind zone",
-            ),
-            (any(map(self._lacks_margin, self._runs(plan))), "do not run the margin past a squat"),
-        ):
-            if broken:
-                raise SolverError(f"the clusters {plan.clusters} {fault}")
+        shortest_km = machine.min_cluster_km - _TOLERANCE
+        longest_km = machine.max_cluster_km + _TOLERANCE
+        if len(plan.clusters) > machine.max_clusters:
+            return "are too many"
+        if any(a > b + _TOLERANCE for a, b in pairwise(places)):
+            return "overlap or leave the line"
+        if not all(shortest_km <= end - start <= longest_km for start, end in plan.clusters):
+            return "are too short or too long"
+        if self.hours(plan) > self.work_hours + _TOLERANCE:
+            return "do not fit in the slot"
+        if any(map(self._enters_a_zone, plan.clusters)):
+            return "enter a no-grind zone"
+        if any(map(self._lacks_margin, self._runs(plan))):
+            return "do not run the margin past a squat"
+        return None
+
+    def _enters_a_zone(self, cluster: Span) -> bool:
+        start, end = cluster
+        return any(
+            start < zone_end - _TOLERANCE and zone_start + _TOLERANCE < end
+            for zone_start, zone_end in self.zones
+        )
 
 
 class ClusterSolver(Protocol):
@@ -141,4 +200,12 @@ class ClusterSolver(Protocol):
     It is given zones or a margin only if its attribute ``honours`` has "zones" or "margin".
     """
 
-    def __call__(self, problem: ClusterProblem, /) -> ClusterPlan: ...
+    def __call__(self, problem: ClusterProblem, /) -> ClusterPlan:
+        """Choose the clusters.
+
+        Args:
+            problem: The problem.
+
+        Returns:
+            An answer that passes ``problem.check``.
+        """

@@ -36,13 +36,16 @@ from railmaint_solvers.work.clusters.sites import (
 # Up to this many clusters are modelled even where they cannot be used, since the model's size
 # decides which of several optima SCIP gives. With more, a model soon takes hours.
 _USUAL_CLUSTERS = 20
-_MAX_STEPS, _MAX_STEPS_OF_MANY = 300_000, 10_000
+# The most clusters × sites in a model: with up to that many clusters, and with more.
+_MAX_STEPS = 300_000
+_MAX_STEPS_OF_MANY = 10_000
 
 
 @honouring("zones", "margin")
 def solve(problem: ClusterProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> ClusterPlan:
     """The optimal clusters, unless the status says that SCIP met one of its ``limits``."""
-    sites, machine = reachable_sites(problem), problem.machine
+    sites = reachable_sites(problem)
+    machine = problem.machine
     weight_mm = sites.weight
     if not len(weight_mm):
         return ClusterPlan(())
@@ -108,7 +111,8 @@ class _Cluster:
         self.begun, self.ended = (
             [*(model.addVar(vtype="B") for _ in sites.weight[1:]), self.used] for _ in range(2)
         )
-        self.start_km, self.end_km = model.addVar(), model.addVar()
+        self.start_km = model.addVar()
+        self.end_km = model.addVar()
         self.parts = model.addVar(vtype="I") if problem.machine.margin_km else self.used
         for i in range(len(sites.weight) - 1):
             model.addCons(self.begun[i] <= self.begun[i + 1])
@@ -116,6 +120,7 @@ class _Cluster:
             model.addCons(self.ended[i] <= self.begun[i])
 
         def at_rise(km: Floats, staircase: list[Any]) -> Any:
+            """The entry of ``km`` for the site at which the staircase steps up."""
             return dot(-np.diff(km - problem.start_km, append=0.0), staircase)
 
         model.addCons(self.start_km <= at_rise(sites.from_km, self.begun))
@@ -127,11 +132,12 @@ class _Cluster:
         if problem.machine.margin_km:
             model.addCons(self.parts >= self.used)
         if problem.zones:
-            model.addCons(self.start_km >= at_rise(sites.floor_km, self.ended))
-            model.addCons(self.end_km <= at_rise(sites.ceiling_km, self.begun))
+            model.addCons(self.start_km >= at_rise(sites.open_from_km, self.ended))
+            model.addCons(self.end_km <= at_rise(sites.open_to_km, self.begun))
 
 
 def _rise(model: Any, staircase: list[Any]) -> int:
+    """The site at which a staircase of binaries steps up from 0 to 1."""
     return sum(model.getVal(step) < 0.5 for step in staircase)
 
 

@@ -14,7 +14,7 @@ SLACK = 1e-9
 
 
 class Rates(NamedTuple):
-    """The machine and the time that it has, as the kernels take them."""
+    """The machine's settings and the slot's working time, in a form that kernels can take."""
 
     work_hours: float
     grinding_hours_per_km: float
@@ -32,16 +32,21 @@ class Rates(NamedTuple):
 
 
 class Sites(NamedTuple):
-    """In order along the line. A site is treated if all from ``from_km`` to ``to_km`` is ground.
+    """The positions that have squats, in order along the line.
 
-    It lies on the open stretch from ``floor_km`` to ``ceiling_km``, between zones or line ends.
+    Attributes:
+        from_km: A site is treated if all is ground from here
+        to_km: to here. That is its position, with the margins.
+        weight: What treating it gains.
+        open_from_km: The start of the stretch between zones, or ends of the line, that it lies on.
+        open_to_km: The end of that stretch.
     """
 
     from_km: Floats
     to_km: Floats
     weight: Floats
-    floor_km: Floats
-    ceiling_km: Floats
+    open_from_km: Floats
+    open_to_km: Floats
 
     def where(self, chosen: Bools) -> "Sites":
         """The sites for which ``chosen`` is true."""
@@ -54,50 +59,58 @@ class Sites(NamedTuple):
         return slice(first, max(first, beyond))
 
     def thinned(self, most: int, widest_km: float) -> "Sites":
-        """Neighbours joined, up to ``widest_km`` apart, until ``most`` sites or fewer are left."""
+        """Join neighbours, to a width of up to ``widest_km``, until ``most`` or fewer are left."""
         if len(self.weight) <= most:
             return self
         # Gaps are counted up to a width only, so that clumps far apart are still cut finely.
         gaps_km = np.minimum(np.diff(self.from_km), (self.to_km[-1] - self.from_km[0]) / most)
         width_km = min(gaps_km.sum() / most / 2 + SLACK, widest_km)
-        while len(firsts := self._firsts(width_km)) > most and width_km < widest_km:
+        while len(firsts := self._first_sites(width_km)) > most and width_km < widest_km:
             width_km = min(1.25 * width_km, widest_km)
         lasts = np.append(firsts[1:], len(self.weight)) - 1
         return Sites(
             self.from_km[firsts],
             self.to_km[lasts],
             np.add.reduceat(self.weight, firsts),
-            self.floor_km[firsts],
-            self.ceiling_km[firsts],
+            self.open_from_km[firsts],
+            self.open_to_km[firsts],
         )
 
-    def _firsts(self, width_km: float) -> Ints:
-        cell = np.floor((self.from_km - self.floor_km) / width_km)
-        return np.flatnonzero(np.append(True, (np.diff(cell) != 0) | (np.diff(self.floor_km) != 0)))
+    def _first_sites(self, width_km: float) -> Ints:
+        """The first site in each cell of this width. Every open stretch starts a new cell."""
+        cell = np.floor((self.from_km - self.open_from_km) / width_km)
+        return np.flatnonzero(
+            np.append(True, (np.diff(cell) != 0) | (np.diff(self.open_from_km) != 0))
+        )
 
 
 def reachable_sites(problem: ClusterProblem, weight: Floats | None = None) -> Sites:
-    """The sites outside zones, on stretches that hold a cluster; by default weighed by length."""
+    """The sites that the grinder can treat.
+
+    Args:
+        problem: The squats, the zones and the machine.
+        weight: What treating each squat gains. By default, its length.
+    """
     position_km, site = np.unique(problem.squats.position_km, return_inverse=True)
     summed = np.bincount(site, problem.squats.length_mm if weight is None else weight)
-    floor_km, ceiling_km = _open_stretches(problem, position_km)
+    open_from_km, open_to_km = _open_stretches(problem, position_km)
     margin_km = problem.machine.margin_km
     sites = Sites(
-        np.maximum(position_km - margin_km, floor_km),
-        np.minimum(position_km + margin_km, ceiling_km),
+        np.maximum(position_km - margin_km, open_from_km),
+        np.minimum(position_km + margin_km, open_to_km),
         summed.astype(np.float64),
-        floor_km,
-        ceiling_km,
+        open_from_km,
+        open_to_km,
     )
     return sites.where(within_reach(problem, position_km))
 
 
 def within_reach(problem: ClusterProblem, position_km: Floats) -> Bools:
     """Which positions lie off the zones and their edges, on a stretch that holds a cluster."""
-    floor_km, ceiling_km = _open_stretches(problem, position_km)
+    open_from_km, open_to_km = _open_stretches(problem, position_km)
     on_edge = np.isin(position_km, np.ravel(problem.zones))
-    roomy = ceiling_km - floor_km >= problem.machine.min_cluster_km - SLACK
-    return (floor_km <= position_km) & (position_km <= ceiling_km) & roomy & ~on_edge
+    roomy = open_to_km - open_from_km >= problem.machine.min_cluster_km - SLACK
+    return (open_from_km <= position_km) & (position_km <= open_to_km) & roomy & ~on_edge
 
 
 def _open_stretches(problem: ClusterProblem, position_km: Floats) -> tuple[Floats, Floats]:
@@ -108,7 +121,7 @@ def _open_stretches(problem: ClusterProblem, position_km: Floats) -> tuple[Float
 
 
 def rates_of(problem: ClusterProblem) -> Rates:
-    """With no more clusters than the time, the line and the squats have use for."""
+    """The problem's rates. ``max_clusters`` is lowered to the most that could be of any use."""
     machine = problem.machine
     switching_hours = float(machine.switch_on_hours + machine.switch_off_hours)
     useful = min(

@@ -22,10 +22,10 @@ from railmaint_solvers.work.clusters.sites import (
     reachable_sites,
     within_reach,
 )
+from railmaint_solvers.work.joint.open_hours import OpenHours
 from railmaint_solvers.work.joint.problem import JointProblem
-from railmaint_solvers.work.joint.schedule import Job, Route, Schedule
 from railmaint_solvers.work.joint.search import search
-from railmaint_solvers.work.joint.timetable import Timetable
+from railmaint_solvers.work.joint.solution import Instance, Route, Solution
 from railmaint_solvers.work.loop import WorkPlanner, require_room_for_a_cluster
 from railmaint_solvers.work.plan import Outcome, Slot, WorkPlan, checked_orders, closures_of
 from railmaint_solvers.work.slots import exact as exact_slots
@@ -50,7 +50,14 @@ class JointPlanner:
         zones: Iterable[Span] = (),
         worth: ArrayLike | None = None,
     ) -> WorkPlan:
-        """Plan the ``ordered`` sections. ``worth`` is the cost of leaving each surveyed squat."""
+        """Plan one month's grinding. ``JointProblem.of`` explains the arguments.
+
+        Returns:
+            The best plan found, with its gap.
+
+        Raises:
+            InputError: If an argument is not valid, or the month is too long.
+        """
         if scenario.slots.month_days > _MAX_MONTH_DAYS:
             raise InputError(f"joint plans up to {_MAX_MONTH_DAYS} days; lower slots.month_days")
         ordered = checked_orders(ordered, scenario)
@@ -59,61 +66,66 @@ class JointPlanner:
         )
         if len(problem.track.squats):
             require_room_for_a_cluster(scenario)
-        job = _job(problem)
+        instance = _instance(problem)
 
         @cache
         def by_the_loop() -> tuple[Slot, ...]:
-            windows, zones = problem.month.windows, problem.track.zones
+            windows = problem.month.windows
+            zones = problem.track.zones
             with suppress(InputError):  # a problem too large for the loop leaves nothing to beat
                 return _LOOP(
                     scenario, survey, ordered, first_weekday, windows=windows, zones=zones
                 ).slots
             return ()
 
-        best, bound = search(job, lambda: [_route(job, slot) for slot in by_the_loop()])
+        # The loop is run only if the search cannot prove its own plan optimal.
+        best, bound = search(instance, lambda: [_route(instance, slot) for slot in by_the_loop()])
         if bound < best.cost:
-            best = min(best, _as_booked(problem, job, by_the_loop()), key=lambda each: each.cost)
+            fallback = _as_booked(problem, instance, by_the_loop())
+            best = fallback if fallback.cost < best.cost else best
         slots = []
         for (start, end), route in sorted(zip(best.closures, best.routes, strict=True)):
-            task = replace(problem.track, work_hours=job.hours(route))
-            clusters = (each for run in route for each in cut_into_clusters(run, task.machine))
-            plan = padded_inwards(task, ClusterPlan(tuple(clusters)), scenario.line, ordered)
+            track = replace(problem.track, work_hours=instance.hours(route))
+            clusters = (each for run in route for each in cut_into_clusters(run, track.machine))
+            plan = padded_inwards(track, ClusterPlan(tuple(clusters)), scenario.line, ordered)
             slots.append(Slot(max(round(start, 9), 0.0), round(end, 9), plan.clusters))
         gap = 1 - bound / best.cost if bound < best.cost else 0.0
-        work = _work_plan(problem, tuple(slots), _why_no_more(job, best), gap)
+        work = _work_plan(problem, tuple(slots), _why_no_more(instance, best), gap)
         problem.check(work)
         return work
 
 
-def _job(problem: JointProblem) -> Job:
-    month, timetable = problem.month, Timetable.of(problem.month)
+def _instance(problem: JointProblem) -> Instance:
+    """The problem as the search takes it, with no more slots than could fit or pay."""
+    month = problem.month
+    open_hours = OpenHours.of(problem.month)
     sites = reachable_sites(problem.track, problem.worth)
-    rates = rates_of(replace(problem.track, work_hours=timetable.longest_work_hours))
-    shortest = timetable.closed_hours([rates.shortest_route_hours])
-    room = int((np.diff(timetable.spans) / shortest + SLACK).astype(int).sum())
+    rates = rates_of(replace(problem.track, work_hours=open_hours.longest_work_hours))
+    shortest = open_hours.closed_hours([rates.shortest_route_hours])
+    room = int((np.diff(open_hours.spans) / shortest + SLACK).astype(int).sum())
     slots = min(int(month.max_slots), room, len(sites.weight))
     if month.cost_per_slot:
         slots = int(min(slots, sites.weight.sum() / month.cost_per_slot))
     has_margin = problem.track.machine.margin_km > 0
-    return Job(sites, rates._replace(penalty_mm=0.0), timetable, slots, has_margin)
+    return Instance(sites, rates._replace(penalty_mm=0.0), open_hours, slots, has_margin)
 
 
-def _route(job: Job, slot: Slot) -> Route:
+def _route(instance: Instance, slot: Slot) -> Route:
     """The slot's clusters, with those that touch on one open stretch as one run."""
     runs: list[Span] = []
     for start, end in slot.clusters:
-        if runs and start <= runs[-1][1] + SLACK and runs[-1][1] not in job.sites.ceiling_km:
+        if runs and start <= runs[-1][1] + SLACK and runs[-1][1] not in instance.sites.open_to_km:
             start = runs.pop()[0]
         runs.append((start, end))
     return tuple(runs)
 
 
-def _as_booked(problem: JointProblem, job: Job, slots: tuple[Slot, ...]) -> Schedule:
-    """``slots`` at their own times, which may be better than the search can book them."""
-    routes = [_route(job, slot) for slot in slots]
+def _as_booked(problem: JointProblem, instance: Instance, slots: tuple[Slot, ...]) -> Solution:
+    """``slots`` at their own times, which may be cheaper than those that the search would book."""
+    routes = [_route(instance, slot) for slot in slots]
     closures = closures_of(slots)
-    worth_left = float(job.sites.weight[job.left_by(routes)].sum())
-    return Schedule(routes, list(closures.slots), problem.month.cost(closures) + worth_left)
+    worth_left = float(instance.sites.weight[instance.left_by(routes)].sum())
+    return Solution(routes, list(closures.slots), problem.month.cost(closures) + worth_left)
 
 
 def _work_plan(
@@ -137,16 +149,19 @@ def _work_plan(
     )
 
 
-def _why_no_more(job: Job, best: Schedule) -> Outcome:
-    """The limit that holds some slot back, or else that more time is not worth its price."""
-    month, rates = job.timetable.month, job.rates
-    spare_hours = job.timetable.without(best.closures).longest_work_hours
+def _why_no_more(instance: Instance, best: Solution) -> Outcome:
+    """Which limit keeps the plan from treating more; or else, that more is not worth its price."""
+    month = instance.open_hours.month
+    rates = instance.rates
+    spare_hours = instance.open_hours.without(best.closures).longest_work_hours
     has_room = spare_hours >= rates.shortest_route_hours - SLACK
     if has_room and len(best.routes) < month.max_slots:
         return "not_worthwhile"
-    needs = [job.hours(route) + _hours_for_one_more(job, best, route) for route in best.routes]
+    needs = [
+        instance.hours(route) + _hours_for_one_more(instance, best, route) for route in best.routes
+    ]
     can_grow = [
-        hours <= job.timetable.without(set(best.closures) - {closure}).longest_work_hours
+        hours <= instance.open_hours.without(set(best.closures) - {closure}).longest_work_hours
         for hours, closure in zip(needs, best.closures, strict=True)
         if hours < np.inf
     ]
@@ -157,14 +172,15 @@ def _why_no_more(job: Job, best: Schedule) -> Outcome:
     return "month_full" if month.windows is None else "windows_full"
 
 
-def _hours_for_one_more(job: Job, best: Schedule, route: Route) -> float:
-    """About the least time in which ``route`` could treat a site that is left, or infinity."""
-    rates, left = job.rates, job.sites.where(job.left_by(best.routes))
+def _hours_for_one_more(instance: Instance, best: Solution, route: Route) -> float:
+    """About the least extra time in which ``route`` could treat one more site, or infinity."""
+    rates = instance.rates
+    left = instance.sites.where(instance.left_by(best.routes))
     parts = [clusters_in(end - start, rates.max_km) for start, end in route]
     hours = rates.shortest_route_hours if sum(parts) < rates.max_clusters else np.inf
     for (start, end), count in zip(route, parts, strict=True):
         size_km = np.maximum(left.to_km, end) - np.minimum(left.from_km, start)
-        fits = (left.floor_km <= start) & (end <= left.ceiling_km)
+        fits = (left.open_from_km <= start) & (end <= left.open_to_km)
         least_km = size_km[fits & (size_km <= count * rates.max_km)].min(initial=np.inf)
         hours = min(hours, (least_km - (end - start)) * rates.grinding_hours_per_km)
     return float(hours)

@@ -13,7 +13,7 @@ from railmaint_env.model import Bools, Floats, SolverError
 from railmaint_solvers.work.access import Span
 from railmaint_solvers.work.clusters.problem import ClusterPlan, ClusterProblem
 from railmaint_solvers.work.plan import WorkPlan, checked_orders, closures_of
-from railmaint_solvers.work.risk import Risk
+from railmaint_solvers.work.risk import RiskIfLeft
 from railmaint_solvers.work.slots.problem import SlotProblem
 
 _MAX_WORTH = 1e30
@@ -21,10 +21,12 @@ _MAX_WORTH = 1e30
 
 @dataclass(frozen=True, eq=False)
 class JointProblem:
-    """Minimise disruption, plus the slots' set-up, plus the ``worth`` of the squats left.
+    """Minimise disruption, plus the slots' set-up, plus the worth of the squats left.
 
-    ``month`` has the rules for slots, and ``track`` the squats and the rules for each slot's
-    clusters; the ``work_hours`` of both are 0. ``worth`` has a number for each of the squats.
+    Attributes:
+        month: The rules for slots. Its ``work_hours`` is 0.
+        track: The squats, and the rules for each slot's clusters. Its ``work_hours`` is 0 too.
+        worth: The cost of leaving each of those squats.
     """
 
     month: SlotProblem
@@ -46,13 +48,28 @@ class JointProblem:
         zones: Iterable[Span] = (),
         worth: ArrayLike | None = None,
     ) -> Self:
-        """The problem of the ``ordered`` sections. A ``worth`` goes by the squats of ``survey``.
+        """The problem of grinding the ordered sections.
 
-        By default a squat is worth ``slots.worth_per_mm`` for each millimetre, and passing a
-        limit costs more than all closures and all other squats together.
+        Args:
+            scenario: The line, the machine and the rules for slots.
+            survey: The squats of the whole line.
+            ordered: True for each section that is to be ground.
+            first_weekday: The weekday on which the month starts; Monday is 0.
+            windows: The closures on offer, in hours from the start of the month, or None.
+            zones: The stretches that no cluster may enter, in km.
+            worth: The cost of leaving each squat of ``survey``. By default it is
+                ``slots.worth_per_mm`` for each millimetre, and passing a limit costs more than all
+                closures and all other squats together.
+
+        Returns:
+            The problem.
+
+        Raises:
+            InputError: If an argument is not valid.
         """
         ordered = checked_orders(ordered, scenario)
-        line, risk = scenario.line, Risk(scenario, survey, ordered)
+        line = scenario.line
+        risk = RiskIfLeft(scenario, survey, ordered)
         month = SlotProblem.of(scenario, 0, first_weekday, windows)
         track = ClusterProblem(
             risk.squats, line.start_km, line.end_km, 0, scenario.machine, tuple(zones)
@@ -60,9 +77,11 @@ class JointProblem:
         if worth is not None:
             is_ordered = ordered[line.section_of(survey.position_km)] & (survey.length_mm > 0)
             return cls(month, track, _checked_worth(worth, survey)[is_ordered])
-        plain = scenario.slots.worth_per_mm * risk.squats.length_mm
-        all_else = sum(month.hourly_cost) + month.cost_per_slot * len(plain) + plain.sum() + 1
-        return cls(month, track, plain + all_else * risk.blame())
+        by_length = scenario.slots.worth_per_mm * risk.squats.length_mm
+        limit_cost = (
+            sum(month.hourly_cost) + month.cost_per_slot * len(by_length) + by_length.sum() + 1
+        )
+        return cls(month, track, by_length + limit_cost * risk.limit_shares())
 
     def treats(self, plan: WorkPlan) -> Bools:
         """Which of the squats the slots of ``plan`` treat."""
@@ -81,7 +100,8 @@ class JointProblem:
         for slot in plan.slots:
             work_hours = slot.end_hour - slot.start_hour - self.month.setup_hours
             replace(self.track, work_hours=work_hours).check(ClusterPlan(slot.clusters))
-        squats, treated = self.track.squats, self.treats(plan)
+        squats = self.track.squats
+        treated = self.treats(plan)
         if (
             plan.untreated != squats.where(~treated)
             or (squats.inside(plan.stretches_km) != treated).any()

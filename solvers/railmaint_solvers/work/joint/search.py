@@ -1,4 +1,4 @@
-"""The search for the best schedule: a sweep, then a few slots at a time planned anew."""
+"""The search for the best solution, by four methods in turn until one meets the lower bound."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,81 +9,113 @@ import numpy as np
 from railmaint_solvers.work.joint.bound import lower_bound
 from railmaint_solvers.work.joint.branching import branch
 from railmaint_solvers.work.joint.exhaustive import MAX_SITES, Exhaustive
-from railmaint_solvers.work.joint.schedule import Job, Route, Schedule
+from railmaint_solvers.work.joint.solution import Instance, Route, Solution
 from railmaint_solvers.work.joint.sweep import sweep
 
-# Limits on the work: the slots of one plan, the states of the first sweep and of each later
-# one, and the number of those.
+# Limits on the work.
 _MAX_SLOTS = 124
-_FIRST_STATES, _LATER_STATES, _MAX_MOVES = 20_000_000, 400_000, 60
+_MAX_MOVES = 60
+_STATES_OF_FIRST_SWEEP = 20_000_000
+_STATES_OF_A_MOVE = 400_000
 
 
-def search(job: Job, rival: Callable[[], list[Route]]) -> tuple[Schedule, float]:
-    """The best schedule found, and a lower bound that equals its cost if it is proved optimal.
+def search(instance: Instance, fallback: Callable[[], list[Route]]) -> tuple[Solution, float]:
+    """Find the cheapest routes and their closures.
 
-    The schedule is at least as good as the routes of ``rival``, where those can be booked.
+    Args:
+        instance: The problem.
+        fallback: Gives routes to beat. It is called only if no plan is proved optimal before.
+
+    Returns:
+        The best solution found, and a lower bound that equals its cost if it is proved optimal.
     """
-    nothing = job.scheduled([])
-    if not job.max_slots:
+    nothing = instance.solution_for([])
+    if not instance.max_slots:
         return nothing, nothing.cost
-    slots = min(job.max_slots, _MAX_SLOTS)
-    bounds, price = lower_bound(job, slots)
-    beyond = (slots + 1) * job.timetable.month.cost_per_slot if slots < job.max_slots else math.inf
+    slots = min(instance.max_slots, _MAX_SLOTS)
+    # A bound for each number of slots, and a last one for more slots than are searched.
+    bounds, price = lower_bound(instance, slots)
+    beyond = (
+        (slots + 1) * instance.open_hours.month.cost_per_slot
+        if slots < instance.max_slots
+        else math.inf
+    )
     bounds = np.append(bounds, beyond).clip(min=0)
+    bound = float(bounds.min())
     # A bound is a difference of sums of worth, and has their rounding.
     rounding = 1e-6 + 1e-13 * nothing.cost
 
-    best, bound = nothing, float(bounds.min())
-    for routes in sweep(job.sites, job.rates, job.timetable, slots, price, _FIRST_STATES // slots):
-        best = _better(best, _as_many_as_fit(job, routes))
-    if best.cost > bound + rounding and len(job.sites.weight) <= MAX_SITES:
-        exhaustive = Exhaustive(job, best)
+    best = nothing
+    for routes in sweep(
+        instance.sites,
+        instance.rates,
+        instance.open_hours,
+        slots,
+        price,
+        _STATES_OF_FIRST_SWEEP // slots,
+    ):
+        best = _better(best, _as_many_as_fit(instance, routes))
+
+    if best.cost > bound + rounding and len(instance.sites.weight) <= MAX_SITES:
+        exhaustive = Exhaustive(instance, best)
         exhaustive.search()
         best = exhaustive.best
-        bound = best.cost if exhaustive.is_complete else bound
+        if exhaustive.is_complete:
+            bound = best.cost
+
     for count in range(1, slots + 1):
-        is_open = best.cost > max(bound, bounds[count]) + rounding
-        if is_open and (found := branch(job, count, price, best.cost)):
-            bounds[count] = max(bounds[count], found[0])
-            best = _better(best, job.scheduled(sorted(found[1])))
+        could_be_cheaper = best.cost > max(bound, bounds[count]) + rounding
+        if could_be_cheaper and (found := branch(instance, count, price, best.cost)):
+            tighter_bound, routes = found
+            bounds[count] = max(bounds[count], tighter_bound)
+            best = _better(best, instance.solution_for(sorted(routes)))
     bound = max(bound, float(bounds.min()))
+
     if best.cost > bound + rounding:
-        best = _improved(job, _better(best, job.scheduled(rival())), price, bound + rounding)
+        best = _better(best, instance.solution_for(fallback()))
+        best = _improved(instance, best, price, bound + rounding)
     return best, bound if best.cost > bound + rounding else best.cost
 
 
-def _better(best: Schedule, other: Schedule) -> Schedule:
+def _better(best: Solution, other: Solution) -> Solution:
     return other if other.beats(best.cost) else best
 
 
-def _as_many_as_fit(job: Job, routes: list[Route]) -> Schedule:
+def _as_many_as_fit(instance: Instance, routes: list[Route]) -> Solution:
     """The sweep prices each closure by itself, so together they may not fit in the month."""
-    routes = sorted(routes, key=lambda route: job.sites.weight[job.left_by([route])].sum())
-    while (schedule := job.scheduled(sorted(routes))).cost == math.inf:
+    routes = sorted(
+        routes, key=lambda route: instance.sites.weight[instance.left_by([route])].sum()
+    )
+    while (solution := instance.solution_for(sorted(routes))).cost == math.inf:
         routes.pop()
-    return schedule
+    return solution
 
 
-def _improved(job: Job, best: Schedule, price: float, bound: float) -> Schedule:
-    """``best`` after moves that each plan a few of its slots anew, and one more if allowed."""
+def _improved(instance: Instance, best: Solution, price: float, bound: float) -> Solution:
+    """Local search. Each move frees up to two slots, and sweeps again for them and for one more."""
     tried: set[tuple[Route, ...]] = set()
     while len(tried) < _MAX_MOVES and best.cost > bound:
         freed = next((each for each in _neighbourhoods(best) if each not in tried), None)
         if freed is None:
             break
         tried.add(freed)
-        kept = {a: b for a, b in zip(best.routes, best.closures, strict=True) if a not in freed}
-        slots = min(len(freed) + 1, job.max_slots - len(kept))
+        booked = zip(best.routes, best.closures, strict=True)
+        kept = {route: closure for route, closure in booked if route not in freed}
+        slots = min(len(freed) + 1, instance.max_slots - len(kept))
         if not slots:
             continue
-        sites, timetable = job.sites.where(job.left_by(kept)), job.timetable.without(kept.values())
-        for routes in sweep(sites, job.rates, timetable, slots, price, _LATER_STATES // slots):
+        sites = instance.sites.where(instance.left_by(kept))
+        open_hours = instance.open_hours.without(kept.values())
+        for routes in sweep(
+            sites, instance.rates, open_hours, slots, price, _STATES_OF_A_MOVE // slots
+        ):
             if set(routes) != set(freed):
-                best = _better(best, job.scheduled(sorted([*kept, *routes])))
+                best = _better(best, instance.solution_for(sorted([*kept, *routes])))
     return best
 
 
-def _neighbourhoods(schedule: Schedule) -> Iterator[tuple[Route, ...]]:
+def _neighbourhoods(solution: Solution) -> Iterator[tuple[Route, ...]]:
+    """The routes that a move may free: none, two neighbours, or one."""
     yield ()
-    yield from pairwise(schedule.routes)
-    yield from ((route,) for route in schedule.routes)
+    yield from pairwise(solution.routes)
+    yield from ((route,) for route in solution.routes)

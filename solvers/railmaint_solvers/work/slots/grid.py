@@ -24,9 +24,16 @@ TOO_LARGE = "the slots are too many to place; lower slots.month_days or slots.ma
 
 @dataclass(frozen=True)
 class Placement:
-    """Close ``cells`` cells in ``slots`` runs of ``min_cells`` or more, and a ``fraction`` by one.
+    """The problem on the grid, for a fixed number of slots.
 
-    Of the cheapest ways, take the one whose closed time has the least sum of cell numbers.
+    Of equally cheap answers, the earliest is wanted: that with the least sum of cell numbers.
+
+    Attributes:
+        cost: The cost of closing each cell.
+        slots: The number of runs of closed cells.
+        min_cells: The least length of a run.
+        cells: The number of whole cells to close in all.
+        fraction: The part of one more cell to close, at an end of one run.
     """
 
     cost: Floats
@@ -41,13 +48,26 @@ Placer = Callable[[Placement], tuple[list[tuple[float, float]], Status]]
 
 
 def allocate(problem: SlotProblem, place: Placer) -> SlotPlan:
-    """The best placement over all numbers of slots; of equals, that with the fewest."""
+    """Try each number of slots in turn.
+
+    Args:
+        problem: A problem without windows.
+        place: Solves it on the grid, for one number of slots.
+
+    Returns:
+        The cheapest plan; of equally cheap ones, that with the fewest slots.
+
+    Raises:
+        InputError: If the problem is too large.
+    """
     if not problem.work_hours:
         return SlotPlan(())
     per_hour = next(cells for cells in (1, 2, 4) if problem.min_hours * cells % 1 == 0)
     cost = np.repeat(problem.hourly_cost, per_hour) / per_hour
     min_cells = round(problem.min_hours * per_hour)
-    best, best_cost, statuses = SlotPlan(()), math.inf, []
+    best = SlotPlan(())
+    best_cost = math.inf
+    statuses = []
     states = 0.0
     for slots in range(1, problem.max_slots + 1):
         hours = problem.possible_hours + slots * problem.setup_hours
@@ -62,5 +82,6 @@ def allocate(problem: SlotProblem, place: Placer) -> SlotPlan:
         statuses.append(status)
         # Slots that touch never win: as one, they were at least as cheap a round earlier.
         if (plan_cost := problem.cost(plan)) < best_cost - _TOLERANCE:
-            best, best_cost = plan, plan_cost
+            best = plan
+            best_cost = plan_cost
     return SlotPlan(best.slots, worst_status(statuses))

@@ -18,7 +18,12 @@ _TOLERANCE_HOURS = 1e-6
 
 @dataclass(frozen=True)
 class SlotPlan:
-    """The start and end of each slot, in order, in hours from the start of the month."""
+    """When the track is closed.
+
+    Attributes:
+        slots: The start and end of each slot, in order, in hours from the start of the month.
+        status: "optimal", "node limit", "time limit", or "feasible" if the solver claims no more.
+    """
 
     slots: tuple[tuple[float, float], ...]
     status: Status = "optimal"
@@ -26,9 +31,19 @@ class SlotPlan:
 
 @dataclass(frozen=True)
 class SlotProblem:
-    """Close the track for ``work_hours`` of work. ``hourly_cost`` covers the whole month.
+    """Close the track for long enough to do the work, at the least cost.
 
-    If there are ``windows``, every slot lies in one, and may be shorter than ``min_hours``.
+    Attributes:
+        hourly_cost: The cost of closing the track in each hour of the month.
+        work_hours: The working time that is needed, without set-up.
+        max_slots: The most closures.
+        cost_per_slot: The fixed cost of a closure.
+        setup_hours: The part of each closure in which no work is done.
+        min_hours: The shortest closure, in whole quarter hours. It does not apply within windows.
+        windows: The spans of hours in which the slots must lie, or None for any time.
+
+    Raises:
+        InputError: If a value is out of range.
     """
 
     hourly_cost: tuple[float, ...]
@@ -66,7 +81,20 @@ class SlotProblem:
         first_weekday: int = 0,
         windows: Iterable[Span] | None = None,
     ) -> Self:
-        """The problem that ``scenario`` sets, in a month that starts on that day; Monday is 0."""
+        """The problem that a scenario sets.
+
+        Args:
+            scenario: Its ``slots`` table has the costs and the rules.
+            work_hours: The working time that is needed.
+            first_weekday: The weekday on which the month starts; Monday is 0.
+            windows: The closures on offer, in hours from the start of the month, or None.
+
+        Returns:
+            The problem.
+
+        Raises:
+            InputError: If the hours or the windows are not valid.
+        """
         slots = scenario.slots
         days = (slots.hourly_cost[(first_weekday + day) % 7] for day in range(slots.month_days))
         return cls(
@@ -101,7 +129,14 @@ class SlotProblem:
         return min(self.work_hours, self.room_hours)
 
     def disruption(self, plan: SlotPlan) -> float:
-        """The first sum of (22)."""
+        """The first sum of (22).
+
+        Args:
+            plan: Any slots.
+
+        Returns:
+            The hourly cost of all the time that they close.
+        """
         hour = np.arange(len(self.hourly_cost))
         closed = np.zeros(len(hour))
         for start, end in plan.slots:
@@ -109,28 +144,42 @@ class SlotProblem:
         return float(closed @ self.hourly_cost)
 
     def cost(self, plan: SlotPlan) -> float:
-        """The objective (22)."""
+        """The objective (22).
+
+        Args:
+            plan: Any slots.
+
+        Returns:
+            Their disruption, plus the fixed cost of each.
+        """
         return self.disruption(plan) + self.cost_per_slot * len(plan.slots)
 
     def check(self, plan: SlotPlan) -> None:
-        """Raise ``SolverError`` if ``plan`` breaks any of (23) to (29)."""
+        """Hold an answer against (23) to (29) and the windows.
+
+        Args:
+            plan: Any slots.
+
+        Raises:
+            SolverError: If they break a rule.
+        """
+        if fault := self._fault(plan):
+            raise SolverError(f"the slots {plan.slots} {fault}")
+
+    def _fault(self, plan: SlotPlan) -> str | None:
         times = [0.0, *(time for slot in plan.slots for time in slot), len(self.hourly_cost)]
         hours = [end - start + _TOLERANCE_HOURS for start, end in plan.slots]
-        for broken, fault in (
-            (len(hours) > self.max_slots, "are too many"),
-            (
-                any(a > b + _TOLERANCE_HOURS for a, b in pairwise(times)),
-                "overlap or leave the month",
-            ),
-            (any(each < self.shortest_hours for each in hours), "are too short"),
-            (not all(map(self._is_on_offer, plan.slots)), "leave the windows on offer"),
-            (
-                not sum(hours) - self.setup_hours * len(hours) >= self.possible_hours,
-                "do not hold the work",
-            ),
-        ):
-            if broken:
-                raise SolverError(f"the slots {plan.slots} {fault}")
+        if len(hours) > self.max_slots:
+            return "are too many"
+        if any(a > b + _TOLERANCE_HOURS for a, b in pairwise(times)):
+            return "overlap or leave the month"
+        if any(each < self.shortest_hours for each in hours):
+            return "are too short"
+        if not all(map(self._is_on_offer, plan.slots)):
+            return "leave the windows on offer"
+        if not sum(hours) - self.setup_hours * len(hours) >= self.possible_hours:
+            return "do not hold the work"
+        return None
 
     def _is_on_offer(self, slot: Span) -> bool:
         return any(
@@ -145,4 +194,12 @@ class SlotSolver(Protocol):
     It is given windows only if its attribute ``honours`` has "windows".
     """
 
-    def __call__(self, problem: SlotProblem, /) -> SlotPlan: ...
+    def __call__(self, problem: SlotProblem, /) -> SlotPlan:
+        """Choose the slots.
+
+        Args:
+            problem: The problem.
+
+        Returns:
+            An answer that passes ``problem.check``.
+        """

@@ -31,7 +31,8 @@ from railmaint_solvers.work.slots.windows import allocate_in_windows
 
 # The start and end of a slot, in cells.
 Run = tuple[float, float]
-_MAX_CANDIDATES, _MAX_PRICED = 300_000, 10_000_000
+_MAX_CANDIDATES = 300_000
+_MAX_PRICED = 10_000_000
 
 
 @honouring("windows")
@@ -49,17 +50,18 @@ def _place(placement: Placement, limits: ScipLimits) -> tuple[list[Run], Status]
     first_answer = _back_to_back(placement)
     chosen: dict[Run, Any] = {}
     counts: dict[tuple[int, bool], Any] = {}
-    known = []
+    start_values = []
     for (cells, has_fraction), runs in _candidates(placement):
         if len(chosen) > _MAX_CANDIDATES or len(counts) * len(placement.cost) > _MAX_PRICED:
             raise InputError(f"{TOO_LARGE}, or use the post-processor exact")
-        ours = [run for run in first_answer if _kind(run) == (cells, has_fraction)]
-        variables = {run: model.addVar(vtype="B") for run in dict.fromkeys(runs + ours)}
-        count = counts[cells, has_fraction] = model.addVar(vtype="I", ub=placement.slots)
+        first_runs = [run for run in first_answer if _kind(run) == (cells, has_fraction)]
+        variables = {run: model.addVar(vtype="B") for run in dict.fromkeys(runs + first_runs)}
+        count = model.addVar(vtype="I", ub=placement.slots)
+        counts[cells, has_fraction] = count
         model.chgVarBranchPriority(count, 1)
         model.addCons(dot(1, list(variables.values())) == count)
         chosen |= variables
-        known += [(count, len(ours)), *((variables[run], 1) for run in ours)]
+        start_values += [(count, len(first_runs)), *((variables[run], 1) for run in first_runs)]
     totals = placement.cells, int(placement.fraction > 0)
     for weights, total in zip(zip(*counts, strict=True), totals, strict=True):
         model.addCons(dot(weights, list(counts.values())) == total)
@@ -74,10 +76,11 @@ def _place(placement: Placement, limits: ScipLimits) -> tuple[list[Run], Status]
     for time in sorted(changes):
         open_now = model.addVar(ub=1)
         model.addCons(open_now == open_before + dot(1, changes[time]))
-        known.append((open_now, sum(math.floor(a) <= time < b for a, b in first_answer)))
+        start_values.append((open_now, sum(math.floor(a) <= time < b for a, b in first_answer)))
         open_before = open_now
-    warm_start(model, known)
+    warm_start(model, start_values)
 
+    # First the least cost, and then the earliest slots at that cost.
     costs, delays = _prices(placement, np.array(list(chosen)))
     cost = dot(costs, list(chosen.values()))
     model.setObjective(cost)
@@ -91,8 +94,13 @@ def _place(placement: Placement, limits: ScipLimits) -> tuple[list[Run], Status]
 
 
 def _candidates(placement: Placement) -> Iterator[tuple[tuple[int, bool], list[Run]]]:
-    """For each kind of slot, so many of the best that the other slots cannot block them all."""
-    size, fraction, others = len(placement.cost), placement.fraction, placement.slots - 1
+    """The candidate slots of each kind: a number of whole cells, with or without the fraction.
+
+    Only the cheapest are given, but so many that the other slots cannot overlap them all.
+    """
+    size = len(placement.cost)
+    fraction = placement.fraction
+    others = placement.slots - 1
     longest = placement.cells - others * placement.min_cells
     for cells in range(placement.min_cells if others else longest, longest + 1):
         blocked = placement.cells - cells + 1 + others * (cells + 1)

@@ -12,7 +12,9 @@ from railmaint_solvers.work.access import Span
 from railmaint_solvers.work.slots.problem import SlotPlan, SlotProblem
 
 # These decide ties and nothing else: few slots, few hours, and early ones.
-_PER_SLOT, _PER_HOUR, _PER_HOUR_BY_MONTH_END = 1e-4, 1e-5, 1e-5
+_PER_SLOT = 1e-4
+_PER_HOUR = 1e-5
+_PER_HOUR_BY_MONTH_END = 1e-5
 
 
 def allocate_in_windows(problem: SlotProblem, limits: ScipLimits) -> SlotPlan:

@@ -18,8 +18,8 @@ from railmaint_solvers.work.slots.problem import SlotProblem
 _MAX_PERMUTED = 4
 
 
-class Booking(NamedTuple):
-    """A closure for each amount of work, their cost with set-up, and whether that is the least."""
+class BookedClosures(NamedTuple):
+    """A closure for each amount of work, their cost with set-up, and whether none is cheaper."""
 
     closures: list[Span]
     cost: float
@@ -27,24 +27,30 @@ class Booking(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Timetable:
-    """The ``spans`` of the month that are still open, a row each.
+class OpenHours:
+    """The hours of the month in which the track can still be closed, and their cost.
 
-    ``total`` is the cost of closing all up to each of the ``changes`` of the hourly cost.
+    Attributes:
+        month: The rules for slots.
+        spans: The start and end of each span that is open, a row each.
+        changes: The hours at which the hourly cost changes.
+        cost_until: The cost of closing the whole month up to each of those hours.
     """
 
     month: SlotProblem
     spans: Floats
     changes: Floats
-    total: Floats
+    cost_until: Floats
 
     @classmethod
     def of(cls, month: SlotProblem) -> Self:
         """The whole month, or its windows."""
         cost = np.array(month.hourly_cost, np.float64)
         changes = np.flatnonzero(np.diff(cost, prepend=-1, append=-1))
-        total = np.append(0, np.cumsum(cost))[changes]
-        return cls(month, np.reshape(month.open_spans, (-1, 2)), changes.astype(np.float64), total)
+        cost_until = np.append(0, np.cumsum(cost))[changes]
+        return cls(
+            month, np.reshape(month.open_spans, (-1, 2)), changes.astype(np.float64), cost_until
+        )
 
     def without(self, closures: Iterable[Span]) -> Self:
         """What is open once ``closures`` are booked."""
@@ -69,7 +75,9 @@ class Timetable:
         """The cost of each closure, which is infinite if it does not lie in one open span."""
         span = np.searchsorted(self.spans[:, 0], start + SLACK, side="right")
         fits = start + hours <= np.append(-np.inf, self.spans[:, 1])[span] + SLACK
-        before, after = (np.interp(at, self.changes, self.total) for at in (start, start + hours))
+        before, after = (
+            np.interp(at, self.changes, self.cost_until) for at in (start, start + hours)
+        )
         return np.where(fits, after - before, np.inf)
 
     def closed_hours(self, work_hours: Floats | Sequence[float]) -> Floats:
@@ -77,22 +85,38 @@ class Timetable:
         return np.maximum(np.add(work_hours, self.month.setup_hours), self.month.shortest_hours)
 
     def ranked_costs(self, work_hours: Floats, ranks: int) -> Floats:
-        """The cost of the cheapest slot for each amount of work, then of the next, a row each."""
+        """What a slot costs for each amount of work, with its set-up.
+
+        Args:
+            work_hours: The amounts of work.
+            ranks: The number of rows to give.
+
+        Returns:
+            A row with the cheapest slot for each amount, then one with the cheapest that does not
+            overlap it, and so on. A cost is infinite where no such slot fits.
+        """
         hours = self.closed_hours(work_hours)[:, None]
+        # A cheapest slot starts or ends on a corner, or follows others from the start of a span.
         in_a_row = [self.spans[:, 0] + hours * rank for rank in range(1, ranks)]
         starts = np.hstack([self.corners + 0 * hours, self.corners - hours, *in_a_row])
         cost = self.disruption(starts, hours)
-        rows, ranked = np.arange(len(hours)), np.full((ranks, len(hours)), np.inf)
+        rows = np.arange(len(hours))
+        ranked = np.full((ranks, len(hours)), np.inf)
         for rank in range(ranks if starts.size else 0):
             best = cost.argmin(axis=1)
             ranked[rank] = cost[rows, best] + self.month.cost_per_slot
             cost[np.abs(starts - starts[rows, best, None]) < hours - SLACK] = np.inf
         return ranked
 
-    def book(self, work_hours: Sequence[float]) -> Booking:
-        """Slots for these amounts of work, cheap and then early; at infinite cost if none fit."""
+    def book(self, work_hours: Sequence[float]) -> BookedClosures:
+        """Find a closure for each amount of work: the cheapest, and of those the earliest.
+
+        The cost is infinite if they do not all fit.
+        """
         hours = self.closed_hours(work_hours)
-        starts, cost = np.full(len(hours), np.inf), 0.0
+        starts = np.full(len(hours), np.inf)
+        cost = 0.0
+        # First greedily, with the longest slot first.
         rest = self
         for slot in np.argsort(-hours, kind="stable"):
             found, each = rest._book_in_order(hours[[slot]])
@@ -100,6 +124,7 @@ class Timetable:
             if each < math.inf:
                 starts[slot] = found[0]
                 rest = rest.without([(found[0], found[0] + hours[slot])])
+        # If the slots got in each other's way, try them in every order, or in the order found.
         alone = self.ranked_costs(np.array(work_hours), 1).sum()
         set_up = self.month.cost_per_slot * len(hours)
         is_cheapest = cost + set_up <= alone + SLACK
@@ -109,26 +134,29 @@ class Timetable:
             for order in {tuple(hours[list(each)]): list(each) for each in orders}.values():
                 found, each = self._book_in_order(hours[order])
                 if each < cost - SLACK:
-                    starts[order], cost = found, each
+                    starts[order] = found
+                    cost = each
         closures = list(zip(starts.tolist(), (starts + hours).tolist(), strict=True))
-        return Booking(closures, cost + set_up, bool(is_cheapest))
+        return BookedClosures(closures, cost + set_up, bool(is_cheapest))
 
     def _book_in_order(self, hours: Floats) -> tuple[Floats, float]:
         """The cheapest starts of closures in this order, and their disruption.
 
-        Some optimum has a corner at an end of one closure in each block of touching ones. The
-        time left open before a closure can only grow from one to the next.
+        In some optimum, each block of touching closures has one that starts or ends on a corner.
+        That leaves few values for the hours in which the track is not closed before a closure.
+        This number cannot fall from one closure to the next, so dynamic programming finds them.
         """
         closed = np.append(0, np.cumsum(hours))
-        open_hours = np.unique(np.subtract.outer(self.corners, closed))
-        if not len(open_hours):
+        free_hours = np.unique(np.subtract.outer(self.corners, closed))
+        if not len(free_hours):
             return closed[:-1], math.inf
-        cost = self.disruption(open_hours + closed[:-1, None], hours[:, None])
+        cost = self.disruption(free_hours + closed[:-1, None], hours[:, None])
         for slot in range(1, len(hours)):
             cost[slot] += np.minimum.accumulate(cost[slot - 1])
-        starts, last = closed[:-1].copy(), len(open_hours) - 1
+        starts = closed[:-1].copy()
+        last = len(free_hours) - 1
         for slot in reversed(range(len(hours))):
             allowed = cost[slot, : last + 1]
             last = int(np.argmax(allowed <= allowed.min() + SLACK / 100))
-            starts[slot] += open_hours[last]
+            starts[slot] += free_hours[last]
         return starts, float(cost[-1].min())

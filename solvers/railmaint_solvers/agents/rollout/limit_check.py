@@ -21,26 +21,35 @@ from railmaint_solvers.futures import growth_chances
 _ACTIONS = len(ACTION_NAMES)
 
 
-class Risk:
-    """Holds actions against the scenario's limits, and its accepted risk of passing them."""
+class LimitCheck:
+    """Tells which actions keep the scenario's limits next month, within its accepted risk."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._survey, self._accepted = scenario.inspection, scenario.planner.risk
-        self._laws, self._chances = squat_laws(scenario), growth_chances(scenario)
+        self._survey = scenario.inspection
+        self._accepted = scenario.planner.risk
+        self._laws = squat_laws(scenario)
+        self._chances = growth_chances(scenario)
         self._limits_mm = np.array([mean_limit_mm(scenario), squat_limit_mm(scenario)])
         self._deviations = max(-float(ndtri(self._accepted)), 0.0)
+        # Rollouts guard against the fastest growth that is likelier than the accepted risk.
         rate = int(np.searchsorted(self._chances.cumsum(), self._accepted, side="right"))
         self._guard = Guard(self._laws[min(rate, len(self._laws) - 1)], *self._limits_mm.tolist())
 
     def assess(self, length_mm: Floats, growth_factor: float, age: int) -> tuple[Floats, Guard]:
-        """Each action's excess, ``age`` months after a survey; and the test that rollouts use.
+        """Check each action on every known squat, so that no approximation can hide a danger.
 
-        An excess is 0 if the action keeps the limits within the accepted risk, and else says by
-        how much it misses. It is computed from every known squat, so no approximation of the
-        look-ahead can put a section over its limit. The guard is for a survey of middling age.
+        Args:
+            length_mm: The section's known squats.
+            growth_factor: What multiplies their growth.
+            age: The months since they were surveyed.
+
+        Returns:
+            Each action's excess, which is 0 if it is safe enough, and otherwise the millimetres by
+            which it misses. Then the simpler test for rollouts, for a survey of average age.
         """
         ahead_mm = _next_month(self._laws, length_mm.copy(), float(growth_factor))
-        over_mm, guard = ahead_mm - self._limits_mm, self._guard
+        over_mm = ahead_mm - self._limits_mm  # by action, rate of growth and limit
+        guard = self._guard
         if self._survey.is_perfect or not len(length_mm):
             if over_mm.max() <= 0:
                 return np.zeros(_ACTIONS), guard
@@ -56,10 +65,13 @@ class Risk:
 
     def _errors_mm(self, length_mm: Floats, ahead_mm: Floats, ages: Floats) -> Floats:
         """The standard errors of the known mean and longest squat, at each age of the survey."""
-        survey, chances = self._survey, self._chances
-        monthly = chances @ (ahead_mm - chances @ ahead_mm) ** 2
-        of_mean = (survey.noise_mm**2 + survey.miss_probability * length_mm.var()) / len(length_mm)
-        errors_mm: Floats = np.sqrt(ages * monthly + [of_mean, survey.noise_mm**2])
+        survey = self._survey
+        chances = self._chances
+        monthly_variance = chances @ (ahead_mm - chances @ ahead_mm) ** 2
+        mean_variance = (survey.noise_mm**2 + survey.miss_probability * length_mm.var()) / len(
+            length_mm
+        )
+        errors_mm: Floats = np.sqrt(ages * monthly_variance + [mean_variance, survey.noise_mm**2])
         return errors_mm
 
 
@@ -70,5 +82,6 @@ def _next_month(laws: Floats, length_mm: Floats, growth_factor: float) -> Floats
     for action in range(_ACTIONS):
         for rate, law in enumerate(laws):
             summary = summarise(advanced(length_mm, action, law, growth_factor), np.inf)
-            ahead_mm[action, rate, 0], ahead_mm[action, rate, 1] = summary[0], summary[1]
+            ahead_mm[action, rate, 0] = summary[0]
+            ahead_mm[action, rate, 1] = summary[1]
     return ahead_mm

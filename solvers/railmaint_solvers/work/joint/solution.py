@@ -1,4 +1,4 @@
-"""The solver's own view of a plan: the runs of each slot, booked and priced."""
+"""The problem and its solutions as the search sees them: sites, and a route for each slot."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,13 +10,13 @@ import numpy as np
 from railmaint_env.model import Bools
 from railmaint_solvers.work.access import Span, Spans
 from railmaint_solvers.work.clusters.sites import SLACK, Rates, Sites, clusters_in
-from railmaint_solvers.work.joint.timetable import Timetable
+from railmaint_solvers.work.joint.open_hours import OpenHours
 
 # The runs of one slot, in order along the line.
 Route = Spans
 
 
-class Schedule(NamedTuple):
+class Solution(NamedTuple):
     """Routes, a closure for each, and the objective without the squats that are out of reach."""
 
     routes: list[Route]
@@ -29,18 +29,27 @@ class Schedule(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    """The sites within reach, weighed by their worth, and the means to treat them."""
+class Instance:
+    """The problem, reduced to what the search needs.
+
+    Attributes:
+        sites: The sites within reach, weighed by their worth.
+        rates: The machine.
+        open_hours: When the track can be closed, and at what cost.
+        max_slots: The most slots that could be of use.
+        has_margin: Whether grinding must run past a squat to treat it.
+    """
 
     sites: Sites
     rates: Rates
-    timetable: Timetable
+    open_hours: OpenHours
     max_slots: int
     has_margin: bool
 
     def hours(self, route: Route) -> float:
         """The working time of a route."""
-        rates, sizes_km = self.rates, [end - start for start, end in route]
+        rates = self.rates
+        sizes_km = [end - start for start, end in route]
         driving_km = route[-1][1] - route[0][0] - sum(sizes_km)
         return (
             sum(sizes_km) * rates.grinding_hours_per_km
@@ -52,7 +61,7 @@ class Job:
         """Whether the runs of a route keep apart, and each stays on an open stretch."""
         sites = self.sites
         return all(a[1] <= b[0] + SLACK for a, b in pairwise(route)) and all(
-            ((sites.floor_km <= start + SLACK) & (end <= sites.ceiling_km + SLACK)).any()
+            ((sites.open_from_km <= start + SLACK) & (end <= sites.open_to_km + SLACK)).any()
             for start, end in route
         )
 
@@ -64,11 +73,11 @@ class Job:
                 left[self.sites.within(run)] = False
         return left
 
-    def scheduled(self, routes: Sequence[Route]) -> Schedule:
-        """``routes`` with their closures, at infinite cost if they do not fit in the month."""
-        booking = self.timetable.book([self.hours(route) for route in routes])
+    def solution_for(self, routes: Sequence[Route]) -> Solution:
+        """Book closures for ``routes``. The cost is infinite if they do not fit in the month."""
+        booking = self.open_hours.book([self.hours(route) for route in routes])
         worth_left = float(self.sites.weight[self.left_by(routes)].sum())
-        return Schedule(list(routes), booking.closures, booking.cost + worth_left)
+        return Solution(list(routes), booking.closures, booking.cost + worth_left)
 
 
 def useful_hours(sites: Sites, rates: Rates) -> float:
