@@ -34,8 +34,16 @@ _NOTABLE_SHIFT_M = 3.0
 class Interval:
     """The squats matched between two surveys.
 
-    ``squats`` is the number in the first. ``shift_m`` is the second's median shift along the line,
-    and ``tolerance_m`` how far apart a pair could lie once the shift was taken out.
+    Attributes:
+        start: The date of the first survey.
+        end: That of the second.
+        squats: The number of squats in the first.
+        pairs: The lengths of those that are matched.
+        treated: Which pairs look ground or repaired.
+        used: Which pairs the law is fitted to.
+        noise_mm: The standard deviation of a measured length.
+        shift_m: The second survey's median shift along the line.
+        tolerance_m: How far apart a pair could lie, once the shift was taken out.
     """
 
     start: date
@@ -65,7 +73,17 @@ class LawPiece:
 
 @dataclass(frozen=True)
 class GrowthFit:
-    """``rmse_mm`` is the error in the later length of a pair. ``law`` is that of a mean month."""
+    """A fitted law of growth.
+
+    Attributes:
+        scenario: The paper's scenario, with the fitted ``growth`` table.
+        law: The fitted law of a mean month.
+        default_law: The paper's law of a mean month.
+        pieces: How light, medium and severe squats grow.
+        intervals: What was matched between each two surveys.
+        rmse_mm: The error in predicting the later length of a pair.
+        notes: What the user should know before trusting the fit.
+    """
 
     scenario: Scenario
     law: Floats
@@ -83,6 +101,9 @@ def fit_growth(surveys: Mapping[date, Survey], tolerance_m: float | None = None)
         surveys: Two or more surveys of one track, by their dates.
         tolerance_m: How far apart two surveys may place one squat, apart from their shift along
             the line. By default it follows the scatter of the positions.
+
+    Returns:
+        The law, a scenario that has it, and the evidence for it.
 
     Raises:
         InputError: If the dates are unusable, or the surveys support no piece of the law.
@@ -165,7 +186,7 @@ def _interval(
 
 
 def _clear_of_threshold(pairs: Pairs, screened: Screened) -> Bools:
-    """The pairs that would have been listed twice, whatever their errors.
+    """The pairs that are long enough to be listed by both surveys, whatever their errors.
 
     A survey lists nothing under some length. Near it, the pairs that are left are those whose
     first measurement was too long, and they seem to grow too little.

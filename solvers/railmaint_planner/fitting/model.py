@@ -1,7 +1,8 @@
-"""The growth of a mean month, as six weights in which the growth over any interval is linear.
+"""The law of growth in a mean month, written so that it can be fitted by linear least squares.
 
-In each piece, a month's growth is the first weight × the default's mean growth, plus the second
-weight × the length above the piece's pivot.
+The law has a piece for light, for medium and for severe squats, and each piece has two weights. A
+month's growth is the first weight × the default's mean growth, plus the second weight × the length
+above the piece's pivot. The growth between two surveys is then nearly linear in the six weights.
 """
 
 import math
@@ -21,7 +22,14 @@ _DECONVOLUTION_ROUNDS = 30
 
 @dataclass(frozen=True)
 class GrowthModel:
-    """``weights`` has three multiples of the default, then three extra slopes."""
+    """A law of growth, as a change to the default one.
+
+    Attributes:
+        default_law: The law of the default's mean month.
+        breaks_mm: The lengths at which the pieces meet.
+        pivots_mm: For each piece, the length at which its extra slope adds nothing.
+        weights: Three multiples of the default's growth, and then three extra slopes.
+    """
 
     default_law: Floats
     breaks_mm: tuple[float, float]
@@ -32,15 +40,16 @@ class GrowthModel:
     def default(cls, scenario: Scenario) -> "GrowthModel":
         """The scenario's own growth, averaged over fast, average and slow months."""
         law = np.array(scenario.growth.probabilities) @ squat_laws(scenario)
-        low_mm, high_mm = breaks_mm = scenario.growth.breaks_mm
+        breaks_mm = scenario.growth.breaks_mm
+        low_mm, high_mm = breaks_mm
         pivots_mm = np.array([low_mm / 2, (low_mm + high_mm) / 2, 1.2 * high_mm])
         return cls(law, breaks_mm, pivots_mm, np.repeat([1.0, 0.0], 3))
 
     @property
     def law(self) -> Floats:
-        """As ``railmaint_env.model.laws`` takes it."""
+        """The law in the form that ``railmaint_env.model.advanced`` takes."""
         law = self.default_law.copy()
-        (multiple, extra) = self.weights.reshape(2, 3)
+        multiple, extra = self.weights.reshape(2, 3)
         law[SLOPE : SLOPE + 3] = 1 + multiple * (law[SLOPE : SLOPE + 3] - 1) + extra
         law[OFFSET : OFFSET + 3] = multiple * law[OFFSET : OFFSET + 3] - extra * self.pivots_mm
         return law
@@ -61,8 +70,8 @@ class GrowthModel:
         half = max(months - 1, 0) / 2
         return self.grown(advanced(self.grown(length_mm, half), GRIND, self.law), half)
 
-    def expected(self, pairs: Pairs, noise_mm: float) -> tuple[Floats, Floats]:
-        """For each pair: what the six weights multiply to give its change, and its true start.
+    def regression_terms(self, pairs: Pairs, noise_mm: float) -> tuple[Floats, Floats]:
+        """Work out the regression's terms for each pair.
 
         Regressing the change on the first length would be biased, since the two share an error.
         The middle of the two lengths shares none. It is still noisy, so the terms are averaged
@@ -71,6 +80,10 @@ class GrowthModel:
         Args:
             pairs: The squats seen in both surveys.
             noise_mm: The standard deviation of a measured length.
+
+        Returns:
+            A row for each pair, with what each of the six weights is multiplied by to give its
+            change. Then each pair's expected true length at the first survey.
         """
         starts_mm = np.arange(0, pairs.middle_mm.max(initial=0) + 10, _STEP_MM)
         terms = np.zeros((len(starts_mm), 6))
@@ -89,6 +102,7 @@ class GrowthModel:
         misfit = ((starts_mm[:, None] - (starts_mm + length_mm) / 2) / spread_mm) ** 2
         likelihood = np.exp((misfit.min(axis=1, keepdims=True) - misfit) / 2)
         counts = np.bincount(np.rint(pairs.middle_mm / _STEP_MM).astype(int), minlength=len(rows))
+        # How common each true start is, by Richardson–Lucy deconvolution of the middles.
         prior = np.ones(len(rows))
         for _ in range(_DECONVOLUTION_ROUNDS):
             prior = prior * ((counts / (likelihood @ prior)) @ likelihood) + 1e-6

@@ -36,27 +36,34 @@ def fit_weights(intervals: Sequence[tuple[Pairs, float]], default: GrowthModel) 
     Args:
         intervals: For each two surveys, their untreated pairs and the noise of a length.
         default: The default growth law.
+
+    Returns:
+        The fitted law. A weight that the data cannot support keeps its default.
     """
     change_mm = np.concatenate([pairs.change_mm for pairs, _ in intervals])
     middle_mm = np.concatenate([pairs.middle_mm for pairs, _ in intervals])
     piece = default.piece_of(middle_mm)
     counts = np.bincount(piece, minlength=3)
     means_mm = np.bincount(piece, middle_mm, 3) / np.maximum(counts, 1)
-    model = default = replace(default, pivots_mm=np.where(counts, means_mm, default.pivots_mm))
+    default = replace(default, pivots_mm=np.where(counts, means_mm, default.pivots_mm))
+    model = default
     allowed = np.tile(counts >= LEAST_PAIRS, 2)
     for _ in range(_ROUNDS):
-        terms = np.vstack([model.expected(pairs, noise_mm)[0] for pairs, noise_mm in intervals])
+        terms = np.vstack(
+            [model.regression_terms(pairs, noise_mm)[0] for pairs, noise_mm in intervals]
+        )
+        # Weights that the data do not support go back to the default, and the rest is fitted again.
         free = allowed.copy()
         while True:
             weights, errors = _least_squares(terms, change_mm, default.weights, free)
             model = replace(model, weights=weights)
-            doubtful = free & _unsupported(model, errors, float(middle_mm.max()))
-            if not doubtful.any():
+            unsupported = free & _unsupported(model, errors, float(middle_mm.max()))
+            if not unsupported.any():
                 break
-            if doubtful[3:].any():  # slopes go first, since a level may be sound without them
-                free[3:] &= ~doubtful[3:]
+            if unsupported[3:].any():  # slopes go first, since a level may be sound without them
+                free[3:] &= ~unsupported[3:]
             else:
-                free[:3] &= ~doubtful[:3]
+                free[:3] &= ~unsupported[:3]
                 free[3:] &= free[:3]
     rmse_mm = float(np.sqrt(np.mean((change_mm - terms @ model.weights) ** 2)))
     return FittedWeights(model, free, errors, counts, rmse_mm)
@@ -65,6 +72,7 @@ def fit_weights(intervals: Sequence[tuple[Pairs, float]], default: GrowthModel) 
 def _least_squares(
     terms: Floats, change_mm: Floats, default: Floats, free: Bools
 ) -> tuple[Floats, Floats]:
+    """The weights and their standard errors. Those that are not ``free`` keep their ``default``."""
     chosen = terms[:, free]
     # The ridge turns a weight that the data leave open into a huge error, not a failure.
     inverse = np.linalg.inv(chosen.T @ chosen + 1e-6 * np.eye(chosen.shape[1]))
@@ -78,6 +86,7 @@ def _least_squares(
 
 
 def _unsupported(model: GrowthModel, errors: Floats, longest_mm: float) -> Bools:
+    """Which weights are too uncertain, or would make some squats stop growing."""
     multiple, extra = model.weights.reshape(2, 3)
     low_mm, high_mm = model.breaks_mm
     ends_mm = [0, low_mm - 1e-6, low_mm, high_mm, high_mm + 1e-6, max(longest_mm, 2 * high_mm)]

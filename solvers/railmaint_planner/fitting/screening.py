@@ -19,7 +19,7 @@ _ROUNDS = 4
 _SAMPLE = 2_000
 _LEAST_TO_ADAPT = 10
 _LEAST_LOSS_MM = 2.0
-_SD_PER_MEDIAN = 1.4826  # of a normal error's size
+_SD_PER_MEDIAN = 1.4826  # a normal error's standard deviation, over the median of its size
 # For the first guess: how much better a treatment must explain a squat, and the most it can cost.
 _TREATMENT_PENALTY_MM = 1.0
 _WORST_MISFIT_MM = 8.0
@@ -28,7 +28,13 @@ _CONVINCING_MM = 5 * _WORST_MISFIT_MM
 
 @dataclass(frozen=True)
 class Screened:
-    """What is neither ``kept`` nor ``treated`` grew too much to be the same squat."""
+    """Which pairs are untreated, and so can be fitted to.
+
+    Attributes:
+        kept: The pairs that grew as untreated squats do.
+        treated: Those that grew too little. Any other grew too much to be the same squat.
+        noise_mm: The standard deviation of a measured length, as the kept pairs show it.
+    """
 
     kept: Bools
     treated: Bools
@@ -36,11 +42,16 @@ class Screened:
 
 
 def screen(pairs: Pairs, default: GrowthModel) -> Screened:
-    """Find the treated pairs of one interval, by its own growth: some months are fast or slow.
+    """Find the treated pairs between two surveys.
+
+    They are judged against that interval's own growth, since its months may be fast or slow.
 
     Args:
         pairs: The squats seen in both surveys.
         default: The default growth law.
+
+    Returns:
+        The pairs to keep, those that were treated, and the noise.
     """
     if not len(pairs):
         return Screened(np.empty(0, bool), np.empty(0, bool), 0.0)
@@ -48,16 +59,18 @@ def screen(pairs: Pairs, default: GrowthModel) -> Screened:
     guess = model.weights
     noise_mm = 0.0
     for _ in range(_ROUNDS):
-        terms, start_mm = model.expected(pairs, noise_mm)
+        terms, start_mm = model.regression_terms(pairs, noise_mm)
         misfit_mm = pairs.change_mm - terms @ model.weights
-        loss_mm = model.grown(start_mm, pairs.months) - model.ground(start_mm, pairs.months)
-        loss_mm = np.clip(loss_mm, _LEAST_LOSS_MM, default.law[DEPTH])
-        in_stretch = _local_median(misfit_mm / loss_mm) < -0.5
-        # From the upper half alone, which no treatment widens.
-        above_mm = misfit_mm[~in_stretch & (misfit_mm >= 0)]
+        grinding_effect_mm = model.grown(start_mm, pairs.months) - model.ground(
+            start_mm, pairs.months
+        )
+        grinding_effect_mm = np.clip(grinding_effect_mm, _LEAST_LOSS_MM, default.law[DEPTH])
+        in_ground_stretch = _local_median(misfit_mm / grinding_effect_mm) < -0.5
+        # The spread is measured on the squats above the fit, since a treatment only lowers them.
+        above_mm = misfit_mm[~in_ground_stretch & (misfit_mm >= 0)]
         spread_mm = _SD_PER_MEDIAN * np.median(above_mm) if len(above_mm) else 0.0
-        cut_mm = np.maximum(loss_mm / 2, 2.5 * spread_mm)
-        treated = in_stretch | (misfit_mm < -cut_mm)
+        cut_mm = np.maximum(grinding_effect_mm / 2, 2.5 * spread_mm)
+        treated = in_ground_stretch | (misfit_mm < -cut_mm)
         kept = ~treated & (misfit_mm <= cut_mm)
         if kept.sum() < _LEAST_TO_ADAPT:
             break

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from railmaint_planner.gtfs.feed import Feed
 from railmaint_planner.gtfs.stations import Stations
 
-# Every zone is a whole number of these from UTC, so no hour of any clock starts within one.
+# Every time zone is a whole number of quarter hours from UTC, so none of them spans two hours.
 _QUARTER_S = 900
 
 
@@ -38,7 +38,8 @@ class Clocks:
         quarters = range(from_s // _QUARTER_S, max(until_s - 1, from_s) // _QUARTER_S + 1)
         epoch = datetime(1970, 1, 1, tzinfo=UTC)
         moments = (epoch + timedelta(seconds=each * _QUARTER_S) for each in quarters)
-        return {(t.date(), t.hour) for t in (each.astimezone(self.line_zone) for each in moments)}
+        local = (each.astimezone(self.line_zone) for each in moments)
+        return {(each.date(), each.hour) for each in local}
 
     def changes(self, days: Sequence[date]) -> Iterator[date]:
         """The days on which the clocks go forward or back, on the line or at the agency."""

@@ -15,7 +15,8 @@ from railmaint_env import InputError
 from railmaint_env.readers import Progress, StrPath, decode_text
 
 MAX_TABLE_BYTES = 2_000_000_000
-_MAX_LINE_BYTES = _MB = 1_000_000
+_MAX_LINE_BYTES = 1_000_000
+_MB = 1_000_000
 _MOST_NAMED = 12
 _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
@@ -25,7 +26,14 @@ _File = TypeVar("_File")
 
 @dataclass(frozen=True)
 class Feed:
-    """``sizes`` has the unpacked size of each file, by its name in the GTFS reference."""
+    """An open feed.
+
+    Attributes:
+        source: Its path, for messages.
+        sizes: The unpacked size of each file, by its name in the GTFS reference.
+        open: Opens a file by that name.
+        progress: Called with a stage, its steps done, and their total or 0.
+    """
 
     source: str
     sizes: dict[str, int]
@@ -35,7 +43,7 @@ class Feed:
     def records(
         self, name: str, make: Callable[..., _Record], required: str, optional: str = ""
     ) -> Iterator[_Record]:
-        """``make`` called on each row's values, for the columns named with spaces between.
+        """Turn each row of a file into a record. Columns are named with spaces between them.
 
         Args:
             name: The file's name in the GTFS reference.
@@ -92,7 +100,8 @@ class Feed:
             raise InputError(f"{at_row}: {error!s:.200}") from None
 
     def _lines(self, file: IO[bytes], name: str) -> Iterator[str]:
-        read_bytes = told_mb = 0
+        read_bytes = 0
+        told_mb = 0
         while line := file.readline(_MAX_LINE_BYTES):
             if len(line) == _MAX_LINE_BYTES:
                 raise ValueError("the next row is longer than 1 MB")

@@ -23,7 +23,7 @@ Hop = tuple[int, int]
 
 
 def hop(first: int, second: int) -> Hop:
-    """The same for both directions."""
+    """A pair of stations in a fixed order, so that it is the same for both directions."""
     return (first, second) if first < second else (second, first)
 
 
@@ -35,7 +35,15 @@ class Way(NamedTuple):
 
 
 class Network:
-    """The stations that are neighbours on the track, from sequences of calls."""
+    """Which stations are neighbours on the track.
+
+    The hops are taken from the shortest up. A hop is a piece of track unless shorter ones already
+    lead the same way within its allowance: the longest path that it may stand for.
+
+    Args:
+        sequences: The stations at which each kind of train calls, in order.
+        stations: The feed's stations.
+    """
 
     def __init__(self, sequences: Collection[Sequence[int]], stations: Stations) -> None:
         hops = {hop(*pair) for each in sequences for pair in pairwise(each) if pair[0] != pair[1]}
@@ -61,18 +69,20 @@ class Network:
                 self._neighbours[b].append(a)
 
     def length(self, first: int, second: int) -> float:
-        """Of a hop, in km where the feed has coordinates."""
+        """The length of a hop: in km if the feed has coordinates, and otherwise in calls."""
         return self._length[hop(first, second)]
 
     def way(self, first: int, second: int, stretch: Collection[Hop]) -> Way:
-        """From one call to the next: over ``stretch`` if a train can go so, else the shortest.
-
-        The ``other`` way is given only where one is over the stretch and one is clear of it.
+        """The stations that a train passes from one call to the next.
 
         Args:
             first: The station of one call.
             second: The station of the next.
             stretch: The hops of the stretch that is being counted.
+
+        Returns:
+            A way over the stretch if the train can take one, and otherwise the shortest. The
+            ``other`` way is given only if the train can both take the stretch and avoid it.
         """
         if first == second:
             return Way([first], [])
@@ -108,15 +118,15 @@ class Network:
     ) -> list[int]:
         """The shortest way that uses a hop of ``stretch``, without turning back."""
         before: dict[int, dict[int, int]] = {start: {}, end: {}}
-        reach: dict[int, dict[int, float]] = {start: {}, end: {}}
+        distances: dict[int, dict[int, float]] = {start: {}, end: {}}
         for origin in (start, end):
             for station, previous, length in self._nearest_first(origin, limit):
                 before[origin][station] = previous
-                reach[origin][station] = length
+                distances[origin][station] = length
         ways = []
         for here, there in (*stretch, *(pair[::-1] for pair in stretch)):
-            to_here = reach[start].get(here, math.inf)
-            from_there = reach[end].get(there, math.inf)
+            to_here = distances[start].get(here, math.inf)
+            from_there = distances[end].get(there, math.inf)
             if (length := to_here + self.length(here, there) + from_there) <= limit:
                 way = _back_to_start(here, before[start])[::-1] + _back_to_start(there, before[end])
                 if len(set(way)) == len(way):
@@ -142,19 +152,20 @@ class Network:
     def _made_with_calls(
         self, sequences: Collection[Sequence[int]]
     ) -> list[tuple[Hop, int, float]]:
-        """Each hop that some train makes in several: in how many, and over what length."""
+        """Each hop that some train makes with calls on the way, its steps, and their length."""
         ends = defaultdict[int, list[int]](list)
         for a, b in self._length:
             ends[a].append(b)
         found = []
         for sequence in sequences:
             steps = (self._length.get(hop(*pair), 0.0) for pair in pairwise(sequence))
-            reach = list(accumulate(steps, initial=0.0))
+            distances = list(accumulate(steps, initial=0.0))
             index_of = {station: index for index, station in enumerate(sequence)}
             for a, i in index_of.items():
                 for b in ends[a]:
-                    if abs((j := index_of.get(b, i)) - i) > 1:
-                        found.append(((a, b), abs(j - i), abs(reach[j] - reach[i])))
+                    j = index_of.get(b, i)
+                    if abs(j - i) > 1:
+                        found.append(((a, b), abs(j - i), abs(distances[j] - distances[i])))
         return found
 
 

@@ -54,7 +54,7 @@ def station_note(found: SearchResult, stations: Stations) -> Iterator[str]:
 
 
 def unsure_note(passages: Sequence[Passage], stations: Stations) -> Iterator[str]:
-    """Trains that may take another line."""
+    """A note on the trains that may take another line, if there are any."""
     if unsure := [each for each in passages if each.other_way]:
         trips = _trips(each.trip for each in unsure)
         yield (
@@ -65,7 +65,7 @@ def unsure_note(passages: Sequence[Passage], stations: Stations) -> Iterator[str
 
 
 def coupled_note(portions: Sequence[Passage]) -> Iterator[str]:
-    """Trips that count with another."""
+    """A note on the trips that run coupled to another, if there are any."""
     if portions:
         yield (
             "Trips in the same direction at the same times are taken to be coupled, and count as "

@@ -24,11 +24,17 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True)
 class Passage:
-    """One run over the stretch or part of it, in seconds from the start of the service day.
+    """One run of a trip over the stretch, or over a part of it.
 
-    ``runs_through`` are its stations without a call. ``other_way`` is empty unless the train
-    could avoid the stretch, and then has the stations that it would pass instead.
-    ``calls_around`` are its last call up to the start of the run, and its first from the end on.
+    Attributes:
+        trip: The trip.
+        legs: Its moves from station to station, in seconds from the start of the service day.
+        whole_stretch: Whether it runs from one end to the other.
+        runs_through: The stations that it passes without a call.
+        other_way: If the train could avoid the stretch, the stations that it would pass instead.
+            Otherwise empty.
+        calls_around: Its last call at or before the start of the run, and its first at or after
+            the end.
     """
 
     trip: Trip
@@ -61,7 +67,7 @@ class Passage:
 
 
 class StationStretch:
-    """The track along ``stations``, which finds the passages over itself."""
+    """The track along a list of stations. It finds the passages of trips over that track."""
 
     def __init__(self, stations: Sequence[int], network: Network) -> None:
         self.stations = stations
@@ -76,6 +82,9 @@ class StationStretch:
             called: The stations at which the trips call, in order.
             trips: The trips.
 
+        Yields:
+            A passage for each run of each trip, and for each time that the trip is repeated.
+
         Raises:
             InputError: If a trip has no times.
         """
@@ -84,7 +93,7 @@ class StationStretch:
         index_of_call = list(accumulate((len(way.stations) - 1 for way in ways), initial=0))
         way_of_leg = [way for way in ways for _ in way.stations[1:]]
         steps = (self._network.length(*pair) for pair in pairwise(passed))
-        reach = list(accumulate(steps, initial=0.0))
+        distances = list(accumulate(steps, initial=0.0))
         for first, last in self._runs(passed):
             whole = last - first == len(self.stations) - 1
             runs_through = frozenset(
@@ -95,7 +104,7 @@ class StationStretch:
             other_way = frozenset(chain(*choices) if all(choices) else ()).difference(called)
             around = frozenset((way_of_leg[first].stations[0], way_of_leg[last - 1].stations[-1]))
             for trip in trips:
-                for arrivals_s, departures_s in _times(trip, reach, index_of_call):
+                for arrivals_s, departures_s in _times(trip, distances, index_of_call):
                     legs = tuple(
                         Leg(passed[i], passed[i + 1], departures_s[i], arrivals_s[i + 1])
                         for i in range(first, last)
@@ -122,11 +131,11 @@ class StationStretch:
 
 
 def _times(
-    trip: Trip, reach: Sequence[float], index_of_call: Sequence[int]
+    trip: Trip, distances: Sequence[float], index_of_call: Sequence[int]
 ) -> Iterator[tuple[list[int], list[int]]]:
     """For each repeat of the trip, its arrival and departure at every station that it passes."""
     timed = [
-        (reach[index], time_s)
+        (distances[index], time_s)
         for index, call in zip(index_of_call, trip.calls, strict=True)
         for time_s in (call.arrival_s, call.departure_s)
         if time_s != UNTIMED
@@ -137,8 +146,8 @@ def _times(
     # Some feeds start again from 00:00 at midnight, against the reference.
     times_s[1:] += DAY_S * np.cumsum(np.diff(times_s) < -DAY_S / 2)
     # A call has two times at one place, of which interp takes the later in the order given.
-    departures_s = np.interp(reach, at, times_s).round().astype(int)
-    arrivals_s = np.interp(np.negative(reach), -at[::-1], times_s[::-1]).round().astype(int)
+    departures_s = np.interp(distances, at, times_s).round().astype(int)
+    arrivals_s = np.interp(np.negative(distances), -at[::-1], times_s[::-1]).round().astype(int)
     # With frequencies, the trip's own times say only how long it takes from its first stop.
     shifts_s = [start_s - departures_s[0] for starts_s in trip.starts_s for start_s in starts_s]
     for shift_s in shifts_s if trip.starts_s else [0]:

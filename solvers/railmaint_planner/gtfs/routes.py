@@ -40,7 +40,7 @@ class Route(NamedTuple):
 
     @property
     def name(self) -> str:
-        """For people."""
+        """The name to show in a message."""
         return " ".join(filter(None, (self.short_name, self.long_name))) or self.id
 
     @property
@@ -60,7 +60,10 @@ class Route(NamedTuple):
 
     @property
     def may_be_mislabelled(self) -> bool:
-        """Whoever troubles to use an extended type, or calls a route a bus, is believed."""
+        """Whether it could be a train under another type.
+
+        An extended type is trusted, as is a trip's own type, or a name that says bus.
+        """
         name = folded(self.name)
         called_a_bus = _BUS_WORDS.search(name) or _WEAK_BUS_WORDS.search(name)
         return self.type in (_NO_TYPE, 0, 1, 3) and not (called_a_bus or self.typed_by_trip)
@@ -89,7 +92,7 @@ class Route(NamedTuple):
         return self if own in (_NO_TYPE, self.type) else self._replace(type=own, typed_by_trip=True)
 
     def is_among(self, ids: Collection[str]) -> bool:
-        """Whether naming ``ids`` as trains includes it. A trip's own type still stands."""
+        """Whether it is one of the routes ``ids``. Trips with a type of their own never are."""
         return self.id in ids and not self.typed_by_trip
 
 
@@ -145,6 +148,9 @@ def train_routes(
         patterns: Each route with each sequence of stops that its trips make.
         stations: The feed's stations.
         ends: The stations at the ends of the stretch.
+
+    Returns:
+        The routes of the three kinds. Any other route is in none of them.
     """
     sequences = defaultdict[Route, list[tuple[int, ...]]](list)
     for route, stops in patterns:

@@ -23,11 +23,15 @@ _Pattern = tuple[Route, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class SearchResult:
-    """The stations ``along`` the stretch, the passages over it, and what is in doubt.
+    """The stretch, the trains on it, and what the user may have to be told.
 
-    ``mislabelled`` routes are counted against their type. Those ``left_out`` are trains of another
-    kind that use the same platforms. ``beside`` are other stations that lie at the stretch's ends.
-    ``replacements`` are buses under a train line's name that call on the stretch.
+    Attributes:
+        along: The stations from one end of the stretch to the other.
+        passages: The runs over it.
+        mislabelled: The routes that are counted as trains, although their type says otherwise.
+        left_out: Trains of another kind, such as trams, that use the same platforms.
+        beside: Other stations that lie very near an end of the stretch.
+        replacements: Buses that call on the stretch under the name of a train line.
     """
 
     along: list[int]
@@ -53,6 +57,9 @@ def search(
         stations: The feed's stations.
         between: The stations at the ends of the stretch, by name or id.
         included: The ids of the routes that the user says are trains.
+
+    Returns:
+        The stations along the stretch, the passages, and the routes that are in doubt.
 
     Raises:
         InputError: If a station is unknown, or no train links the two.
@@ -80,18 +87,19 @@ def search(
     stretch = StationStretch(along, network)
     passages = list(_passages(feed, stretch, trains))
     elsewhere = sorted(set[int]().union(*trains).difference(along))
+    buses_on_the_stretch = {
+        route
+        for route, stops in patterns
+        if route in replacements - counted
+        and any(stations.station_of[stop] in along for stop in stops)
+    }
     return SearchResult(
-        along,
-        _checked_against_shapes(passages, feed, stations),
-        mislabelled,
-        _left_out(patterns, counted, stations, stretch),
-        [other for end in ends for other in stations.beside(end, elsewhere, BESIDE_KM)],
-        {
-            route
-            for route, stops in patterns
-            if route in replacements - counted
-            and any(stations.station_of[stop] in along for stop in stops)
-        },
+        along=along,
+        passages=_checked_against_shapes(passages, feed, stations),
+        mislabelled=mislabelled,
+        left_out=_left_out(patterns, counted, stations, stretch),
+        beside=[other for end in ends for other in stations.beside(end, elsewhere, BESIDE_KM)],
+        replacements=buses_on_the_stretch,
     )
 
 
@@ -120,7 +128,7 @@ def _left_out(
     stations: Stations,
     stretch: StationStretch,
 ) -> set[Route]:
-    """Other routes on rails, which go from a platform of the trains to one across the stretch."""
+    """Routes on rails that are not counted, but cross the stretch between the trains' platforms."""
     platforms = {stop for route, stops in patterns if route in counted for stop in stops}
     moves = {
         (route, pair)
@@ -132,7 +140,11 @@ def _left_out(
 
 
 def _checked_against_shapes(found: list[Passage], feed: Feed, stations: Stations) -> list[Passage]:
-    """Without the trains whose shape goes another way, and sure of those whose shape cannot."""
+    """Use the paths in shapes.txt to settle which line a train takes between two calls.
+
+    A passage whose path avoids the stretch is dropped. One whose path avoids the other way becomes
+    certain.
+    """
     shapes = read_shapes(feed, {each.trip.shape for each in found if each.runs_through} - {""})
 
     @cache

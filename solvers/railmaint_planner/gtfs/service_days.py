@@ -25,9 +25,14 @@ class ServicePeriod(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """``exceptions`` says, by date and service, whether the service is added or removed.
+    """When each service runs.
 
-    ``reliable`` has the first and the last day for which the publisher vouches.
+    Attributes:
+        periods: The rows of calendar.txt.
+        exceptions: By date and service: True if the service is added, and False if it is removed.
+        first: The feed's first day.
+        last: Its last day.
+        reliable: The first and the last day for which the publisher vouches.
     """
 
     periods: list[ServicePeriod]
@@ -46,8 +51,12 @@ class Calendar:
         return self.first <= day <= self.last
 
     def stand_in(self, day: date) -> date:
-        """``day``, or past an end of the feed the same weekday a week nearer to it."""
-        return day + WEEK if day < self.first else day - WEEK if day > self.last else day
+        """The day whose trains count for ``day``. Outside the feed, that is one week nearer it."""
+        if day < self.first:
+            return day + WEEK
+        if day > self.last:
+            return day - WEEK
+        return day
 
     def regular_on(self, day: date) -> set[str]:
         """The services of ``day``, were it not for exceptions."""

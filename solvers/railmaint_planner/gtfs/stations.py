@@ -37,7 +37,13 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Stations:
-    """``station_of`` gives, for the index of each stop, the index of the one that stands for it."""
+    """A feed's stops. A station is known by the index of the one stop that stands for it.
+
+    Attributes:
+        stops: The rows of stops.txt.
+        index_of: The index of each stop, by its id.
+        station_of: The station of each stop, by its index.
+    """
 
     stops: Sequence[Stop]
     index_of: dict[str, int]
@@ -71,7 +77,7 @@ class Stations:
         raise InputError(f"the feed has no station {wanted!r}. {self._near(key, names)}")
 
     def name(self, station: int) -> str:
-        """For people."""
+        """The name to show in a message."""
         return self.stops[station].name or self.stops[station].id
 
     def beside(self, station: int, others: Iterable[int], within_km: float) -> list[int]:
@@ -92,6 +98,7 @@ class Stations:
         return f"{self.stops[station].name!r} (id {self.stops[station].id})"
 
     def _near(self, key: str, names: Sequence[str]) -> str:
+        """A hint for a name that fits no station: similar names, or else some examples."""
         # Also the first few words alone, since many feeds end every name in "Station".
         spellings: dict[str, str] = {}
         for stop, name in zip(self.stops, names, strict=True):
@@ -119,12 +126,12 @@ def read_stations(feed: Feed) -> Stations:
             if merged[index] == index:
                 earlier.append(index)
 
-    def top(index: int) -> int:
+    def station_of(index: int) -> int:
         for _ in range(2):  # a boarding area, its platform, and the platform's station
             index = index_of.get(stops[index].parent, index)
         return merged[index]
 
-    return Stations(stops, index_of, [top(index) for index in range(len(stops))])
+    return Stations(stops, index_of, [station_of(index) for index in range(len(stops))])
 
 
 def distance_km(first: Coordinates, second: Coordinates) -> float:

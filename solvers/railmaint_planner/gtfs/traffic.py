@@ -25,11 +25,19 @@ from railmaint_planner.gtfs.week import Timetable
 
 @dataclass(frozen=True)
 class Traffic:
-    """Trains in both directions. ``stations`` runs from one end of the stretch to the other.
+    """The trains on a stretch, in both directions.
 
-    ``trains`` and its two parts are for the service day asked for, which goes on past midnight.
-    ``trains_per_hour`` is by calendar day, from ``monday`` on, and has a train in every hour
-    during which it is on the stretch.
+    The first three counts are for the service day that was asked for, which runs on past midnight.
+
+    Attributes:
+        stations: The stations from one end of the stretch to the other.
+        trains: The trains that use any of the stretch.
+        calling_at_both: Those of them that call at both its ends.
+        on_part_only: Those that use only a part of it.
+        monday: The first day of the week that was counted.
+        trains_per_hour: Seven calendar days, each of 24 hours. A train counts in every hour during
+            which it is on the stretch.
+        notes: What the user should know before trusting the counts.
     """
 
     stations: tuple[str, ...]
@@ -61,6 +69,9 @@ def read_traffic(
         exclude_routes: Routes never to count.
         skip_unsure: Whether to leave out the trains that could take another line.
         progress: Called with a stage, its steps done, and their total or 0.
+
+    Returns:
+        The counts for that day, and for each hour of its week.
 
     Raises:
         InputError: If the feed cannot be read, does not cover the day, or lacks a station or a

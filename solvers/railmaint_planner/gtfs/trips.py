@@ -28,10 +28,13 @@ class Call(NamedTuple):
 
 @dataclass(slots=True)
 class Trip:
-    """``starts_s`` is empty unless frequencies.txt repeats the trip.
+    """A row of trips.txt, with its calls.
 
-    Such a trip may keep only its headway, and then has no ``exact_times``. ``timing_points`` are
-    the stations that it lists among its calls, though nobody gets on or off there.
+    Attributes:
+        starts_s: The times at which it starts, if frequencies.txt repeats it. Otherwise empty.
+        exact_times: False for a repeated trip that keeps only its headway.
+        timing_points: The stations among its calls at which nobody gets on or off.
+        packed_calls: The four numbers of each ``Call``, one call after the other.
     """
 
     id: str

@@ -21,7 +21,13 @@ DatedPassage = tuple[Passage, int]
 
 @dataclass(frozen=True)
 class WeekOfTrains:
-    """``trips`` are the passages that touch the week, and ``portions`` those that are no train."""
+    """One week's count.
+
+    Attributes:
+        trains_per_hour: Seven days, each of 24 hours.
+        trips: All the passages that touch the week.
+        portions: Those of them that run coupled to another, and so are not counted.
+    """
 
     trains_per_hour: tuple[tuple[int, ...], ...]
     trips: list[Passage]
@@ -42,7 +48,7 @@ class Timetable:
         return [passage for passage, _ in trains]
 
     def week(self, days: Sequence[date]) -> WeekOfTrains:
-        """A train counts in every hour during which it is on the stretch."""
+        """Count the trains in each hour of ``days``. A train counts in each hour it touches."""
         latest_s = max((each.leaves_s for each in self.passages), default=0)
         # Two more days each way, since the line's clocks can be a day from the agency's.
         offsets = range(-(latest_s // DAY_S) - 2, len(days) + 2)
@@ -101,13 +107,10 @@ class Timetable:
         Exceptions in the calendar are a poor sign: some feeds write every week with them. And a
         day that is like one side is only the start or the end of a timetable.
         """
-        sides = [
-            [self.trains_on(other) for other in others if self.calendar.covers(other)]
-            for others in (
-                [day + sign * weeks * WEEK for weeks in range(1, _WEEKS_AROUND + 1)]
-                for sign in (-1, 1)
-            )
-        ]
+        sides = []
+        for direction in (-1, 1):
+            others = [day + direction * weeks * WEEK for weeks in range(1, _WEEKS_AROUND + 1)]
+            sides.append([self.trains_on(other) for other in others if self.calendar.covers(other)])
         if any(sides):
             return all(_differs(trains, side) for side in sides if side)
         cancelled = self.calendar.regular_on(day) - self.calendar.services_on(day)
@@ -129,19 +132,26 @@ def _differs(trains: Sequence[Passage], others: Sequence[Sequence[Passage]]) -> 
 def _trains_and_portions(
     runs: Iterable[DatedPassage],
 ) -> tuple[list[DatedPassage], list[DatedPassage]]:
-    """The trains, and apart from them the portions, which make all their legs with a train.
+    """Separate the trains from the portions: trips that run all their legs coupled to a train.
 
     A train that divides on its way has a trip for each portion, from the very start.
     """
     trains: list[DatedPassage] = []
     portions: list[DatedPassage] = []
-    made: set[Leg] = set()
+    legs_seen: set[Leg] = set()
+    # Of coupled trips, the one that goes furthest comes first, and so counts as the train.
     for run in sorted(runs, key=lambda run: (-len(run[0].legs), not run[0].calls_at_both)):
         passage, start_s = run
         if not passage.trip.exact_times:
             trains.append(run)
             continue
-        legs = {Leg(a, b, start_s + off_s, start_s + in_s) for a, b, off_s, in_s in passage.legs}
-        (portions if legs <= made else trains).append(run)
-        made |= legs
+        legs = {
+            Leg(leg.start, leg.end, start_s + leg.departure_s, start_s + leg.arrival_s)
+            for leg in passage.legs
+        }
+        if legs <= legs_seen:
+            portions.append(run)
+        else:
+            trains.append(run)
+        legs_seen |= legs
     return trains, portions
