@@ -39,7 +39,14 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
 
 
 def write_all_atomically(files: Mapping[Path, str | bytes]) -> None:
-    """Replace every one of ``files``, or none if one cannot be replaced or the user interrupts."""
+    """Replace all the files, or none if one cannot be replaced or the user interrupts.
+
+    Args:
+        files: The content of each, as bytes or as text to be written as UTF-8.
+
+    Raises:
+        InputError: If a file cannot be written.
+    """
     files = {_file_behind(path): content for path, content in files.items()}
     drafts = {target: _spare_name(target) for target in files}
     # A single file needs no way back, as its one replacement either happens or does not.
@@ -129,7 +136,14 @@ def _restore(backups: Mapping[Path, Path]) -> None:
 
 
 def require_writable(path: Path) -> None:
-    """Raise now, rather than after long work, if the file ``path`` could not be written."""
+    """Check now, rather than after long work, that a file could be written.
+
+    Args:
+        path: The file. Neither it nor its folder need exist.
+
+    Raises:
+        InputError: If it is a folder, or its folder cannot be written to.
+    """
     parents = _file_behind(path).absolute().parents
     folder = next(parent for parent in parents if os.path.lexists(parent))
     if not folder.is_dir() or not os.access(folder, os.W_OK):
@@ -142,6 +156,9 @@ def read_bytes(path: StrPath, max_bytes: int) -> bytes:
     Args:
         path: The file.
         max_bytes: The largest size to accept.
+
+    Returns:
+        The file's bytes.
 
     Raises:
         InputError: If the file cannot be read, or is too large.
@@ -184,15 +201,19 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     Args:
         header: The headings.
         rows: The cells of each row.
+
+    Returns:
+        The table, with its header.
     """
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in (header, *rows)
+        [escape_formula(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in (header, *rows)
     )
     return buffer.getvalue()
 
 
-def inert(text: str) -> str:
+def escape_formula(text: str) -> str:
     """``text`` in a form that no spreadsheet runs as a formula."""
     # A spreadsheet set up for semicolons or tabs starts a cell after each of those too.
     return _FORMULA_START.sub(r"\1'", text)

@@ -70,6 +70,9 @@ def plan_files(
         no_grind: In place of the scenario's.
         timetable: In place of the scenario's.
 
+    Returns:
+        The files to read, and how to read the surveys.
+
     Raises:
         InputError: If there is no survey, or the dates are not one for each.
     """

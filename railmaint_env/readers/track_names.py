@@ -5,13 +5,17 @@ from collections.abc import Sequence
 
 from railmaint_env.readers.tables.cells import folded, text_of
 from railmaint_env.readers.tables.selection import Selection
-from railmaint_env.readers.tables.vocabulary import LINE, TRACK, columns_like
+from railmaint_env.readers.tables.vocabulary import (
+    LINE,
+    TRACK,
+    columns_like,
+    counts_rows,
+    spelling_key,
+)
 
 _EVERY = re.compile(r"all|both|\*|alle|beide|tou(?:s|tes)|les deux")
 _SEPARATOR = re.compile(r"\s*(?:[,;+&/]|\b(?:and|en|und|et)\b)\s*")
 _PREFIX = re.compile(r"^(?:track|line|spoor|lijn|gleis|strecke|voie|ligne) ")
-# So many rows that count up from 1 are numbered, as under "Line no", and name no railway line.
-_FEWEST_NUMBERED_ROWS = 10
 
 
 def name_columns(header: Sequence[str]) -> dict[str, list[int]]:
@@ -21,13 +25,14 @@ def name_columns(header: Sequence[str]) -> dict[str, list[int]]:
 
 def names_in(rows: Selection, columns: Sequence[int]) -> list[str]:
     """Each row's name, from all of ``columns`` together, as a survey's is made."""
-    counting = [str(number) for number in range(1, len(rows.numbers) + 1)]
-    texts = [[" ".join(text_of(cell).split()) for cell in rows.cells[i]] for i in columns]
-    if len(counting) >= _FEWEST_NUMBERED_ROWS:
-        texts = [column for column in texts if column != counting]
+    texts = [
+        [" ".join(text_of(cell).split()) for cell in rows.cells[index]]
+        for index in columns
+        if not counts_rows(rows.cells[index])
+    ]
     return [
         " ".join(dict.fromkeys(column[row] for column in texts if column[row]))
-        for row in range(len(counting))
+        for row in range(len(rows.numbers))
     ]
 
 
@@ -37,8 +42,7 @@ def plain_name(name: str) -> str:
     >>> plain_name("Track 01"), plain_name("UP  Main")
     ('1', 'up main')
     """
-    text = _PREFIX.sub("", folded(name)).rstrip(".")
-    return text.lstrip("0") or text[:1]
+    return spelling_key(_PREFIX.sub("", folded(name)))
 
 
 def names_cover(cell: str, name: str) -> bool:

@@ -17,7 +17,9 @@ def disruption_cost(trains_per_hour: float) -> float:
     """
     if trains_per_hour == 0:
         return 0.0
-    return 1.0 if trains_per_hour < 2 else 3.0 if trains_per_hour < 4 else 10.0
+    if trains_per_hour < 2:
+        return 1.0
+    return 3.0 if trains_per_hour < 4 else 10.0
 
 
 def hourly_cost(trains_per_hour: Iterable[Iterable[float]]) -> Week:

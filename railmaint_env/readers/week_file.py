@@ -23,6 +23,7 @@ from railmaint_env.readers.tables.finding import (
     check_version,
     find_table,
 )
+from railmaint_env.readers.tables.selection import starts_a_total
 from railmaint_env.readers.tables.sheet import MAX_FILE_BYTES
 from railmaint_env.readers.week import DAYS, WEEK_FORMAT_VERSION, Week, hourly_cost
 
@@ -60,6 +61,9 @@ def week_csv(trains_per_hour: Sequence[Sequence[float]], title: str) -> str:
     Args:
         trains_per_hour: Seven days from Monday, each of 24 hours.
         title: Text for the comment above the header.
+
+    Returns:
+        The table as CSV.
     """
     # Letters and digits only, so that no spreadsheet finds a formula in a station's name.
     title = " ".join(re.findall(r"\w+(?:-\d+)*", title))
@@ -89,7 +93,17 @@ def read_hourly_cost(path: StrPath) -> Week:
 
 
 def read_week(path: StrPath) -> WeekFile:
-    """``read_hourly_cost``, with the trains too if the file counts them."""
+    """Read the file of ``read_hourly_cost``, and keep its counts of trains too.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The cost of each hour, and the trains in it if the file counts them.
+
+    Raises:
+        InputError: If the file does not give every hour of the week exactly once.
+    """
     content = read_bytes(path, MAX_FILE_BYTES)
     if content.startswith(b"PK") and b"stop_times.txt" in content:
         raise InputError(
@@ -211,7 +225,7 @@ def _entries(table: Table, kind: str) -> Iterator[_Entry]:
                 f"{table.sheet.source}, row {number}: it has more cells than the header; "
                 "write decimals with a point"
             )
-        if folded(cells[0]) in ("total", "sum") or list(map(text_of, cells)) == list(header):
+        if starts_a_total(cells[0]) or list(map(text_of, cells)) == list(header):
             continue
         if day_columns:
             yield from (
@@ -226,6 +240,7 @@ def _entries(table: Table, kind: str) -> Iterator[_Entry]:
 
 
 def _filled(entries: Iterator[_Entry], source: str) -> Week:
+    """The week from its entries. Raises ``InputError`` unless they give each hour once."""
     week: dict[tuple[int, int], float] = {}
     for entry in entries:
         at = f"{source}, row {entry.row}"

@@ -46,17 +46,27 @@ class Window:
 
 @dataclass(frozen=True)
 class WindowsFile:
-    """The windows in order, and the doubts about them. Those of one place that meet are one."""
+    """The windows in order, and the warnings about them. Those that meet are joined."""
 
     windows: tuple[Window, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
 def read_windows(path: StrPath, like: Notation | None = None) -> WindowsFile:
-    """Read a table such as ``start,end``. A file without rows offers no window.
+    """Read a table such as ``start,end``.
 
     Dates and times may have columns of their own. An end with no date is the next such time.
-    Further columns may give a line, a track and kilometres; ``like`` is the survey's notation.
+    Further columns may give a line, a track and kilometres.
+
+    Args:
+        path: A CSV or xlsx file with a row for each closure.
+        like: The survey's notation, for positions without a unit.
+
+    Returns:
+        The windows and the warnings. A file without rows offers no window.
+
+    Raises:
+        InputError: If the file has no start and end, or a time or a position cannot be read.
     """
     table = table_if_any(path, _score)
     if table is None:
@@ -69,6 +79,7 @@ def read_windows(path: StrPath, like: Notation | None = None) -> WindowsFile:
     rows = select(table, [*starts, *ends], described)
     lines = names_in(rows, names["line"])
     tracks = names_in(rows, names["track"])
+    # All starts and then all ends, so that each date helps to settle the order of day and month.
     texts = [
         _joined([rows.cells[column][index] for column in columns])
         for columns in (starts, ends)
@@ -82,7 +93,8 @@ def read_windows(path: StrPath, like: Notation | None = None) -> WindowsFile:
             f"as in {_EXAMPLE}, or add (dmy) or (mdy) to the heading of the dates"
         )
     places_km, place_warnings = _places(table, [*starts, *ends], like)
-    count, windows = len(rows.numbers), []
+    count = len(rows.numbers)
+    windows = []
     for index, number in enumerate(rows.numbers):
         at = f"{table.sheet.source}, row {number}"
         if index in rows.faults:
@@ -97,7 +109,7 @@ def read_windows(path: StrPath, like: Notation | None = None) -> WindowsFile:
 def _places(
     table: Table, times: list[int], like: Notation | None
 ) -> tuple[dict[int, tuple[float, float]], tuple[str, ...]]:
-    """The kilometres of each row that gives any, by its number; and the doubts about them."""
+    """The kilometres of each row that gives any, by its number; and the warnings about them."""
     headings = ["" if index in times else each for index, each in enumerate(table.header)]
     if not has_position(headings):
         return {}, ()
@@ -139,13 +151,13 @@ def _score(header: Sequence[str]) -> float:
 
 
 def _joined(cells: Sequence[Cell]) -> str:
-    """A date and a time from separate cells as one text. A weekday beside them says no more."""
+    """A date and a time from separate cells, as one text. A weekday beside them is dropped."""
     texts = [text for text in map(text_of, cells) if any(map(str.isdigit, text))]
     times = [text for text in texts if time_of_day(text) is not None]
     days = [text for text in texts if text not in times]
     if times:  # a workbook gives each date a time of midnight
         days = [day.removesuffix(" 00:00:00") for day in days]
-    # Of two different times one is something else, such as km 12.30. Together they are refused.
+    # If there are two different times, one may be km 12.30. Both are kept, so the row is refused.
     return " ".join([*days[:1], *dict.fromkeys(times)]) or text_of(cells[0])
 
 
@@ -153,8 +165,10 @@ def _window(at: str, texts: Sequence[str], moments: Sequence[Moment | None]) -> 
     start = _with_time(at, "start", texts[0], moments[0])
     if (until := time_of_day(texts[1])) is None:
         end = _with_time(at, "end", texts[1], moments[1])
-    elif (end := datetime.combine(start, time()) + until) < start:
-        end += timedelta(days=1)
+    else:
+        end = datetime.combine(start, time()) + until
+        if end < start:
+            end += timedelta(days=1)
     if end <= start:
         raise InputError(f"{at}: the end {quoted(texts[1])} is not after the start; correct it")
     return Window(start, end)

@@ -35,20 +35,32 @@ class NoGrindZone:
 
 @dataclass(frozen=True)
 class ZonesFile:
-    """The zones in order of position, which may overlap, and the doubts about their file."""
+    """The zones in order of position, which may overlap, and the warnings about their file."""
 
     zones: tuple[NoGrindZone, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
 def read_no_grind_zones(path: StrPath, like: Notation | None = None) -> ZonesFile:
-    """Read a table such as ``start_km,end_km,reason``. ``like`` is the survey's notation."""
+    """Read a table such as ``start_km,end_km,reason``.
+
+    Args:
+        path: A CSV or xlsx file with a row for each zone.
+        like: The survey's notation, for positions without a unit.
+
+    Returns:
+        The zones and the warnings. An empty file has neither.
+
+    Raises:
+        InputError: If the file has no positions, or one cannot be read.
+    """
     table = table_if_any(path, _score)
     if table is None:
         return ZonesFile()
     reason = first_named(table.header, _REASONS)
     rows = read_stretches(table, reason, like)
-    zones, points = [], []
+    zones = []
+    points = []
     for index in range(len(rows)):
         start_km, end_km = rows.stretch_km(index)
         if end_km is None:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from railmaint_env.model.errors import InputError
-from railmaint_env.readers.files import StrPath, encoding_of, inert, read_bytes
+from railmaint_env.readers.files import StrPath, encoding_of, escape_formula, read_bytes
 from railmaint_env.readers.history.reading import (
     HISTORY_FORMAT_VERSION,
     HISTORY_HEADER,
@@ -28,16 +28,28 @@ _NEW_FILE = f"# format_version {HISTORY_FORMAT_VERSION}\n{HISTORY_HEADER},rail,o
 
 
 def history_with(path: StrPath, jobs: Sequence[PastWork], like: Notation | None = None) -> bytes:
-    """The content of the history at ``path``, which need not exist, with ``jobs`` added.
+    """Work out what a history becomes with more jobs. Nothing is written.
 
     The new rows follow the file's encoding, line ends, delimiter, columns, dates and notation.
-    The old ones stay as they are, but that the header gains any column that is needed.
+    The old rows stay as they are. The header gains any column that is needed.
+
+    Args:
+        path: The history, which need not exist.
+        jobs: The jobs to add.
+        like: The survey's notation, for positions without a unit.
+
+    Returns:
+        The new content of the file.
+
+    Raises:
+        InputError: If the file is no history, is a workbook, or would not read back rightly.
     """
     content = read_bytes(path, MAX_FILE_BYTES) if os.path.lexists(path) else b""
     try:
-        log = _log(content, path, like)
+        log = _read_log(content, path, like)
     except EmptyFileError:
-        log = _log(content := _NEW_FILE, path, like)
+        content = _NEW_FILE
+        log = _read_log(content, path, like)
     table = log.rows.table
     if not table.sheet.delimiter:
         raise InputError(f"{path} is a workbook, which cannot be added to; save it as CSV")
@@ -62,7 +74,7 @@ def history_with(path: StrPath, jobs: Sequence[PastWork], like: Notation | None 
     return longer
 
 
-def _log(content: bytes, path: StrPath, like: Notation | None) -> Log:
+def _read_log(content: bytes, path: StrPath, like: Notation | None) -> Log:
     return read_log(find_table(content, str(path), header_score).with_units(), like)
 
 
@@ -71,7 +83,7 @@ def _cells(log: Log, columns: dict[str, list[int]], job: PastWork, width: int) -
     sure = [] if log.dates.month_first is not None else log.dates.moments
     pattern = next((moment.pattern for moment in reversed(sure) if moment), ISO_PATTERN)
     fields = {"date": f"{job.date:{pattern}}", "work": job.work}
-    fields |= {name: inert(getattr(job, name)) for name in _OPTIONAL_COLUMNS}
+    fields |= {name: escape_formula(getattr(job, name)) for name in _OPTIONAL_COLUMNS}
     cells = {indices[0]: fields[name] for name, indices in columns.items() if indices}
     rows = log.rows
     cells |= _position_cells(log, rows.places[0], rows.starts, job.start_km)
@@ -84,11 +96,16 @@ def _cells(log: Log, columns: dict[str, list[int]], job: PastWork, width: int) -
 def _position_cells(
     log: Log, place: PositionColumns, found: Positions, km: float
 ) -> dict[int, str]:
-    notation, columns = found.notation, found.columns
+    """The text of each column that holds a part of the position ``km``, by its index."""
+    notation = found.notation
+    columns = found.columns
     if len(found.faults) == len(found.km):  # no position yet shows the notation
         columns = (found.columns[0], *place.smaller[-1:])
-        unit, small = columns[0].unit, columns[-1].unit
-        form = unit if len(columns) == 1 else "km+m" if unit == "km" else f"mi {small}"
+        unit = columns[0].unit
+        small = columns[-1].unit
+        form = unit
+        if len(columns) > 1:
+            form = "km+m" if unit == "km" else f"mi {small}"
         notation = Notation(form, "," if log.rows.table.sheet.delimiter == ";" else ".")
     text = notation.write(km)
     parts = [text] if len(columns) == 1 else re.findall(r"-?[\d.,]+", text)
@@ -98,6 +115,7 @@ def _position_cells(
 
 
 def _extended(text: str, log: Log, missing: list[str], rows: list[list[str]]) -> str:
+    """``text`` with the ``missing`` headings added to its header, and ``rows`` to its end."""
     table = log.rows.table
     lines = list(io.StringIO(text.rstrip("\x1a\x00"), newline=""))
     header = lines[table.header_row - 1].rstrip("\r\n")
@@ -120,7 +138,7 @@ def _reads_back(
 ) -> bool:
     """Whether the old jobs are unchanged and the new ones are there, as near as can be written."""
     try:
-        new = _log(content, path, like)
+        new = _read_log(content, path, like)
     except InputError:
         return False
     added = list(new.history.jobs)

@@ -11,12 +11,13 @@ from typing import Literal
 
 from railmaint_env.readers.tables.cells import quoted, words_of
 from railmaint_env.readers.tables.columns import bare_name
+from railmaint_env.readers.tables.vocabulary import STATUS
 
 # "probable" has a remark that is not understood, and "doubtful" a status that is not.
 Certainty = Literal["done", "probable", "doubtful", "not done"]
 
 _STATUS_HEADING = re.compile(
-    r"\w*(?:status|statut|zustand|toestand)\w*|state|etat|result\w*|outcome|ergebnis|done"
+    rf"{STATUS.pattern}|result\w*|outcome|ergebnis|done"
     r"|completed?|executed|carriedout|uitgevoerd|gereed|erledigt|ausgefuhrt|realisee?|fait"
 )
 _REMARK_HEADING = re.compile(
@@ -85,4 +86,5 @@ def doubt_in(cells: Sequence[tuple[str, str]]) -> Doubt:
             return Doubt(reason, "doubtful")
         elif is_remark:
             unclear.append(Doubt(reason, "probable"))
+    # A status that says "done" outweighs a remark that is not understood.
     return unclear[0] if unclear and not is_confirmed else Doubt()

@@ -22,7 +22,6 @@ from railmaint_env.readers.tables.vocabulary import (
     listed,
     rail_columns,
     rails_in,
-    status_columns,
 )
 from railmaint_env.readers.track_names import name_columns
 
@@ -45,7 +44,8 @@ _OTHER_WORK = re.compile(
     r"not|no|niet|nicht|non|planned|cancel\w*|gepland|geplant|prevue?|annulee?|sleepers?|ties?"
     r"|ballast\w*|fasten\w*|pads?|dwarsligger\w*|schwellen?\w*|schotter\w*|traverses?"
 )
-# A replacement wipes out the squats and the wear, so any other word beside it is a doubt.
+# A replacement wipes out the squats and the wear. So one that has other words than these gets a
+# warning, in case something other than the rail was replaced.
 _RAIL_REPLACED = re.compile(
     r"(?:rails?|track|full|both|left|right|of|the|spoor(?:staaf|staven)?|schienen?|gleis|voie|des?|du"
     r"|(?:replac|renew|rerail|relay|vervang|vernieuw|wechsel|erneuer|ersetz|remplac|renouvel)"
@@ -67,11 +67,16 @@ _OUR_ORDER = re.compile(r"order \d{4}-\d\d \w+")
 
 @dataclass(frozen=True, order=True)
 class PastWork:
-    """One job. A repair is a point, so its ends are equal.
+    """One job of a history.
 
-    ``order`` is the name under which ``railmaint done`` added it, and empty for any other job.
-    ``line`` and ``track`` are empty where the row names none. Unless its ``certainty`` is
-    "done", ``doubt`` says why the job may not have been done.
+    Attributes:
+        date: The day on which it was done.
+        work: "grind", "repair" or "replace".
+        start_km: Where it starts.
+        end_km: Where it ends. A repair is a point, so its ends are equal.
+        rail: Such as "left", or empty if the row names none. So are ``line`` and ``track``.
+        order: The name under which ``railmaint done`` added it. Empty for any other job.
+        doubt: Why it may not have been done. Empty if its ``certainty`` is "done".
     """
 
     date: datetime.date
@@ -88,7 +93,7 @@ class PastWork:
 
 @dataclass(frozen=True)
 class HistoryFile:
-    """The jobs in order of date, and the doubts about their file."""
+    """The jobs in order of date, and the warnings about their file."""
 
     jobs: tuple[PastWork, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -105,16 +110,26 @@ class Log:
 
 
 def read_history(path: StrPath, like: Notation | None = None) -> HistoryFile:
-    """Read a table such as ``date,work,start_km,end_km``. ``like`` is the survey's notation."""
+    """Read a table such as ``date,work,start_km,end_km``.
+
+    Args:
+        path: A CSV or xlsx file with a row for each job.
+        like: The survey's notation, for positions without a unit.
+
+    Returns:
+        The jobs and the warnings. An empty file has neither.
+
+    Raises:
+        InputError: If the file is no history, or a job's date or position cannot be read.
+    """
     table = table_if_any(path, header_score)
     return HistoryFile() if table is None else read_log(table, like).history
 
 
 def header_score(header: Sequence[str]) -> float:
     """The share of the columns of a history that ``header`` has."""
-    return (
-        has_position(header) + bool(first_named(header, _DATES)) + bool(first_named(header, _WORKS))
-    ) / 3
+    found = [has_position(header), first_named(header, _DATES), first_named(header, _WORKS)]
+    return sum(map(bool, found)) / len(found)
 
 
 def read_log(table: Table, like: Notation | None) -> Log:
@@ -130,9 +145,9 @@ def read_log(table: Table, like: Notation | None) -> Log:
         "order": first_named(header, ["order"]),
         **name_columns(header),
     }
-    statuses = status_columns(header)
-    rows = read_stretches(table, [*statuses, *(i for each in columns.values() for i in each)], like)
-    (date_at,), cells = columns["date"], rows.rows.cells
+    rows = read_stretches(table, [index for each in columns.values() for index in each], like)
+    (date_at,) = columns["date"]
+    cells = rows.rows.cells
     dates = read_dates(cells[date_at], heading=header[date_at])
     jobs, warnings = _jobs(rows, columns, dates)
     if dates.month_first is not None:
@@ -155,7 +170,10 @@ def _jobs(
     header = rows.table.header
     positions = [column.index for place in rows.places for column in place.columns]
     further = unread_columns(header, [*positions, *(i for each in columns.values() for i in each)])
-    jobs, unknown, long_repairs, other_renewals = [], [], [], []
+    jobs = []
+    unknown = []
+    long_repairs = []
+    other_renewals = []
     for index, moment in enumerate(dates.moments):
         text = rows.text(columns["work"], index)
         if (work := _work_in(text)) is None and index not in rows.rows.faults:
@@ -168,7 +186,9 @@ def _jobs(
         if work == "repair":
             if end_km is not None and end_km - start_km > _LONGEST_REPAIR_KM:
                 long_repairs.append(rows.rows.numbers[index])
-            start_km = end_km = start_km if end_km is None else round((start_km + end_km) / 2, 9)
+            if end_km is not None:
+                start_km = round((start_km + end_km) / 2, 9)
+            end_km = start_km
         elif end_km is None or end_km == start_km:
             raise InputError(
                 f"{rows.at(index)}: {quoted(text)} needs a start and an end; "
@@ -217,6 +237,7 @@ def _work_warnings(
 
 
 def _work_in(text: str) -> Work | None:
+    """The one kind of work that ``text`` names, or None."""
     words = words_of(text)
     if any(map(_OTHER_WORK.fullmatch, words)):
         return None

@@ -46,7 +46,12 @@ _SMALL = (*SMALL_UNITS["km"], *SMALL_UNITS["mi"])
 class PositionFormat:
     """What the user said of the positions.
 
-    A table without flags of its own has ``like``: the survey's notation, for bare numbers.
+    Attributes:
+        column: The name of their column, or two names with a + between them.
+        unit: Their unit.
+        decimal_mark: "." or ",".
+        like: For a table that has no flags of its own, the survey's notation. Numbers without a
+            unit are read in it.
     """
 
     column: str | None = None
@@ -69,10 +74,14 @@ class PositionFormat:
 
 @dataclass(frozen=True)
 class PositionColumns:
-    """The columns of one position. The rows decide whether ``smaller`` add to ``main``.
+    """The columns that make up one position.
 
-    ``named`` is the column that the user asked for. ``suspects`` are others in a small unit, of
-    which the ``misfit_parts`` are named like a part, but do not fit ``main``.
+    Attributes:
+        main: The column of kilometres or miles, or of the whole position.
+        smaller: Columns such as metres or yards. The rows decide whether they add to ``main``.
+        named: The index of the column that the user asked for, if any.
+        suspects: Other columns in a small unit, which might be a part of the position.
+        misfit_parts: Those that are named like a part, but whose unit does not fit ``main``.
     """
 
     main: Column
@@ -148,10 +157,13 @@ def find_places(
         format: What the user said about the positions.
         others: The indices of columns that are known to be no position.
 
+    Returns:
+        The columns of the start, followed by those of the end if there is one.
+
     Raises:
         InputError: If there is no column of positions, or several could be it.
     """
-    headings = [each for each in _headings(table.header, table.units) if each.index not in others]
+    headings = [each for each in _headings(table.header, table) if each.index not in others]
     if format.column and "+" in format.column and not columns_called(table.header, format.column):
         return [_named_pair(table, format, format.column)]
     if format.column is None:
@@ -164,8 +176,9 @@ def find_places(
         named = None
         index = single_column(table, "position", found)
     else:
-        named = index = named_column(table, format.column)
-    first = next(each for each in _headings(table.header, table.units) if each.index == index)
+        index = named_column(table, format.column)
+        named = index
+    first = next(each for each in _headings(table.header, table) if each.index == index)
     places = [_place(table, format, headings, first, named)]
     ends = _without_small([each for each in headings if each.end == END and each.is_whole])
     if first.end != END and ends:
@@ -176,7 +189,8 @@ def find_places(
     return places
 
 
-def _headings(header: Sequence[str], units: Sequence[str] = ()) -> list[_Heading]:
+def _headings(header: Sequence[str], table: Table | None = None) -> list[_Heading]:
+    """Take each heading apart into its end, its name and its unit. ``table`` may add units."""
     ends = [split_end(heading) for heading in header]
     # Beside yards or chains, M is miles; and beside M, Y is yards unless it is a coordinate.
     texts = {text for _, text in ends}
@@ -188,7 +202,7 @@ def _headings(header: Sequence[str], units: Sequence[str] = ()) -> list[_Heading
     for index, (end, text) in enumerate(ends):
         text = short.get(text, text)
         stem, written = split_heading(text)
-        written = written or (units[index].strip("()[] ") if units else "")
+        written = written or (table.unit_under(index) if table else "")
         implied = POSITION.names.get(stem) or _SMALL_NAMES.get(stem, "")
         unit = (unit_named(written) or written) if written else implied
         headings.append(_Heading(index, end, text, stem, unit))
@@ -223,6 +237,7 @@ def is_offset(heading: str) -> bool:
 
 
 def _adds_to(small: _Heading, main: _Heading) -> bool:
+    """Whether ``small`` could hold the metres, yards or chains that are added to ``main``."""
     fitting = ("", *SMALL_UNITS.get(main.unit or "km", ()))
     return (
         small.is_small
@@ -241,6 +256,7 @@ def _place(
     main: _Heading,
     named: int | None,
 ) -> PositionColumns:
+    """The position whose main column is ``main``, with the columns that may add to it."""
     unit = format.unit
     if larger := [each for each in headings if each.is_whole and _adds_to(main, each)]:
         # The user named the metres or the yards, and any unit given is theirs.
@@ -270,7 +286,7 @@ def _place(
 def _named_pair(table: Table, format: PositionFormat, name: str) -> PositionColumns:
     first, second = (named_column(table, part.strip()) for part in name.split("+", 1))
     main = measured_column(table, POSITION, first, format.unit, format.unit_remedy)
-    unit = _headings(table.header, table.units)[second].unit
+    unit = _headings(table.header, table)[second].unit
     if (unit or "m") not in SMALL_UNITS.get(main.unit, ()) or first == second:
         raise InputError(
             f"{table.at_header}: cannot add up {name!r}; put the units in the headings: (km) and "

@@ -17,9 +17,18 @@ from railmaint_env.readers.tables.values import DECIMALS
 
 @dataclass
 class Positions:
-    """A position for each row. ``km`` is NaN in the rows for which ``faults`` says why.
+    """A position for each row.
 
-    ``columns`` are those that it was read from, and ``bare`` says that no unit was stated.
+    Attributes:
+        km: The position, or NaN where it cannot be read.
+        written: The position as the file writes it.
+        faults: Why it cannot be read, by the row's index.
+        notation: The notation of most rows.
+        columns: The columns that it was read from.
+        overlong: Whether its second part runs past the next post, as in 12+1040.
+        bare: Whether some number has no stated unit.
+        assumptions: What was inferred about the positions.
+        warnings: What was guessed, and could change a work order.
     """
 
     km: Floats
@@ -41,12 +50,15 @@ def is_whole(positions: Positions) -> bool:
 def combine_parts(
     main: Positions, parts: list[Positions], named: int | None
 ) -> tuple[Positions, list[str]]:
-    """The positions that ``main`` and the smaller ``parts`` give, and the columns left over.
+    """Decide from the values whether the smaller columns add to the main one, or repeat it.
 
     Args:
         main: The column of whole kilometres or miles.
         parts: The columns in smaller units, such as metres.
         named: The index of the column that the user asked for, if any.
+
+    Returns:
+        The positions, and the headings of the columns that neither add to them nor agree with them.
     """
     parts = sorted(parts, key=lambda part: -POSITION.factors[part.columns[0].unit])
     unused = []
@@ -89,6 +101,7 @@ def _agree(coarse: Positions, fine: Positions) -> bool:
 
 
 def _repeats_fraction(main: Positions, part: Positions) -> bool:
+    """Whether ``part`` only repeats the decimals of ``main``, as 345 m does beside km 12.345."""
     return _near(main.km % POSITION.factors[main.notation.form[:2]], part.km, 0.011)
 
 
@@ -99,6 +112,7 @@ def _nested(parts: Sequence[Positions]) -> bool:
 
 
 def _is_hectometres(main: Positions, parts: Sequence[Positions]) -> bool:
+    """Whether ``main`` has hectometre posts such as 12.3, and the one part the metres past them."""
     metres = [part.columns[0].unit for part in parts] == ["m"]
     metres = metres and not is_offset(parts[0].columns[0].name)
     return metres and _in_steps(main.km, 0.1) and not _repeats_fraction(main, parts[0])
@@ -107,7 +121,8 @@ def _is_hectometres(main: Positions, parts: Sequence[Positions]) -> bool:
 def _added(main: Positions, parts: Sequence[Positions], whole: bool) -> Positions:
     unit = main.columns[0].unit
     small = parts[-1].columns[0].unit
-    form = f"mi {small}" if unit == "mi" else "km+m" if whole else "hm+m"
+    metric_form = "km+m" if whole else "hm+m"
+    form = f"mi {small}" if unit == "mi" else metric_form
     rest_km = np.sum([part.km for part in parts], axis=0)
     backwards = np.signbit(main.km) & whole
     km = (main.km + np.where(backwards, -np.abs(rest_km), rest_km)).round(DECIMALS)
@@ -119,10 +134,12 @@ def _added(main: Positions, parts: Sequence[Positions], whole: bool) -> Position
         written = ["" if math.isnan(each) else notation.write(each) for each in km.tolist()]
     faults = {index: why for each in (*parts, main) for index, why in each.faults.items()}
     columns = tuple(each.columns[0] for each in (main, *parts))
-    told = f"The position is {' plus '.join(quoted(column.name) for column in columns)}."
+    assumption = f"The position is {' plus '.join(quoted(column.name) for column in columns)}."
     overlong = rest_km > (steps_in_whole(form) - 1e-3) * notation.step_km
-    warnings = [] if whole else [f"{told} If the first is the whole position, remove the second."]
-    assumptions = [told, *(line for part in parts for line in part.assumptions)]
+    warnings = (
+        [] if whole else [f"{assumption} If the first is the whole position, remove the second."]
+    )
+    assumptions = [assumption, *(line for part in parts for line in part.assumptions)]
     return Positions(
         km, written, faults, notation, columns, overlong, main.bare, assumptions, warnings
     )

@@ -51,19 +51,30 @@ class PositionReader:
     def read(
         self, places: Sequence[PositionColumns]
     ) -> tuple[Positions, Positions | None, list[DecimalMarks]]:
-        """The starts; the ends, from columns of their own or the same cells; the marks seen."""
+        """Convert the cells to kilometres.
+
+        Args:
+            places: The columns of the start, and those of the end if there are any.
+
+        Returns:
+            The starts. Then the ends, from their own columns or from cells such as "12.3 - 12.4",
+            or None. Then what these columns show of the file's decimal mark.
+
+        Raises:
+            InputError: If the unit or the decimal mark cannot be settled.
+        """
         mains = [self.cells[place.main.index] for place in places]
         if len(places) == 1 and (ends := _split_ranges(mains[0])):
             places = [places[0]] * 2
             mains = ends
         marks = [marks_in(cells) for cells in mains]
-        seen = replace(self, marks=[*self.marks, *marks])
+        reader = replace(self, marks=[*self.marks, *marks])
         evidence = [cell for cells in mains for cell in cells] if len(mains) > 1 else mains[0]
         found = []
         for place, cells, own in zip(places, mains, marks, strict=True):
             main, warnings = settle_unit(self.table, place.main, evidence, self.format)
-            positions = seen._with_parts(seen._column(main, cells, own), place)
-            positions.warnings += [*warnings, *seen._unit_warnings(positions)]
+            positions = reader._with_parts(reader._column(main, cells, own), place)
+            positions.warnings += [*warnings, *reader._unit_warnings(positions)]
             found.append(positions)
         return found[0], found[1] if len(found) > 1 else None, marks
 

@@ -71,9 +71,18 @@ class Stretches:
 
 
 def read_stretches(table: Table, described: Collection[int], like: Notation | None) -> Stretches:
-    """The positions in ``table``, and its other cells. Those ``described`` hold no position.
+    """Read a table in which each row has a position, or a start and an end.
 
-    Numbers without a unit are read in the notation ``like``, which is usually the survey's.
+    Args:
+        table: The table.
+        described: The indices of the columns that are known to hold no position.
+        like: The notation for numbers without a unit, which is usually the survey's.
+
+    Returns:
+        The positions, the names of the lines and tracks, and all other cells.
+
+    Raises:
+        InputError: If the columns, their unit or the decimal mark cannot be settled.
     """
     format = PositionFormat(like=like or Notation())
     places = find_places(table, format, list(described))
@@ -93,7 +102,17 @@ def read_stretches(table: Table, described: Collection[int], like: Notation | No
 
 
 def parse_stretch(text: str, like: Notation) -> tuple[float, float]:
-    """The lower and upper end, in km, of a stretch that is typed in the notation ``like``.
+    """Read a stretch that the user has typed.
+
+    Args:
+        text: Two positions with a hyphen, ".." or "to" between them.
+        like: The notation for numbers without a unit.
+
+    Returns:
+        The lower and the upper end, in km.
+
+    Raises:
+        InputError: If the text is no stretch.
 
     >>> parse_stretch("11+600-11+000", Notation("km+m"))
     (11.0, 11.6)

@@ -102,20 +102,22 @@ def _miles_or_yards(
         return column, []
     name = quoted(column.name)
     example = quoted(max(decimals, key=lambda k: (len(decimals[k]), k)))
-    fit = np.mean([int(each.ljust(4, "0")) < _YARDS for each in decimals.values()])
-    telling = digits == 4 or (digits == 3 and len(decimals) >= _ENOUGH_FOR_YARDS)
+    share_of_yards = np.mean([int(each.ljust(4, "0")) < _YARDS for each in decimals.values()])
+    is_strong_evidence = digits == 4 or (digits == 3 and len(decimals) >= _ENOUGH_FOR_YARDS)
     # A few miles are longer than 1,760 yards.
-    yards = fit >= 0.75
+    could_be_yards = share_of_yards >= 0.75
     either = f"{format.remedy('mi.yd')} for miles.yards, or {format.remedy('mi')} for decimal miles"
-    if yards and under_elr and digits > 2:
-        told = f"Under an ELR, {name} is read as miles.yards, as in {example}."
-        sure = telling and fit == 1 and column.unit_known
-        column = replace(column, unit="mi.yd", unit_known=True, assumptions=(told,))
-        return column, [] if sure else [f"{told} It could be decimal miles: {either}."]
+    if could_be_yards and under_elr and digits > 2:
+        assumption = f"Under an ELR, {name} is read as miles.yards, as in {example}."
+        sure = is_strong_evidence and share_of_yards == 1 and column.unit_known
+        column = replace(column, unit="mi.yd", unit_known=True, assumptions=(assumption,))
+        return column, [] if sure else [f"{assumption} It could be decimal miles: {either}."]
     if not column.unit_known:
         remedy = format.remedy("km", "mi", "mi.yd", "mi.ch")
         return column, [f"{name} is read as km, but an ELR usually goes with miles; {remedy}."]
-    if (yards and (telling or under_elr)) or (under_elr and digits == 4 and fit >= 0.5):
+    if (could_be_yards and (is_strong_evidence or under_elr)) or (
+        under_elr and digits == 4 and share_of_yards >= 0.5
+    ):
         return column, [f"{example} in {name} is read as decimal miles, but may not be: {either}."]
     chains = digits <= 2 and all(int(each.ljust(2, "0")) < _CHAINS for each in decimals.values())
     if chains and (under_elr or (digits == 2 and len(decimals) >= _ENOUGH_FOR_CHAINS)):

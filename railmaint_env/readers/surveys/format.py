@@ -12,12 +12,26 @@ from railmaint_env.readers.tables.quantities import LENGTH, POSITION, unit_named
 class SurveyFormat:
     """How to read a survey file. Whatever is left out is taken from the file.
 
-    ``where`` keeps the rows that have these values, as a mapping or as (column, value) pairs.
-    Pairs for one column are alternatives. ``decimal_mark`` settles numbers such as 1,234, and
-    ``date_order``, "dmy" or "mdy", dates such as 01/02/2027.
+    Attributes:
+        position_column: The heading of the positions. For two columns, write ``"km+m"``.
+        length_column: The heading of the lengths.
+        label_column: The heading of the squats' names.
+        position_unit: km, hm, m, mi, ch, yd, ft, mi.yd or mi.ch.
+        length_unit: mm, cm, m or in.
+        where: Keeps only the rows that have these values, as a mapping or as (column, value)
+            pairs. Pairs for one column are alternatives.
+        sheet: The name of the workbook's sheet.
+        decimal_mark: "." or ",", which settles numbers such as 1,234.
+        skip_bad_rows: Whether to leave out a row that cannot be read, with a warning, instead of
+            refusing the file.
+        date_order: "dmy" or "mdy", which settles dates such as 01/02/2027.
 
-    >>> SurveyFormat(position_unit="Metres", where={"track": "A"}).position_unit
-    'm'
+    Raises:
+        InputError: If a unit, the decimal mark or the order of dates is unknown.
+
+    Examples:
+        >>> SurveyFormat(position_unit="Metres", where={"track": "A"}).position_unit
+        'm'
     """
 
     position_column: str | None = None

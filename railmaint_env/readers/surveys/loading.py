@@ -54,6 +54,9 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> SurveyR
         given: What the user said about the file.
         progress: Called with a stage, its steps done, and their total or 0.
 
+    Returns:
+        Every such row, with its faults noted and not yet refused.
+
     Raises:
         InputError: If the columns, their units or the decimal mark cannot be settled.
     """
@@ -69,8 +72,8 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> SurveyR
     columns = describing_columns(table.header, label)
     measured = [length.index, *(column.index for place in places for column in place.columns)]
     described = [*columns.all, *places[0].suspects, *([] if label is None else [label])]
-    chosen = frozenset(named_column(table, name) for name, _ in filters_of(given))
-    unread = sorted(set(range(len(table.header))).difference(measured, described, chosen))
+    filtered_columns = frozenset(named_column(table, name) for name, _ in filters_of(given))
+    unread = sorted(set(range(len(table.header))).difference(measured, described, filtered_columns))
     selection = select(table, measured, described, filters_of(given), progress, unread)
     progress("Checking the rows", 0, 0)
     try:
@@ -95,7 +98,7 @@ def load_rows(path: StrPath, given: SurveyFormat, progress: Progress) -> SurveyR
         )
     rails = rails_in(selection.cells[index] for index in columns.rails)
     return SurveyRows(
-        table, selection, columns, chosen, positions, lengths, labels, rails, assumptions
+        table, selection, columns, filtered_columns, positions, lengths, labels, rails, assumptions
     )
 
 
@@ -156,7 +159,8 @@ def _convert(
 def _choices(
     table: Table, given: SurveyFormat, position: Column, length: Column, label: int | None
 ) -> Iterator[str]:
-    if table.chosen:
+    """Assumptions that tell which sheet and columns were taken, where the user did not say."""
+    if table.is_one_of_several:
         yield f"The survey is taken from the sheet {table.sheet.name!r}."
     for column, name in ((position, given.position_column), (length, given.length_column)):
         word = column.quantity.word

@@ -30,13 +30,19 @@ _ANYWHERE = (-math.inf, math.inf)
 
 @dataclass(frozen=True)
 class SurveyFile:
-    """A survey as read, and what its file says besides.
+    """A survey as it was read, and what its file says besides.
 
-    ``warnings`` are doubts that can change a work order, and ``assumptions`` the rest of what was
-    inferred rather than stated. ``skipped`` counts the bad rows left out, and ``filtered`` the
-    rows that ``where`` left out. ``surveyed`` is the latest date of a row that is used. ``line``
-    and ``track`` are None unless the file gives exactly one. ``unread_columns`` are the
-    headings of the columns that hold something, and play no part.
+    Attributes:
+        survey: The squats.
+        skipped: The number of bad rows that were left out.
+        filtered: The number of rows that ``where`` left out.
+        assumptions: What was inferred rather than stated, and is unlikely to be wrong.
+        warnings: What was guessed or looks odd, and could change a work order.
+        notation: How the file writes positions.
+        surveyed: The latest date of a row that is used, if the file has dates.
+        line: The name of the line, or None unless the file gives exactly one.
+        track: That of the track, likewise.
+        unread_columns: The headings of the columns that hold something, and play no part.
     """
 
     survey: Survey
@@ -56,7 +62,7 @@ def read_survey(
 ) -> Survey:
     """The squats in a CSV or xlsx file. A position outside ``within_km`` is a bad row.
 
-    Each doubt that can change a result is issued as a ``UserWarning``.
+    Each guess that could change a result is issued as a ``UserWarning``.
 
     Args:
         path: A CSV or xlsx file with a row for each squat.

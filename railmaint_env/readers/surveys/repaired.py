@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from datetime import date
-from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -41,25 +40,24 @@ def repaired_rows(
         days: Each row's date, or nothing if the dates are not sure.
         as_of: The last day on which a repair can have been made.
     """
-    by_mark = partial(_by_mark, as_of=as_of)
-    judges: list[
-        tuple[int, Callable[[SurveyRows, int, list[date | None]], tuple[Bools, Bools]]]
-    ] = [
-        *((column, _by_status) for column in rows.columns.statuses),
-        *((column, by_mark) for column in (*rows.columns.repaired, *rows.columns.repair_dates)),
-    ]
+    columns = rows.columns
     repaired = np.zeros(len(rows), np.bool_)
     in_doubt = {}
     warnings = []
-    for column, judge in judges:
-        if column not in rows.chosen:
-            gone, in_doubt[column] = judge(rows, column, days)
-            gone &= current & ~repaired
-            if gone.any():
-                warnings.append(f"Left out as repaired, since {_values(rows, column, gone)}.")
-            repaired |= gone
+    for column in (*columns.statuses, *columns.repaired, *columns.repair_dates):
+        if column in rows.filtered_columns:
+            continue
+        if column in columns.statuses:
+            gone, in_doubt[column] = _by_status(rows, column)
+        else:
+            gone, in_doubt[column] = _by_mark(rows, column, days, as_of)
+        gone &= current & ~repaired
+        if gone.any():
+            warnings.append(f"Left out as repaired, since {_values(rows, column, gone)}.")
+        repaired |= gone
     for column, doubtful in in_doubt.items():
-        if (doubtful := doubtful & current & ~repaired).any():
+        doubtful &= current & ~repaired
+        if doubtful.any():
             warnings.append(
                 f"Taken as squats still in the rail, though {_values(rows, column, doubtful)}; "
                 "--where picks the rows to keep."
@@ -69,7 +67,7 @@ def repaired_rows(
 
 def _values(rows: SurveyRows, column: int, marked: Bools) -> str:
     values = distinct_values(compress(rows.cells(column), marked))
-    return f"the column {rows.heading(column)} has {listed(values)} in {rows.some(marked)}"
+    return f"the column {rows.heading(column)} has {listed(values)} in {rows.describe(marked)}"
 
 
 def _matching(rows: SurveyRows, column: int, test: Callable[[str], object]) -> Bools:
@@ -78,8 +76,8 @@ def _matching(rows: SurveyRows, column: int, test: Callable[[str], object]) -> B
     return np.array([passes[cell] for cell in cells], np.bool_)
 
 
-def _by_status(rows: SurveyRows, column: int, _: list[date | None]) -> tuple[Bools, Bools]:
-    """The rows that are repaired, and those in doubt."""
+def _by_status(rows: SurveyRows, column: int) -> tuple[Bools, Bools]:
+    """The rows that a column of statuses shows to be repaired, and those in doubt."""
     gone = _matching(
         rows, column, lambda text: _GONE.fullmatch(text) and _SAYS_REPAIRED.search(text)
     )
@@ -94,7 +92,7 @@ def _by_status(rows: SurveyRows, column: int, _: list[date | None]) -> tuple[Boo
 def _by_mark(
     rows: SurveyRows, column: int, days: list[date | None], as_of: date
 ) -> tuple[Bools, Bools]:
-    """The same for a column of yes and no, or of the dates of repairs."""
+    """The repaired and the doubtful rows, by a column of yes and no, or of dates of repairs."""
     dates = read_dates(rows.cells(column), heading=rows.table.header[column])
     # "Repaired on" is done; a "repair date" may be planned.
     planned_after = as_of if column in rows.columns.repair_dates else date.max
@@ -107,7 +105,7 @@ def _by_mark(
             measured = (days[index] if days else None) or date.min
             dated[index] = True
             done[index] = all(measured <= day <= planned_after for day in readings)
-    gone = done | _matching(rows, column, _YES.fullmatch) | _by_status(rows, column, days)[0]
+    gone = done | _matching(rows, column, _YES.fullmatch) | _by_status(rows, column)[0]
     no_date = _matching(rows, column, NO_DATE.search)
     absent = _matching(rows, column, _NO.fullmatch) | (no_date & ~dated)
     return gone, ~gone & ~absent

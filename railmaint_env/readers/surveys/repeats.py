@@ -53,19 +53,19 @@ def latest_rows(rows: SurveyRows, date_order: str | None) -> LatestRows:
     days = [moment.at.date() if moment else None for moment in dates.moments]
     warnings = _unread_date_warnings(rows, column, dates)
     if dates.month_first is not None:
-        doubt = (
+        question = (
             f"{quoted(rows.cells(column)[dates.doubtful])} in {rows.heading(column)} could have "
             "the day or the month first; give --date-order dmy or --date-order mdy"
         )
         if (current != _latest(squat, _day_numbers(dates.month_first))).any():
             number = rows.selection.numbers[dates.doubtful]
-            raise InputError(f"{rows.table.sheet.source}, row {number}: {doubt}")
+            raise InputError(f"{rows.table.sheet.source}, row {number}: {question}")
         days = []
-        warnings.append(f"The survey's age is not known: {doubt}.")
+        warnings.append(f"The survey's age is not known: {question}.")
     if not current.all():
         warnings.append(
             f"Some squats are listed on several dates in {rows.heading(column)}. Only the latest "
-            f"row of each is used, which leaves out {rows.some(~current)}."
+            f"row of each is used, which leaves out {rows.describe(~current)}."
         )
         if older := int((current & (day < day.max())).sum()):
             warnings[-1] += f" Still counted: {counted(older, 'row')} from before the last date."
@@ -86,7 +86,7 @@ def _unread_date_warnings(rows: SurveyRows, column: int, dates: Dates) -> list[s
         return []
     marked = np.array([cell in unread for cell in cells])
     return [
-        f"{rows.heading(column)} cannot be read as a day in {rows.some(marked)}, such as "
+        f"{rows.heading(column)} cannot be read as a day in {rows.describe(marked)}, such as "
         f"{quoted(cells[int(marked.argmax())])}, so those lengths may be older than they are taken "
         "to be; write dates as in 2027-03-01."
     ]
@@ -108,7 +108,7 @@ def age_warnings(rows: SurveyRows, days: Sequence[date | None], used: Bools) -> 
     return [
         f"All lengths are taken as equally recent, but {rows.heading(rows.columns.date[0])} runs "
         f"from {min(known)} to {max(known)}. It is over three months before that in "
-        f"{rows.some(old)}; a squat last measured then will be longer than listed."
+        f"{rows.describe(old)}; a squat last measured then will be longer than listed."
     ]
 
 
@@ -119,6 +119,7 @@ def repeat_warnings(rows: SurveyRows, used: Bools) -> list[str]:
         rows: The survey's rows.
         used: Which of the rows are planned as squats.
     """
+    # A row repeats another if it has the same name nearby, or no name and the same place and size.
     rail = _rail_numbers(rows)
     name = _names(rows)
     km = rows.positions.km
@@ -132,18 +133,21 @@ def repeat_warnings(rows: SurveyRows, used: Bools) -> list[str]:
     warnings = []
     if twice.any():
         warnings.append(
-            f"A squat seems to be listed again in {rows.some(twice)}. Each row is counted; "
+            f"A squat seems to be listed again in {rows.describe(twice)}. Each row is counted; "
             "remove those that repeat another."
         )
     for column in rows.columns.date:
         day = _numbered(_folded(rows.cells(column)))
         near = _closely_follows(used, km, _NEAR_KM, rail, differing=day)
+        # Many close pairs from different dates suggest two surveys in one file. If there are few,
+        # or names tell them apart, only the very closest are reported.
         if near.sum() < _SHARE_SEEN_TWICE * used.sum() or named.all():
             near = _closely_follows(used & ~named, km, _VERY_NEAR_KM, rail, differing=day)
             near |= _closely_follows(used, km, 0, rail, differing=day)
-        if (near := near & ~twice).any():
+        near &= ~twice
+        if near.any():
             warnings.append(
-                f"A squat in {rows.some(near)} lies within {1000 * _NEAR_KM:g} m of one with "
+                f"A squat in {rows.describe(near)} lies within {1000 * _NEAR_KM:g} m of one with "
                 f"another {rows.heading(column)}. Both are counted; if they are the same squat, "
                 "--where picks one date."
             )
@@ -174,6 +178,7 @@ def _squats(rows: SurveyRows) -> Ints:
 
 
 def _name_is_shared(rows: SurveyRows, group: Ints) -> Bools:
+    """Which rows are in a ``group`` that has several positions on one date."""
     day = _numbered(_folded(rows.cells(rows.columns.date[0])))
     pairs = np.unique(np.stack([group, day, rows.positions.km]), axis=1)[:2]
     shared = pairs[0, 1:][(np.diff(pairs) == 0).all(axis=0)]

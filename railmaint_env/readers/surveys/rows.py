@@ -17,15 +17,24 @@ from railmaint_env.readers.tables.selection import Selection
 
 @dataclass(frozen=True)
 class SurveyRows:
-    """The rows that ``where`` kept.
+    """A survey's rows that passed ``where``, with what could be read of each.
 
-    ``chosen`` are the columns that ``where`` names, and ``labels`` and ``rails`` may be empty.
+    Attributes:
+        table: The table that they come from.
+        selection: Their cells and numbers.
+        columns: The columns that describe a squat.
+        filtered_columns: The indices of the columns that ``where`` names.
+        positions: Each row's position.
+        lengths: Each row's length.
+        labels: Each row's name, or nothing if no column gives names.
+        rails: Each row's rail, likewise.
+        assumptions: What was inferred in reading them.
     """
 
     table: Table
     selection: Selection
     columns: DescribingColumns
-    chosen: frozenset[int]
+    filtered_columns: frozenset[int]
     positions: Positions
     lengths: Lengths
     labels: list[str]
@@ -47,7 +56,7 @@ class SurveyRows:
         """A column's heading, for a message."""
         return quoted(self.table.header[column])
 
-    def some(self, marked: Bools) -> str:
+    def describe(self, marked: Bools) -> str:
         """The marked rows for a message, such as "row 4" or "3 rows, from row 4"."""
         count = int(marked.sum())
         first = self.selection.numbers[int(np.argmax(marked))]

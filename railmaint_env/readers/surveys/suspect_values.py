@@ -1,4 +1,4 @@
-"""Warnings about the rows that are used: what an export mixes in, and values that are none."""
+"""Warnings about the rows that are used: other kinds of defect, placeholders and odd units."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ def kind_warnings(rows: SurveyRows, used: Bools) -> Iterator[str]:
         index: cells
         for index, cells in rows.cells_where(rows.columns.kinds, used).items()
         # 227 is the code of a squat in the UIC's catalogue of rail defects.
-        if index not in rows.chosen
+        if index not in rows.filtered_columns
         and not all("squat" in folded(each) or "227" in each for each in distinct_values(cells))
     }
     if several := several_values(rows.table.header, kinds):
@@ -42,18 +42,18 @@ def value_warnings(rows: SurveyRows, used: Bools) -> Iterator[str]:
     if odd.any():
         yield (
             f"{name} has {quoted(cells[int(np.where(odd, mm, 0).argmax())])}, which is taken as a "
-            f"length but may be a placeholder or in another unit; check {rows.some(odd)}."
+            f"length but may be a placeholder or in another unit; check {rows.describe(odd)}."
         )
     # Our own header defines a length of 0. In an export it more often means "not measured".
     own_header = words_of(rows.positions.columns[0].name) == ["position", "km"]
     if (mm == 0).any() and not own_header:
         yield (
-            f"{name} is 0 in {rows.some(mm == 0)}. That is taken as a treated site, and lowers "
+            f"{name} is 0 in {rows.describe(mm == 0)}. That is taken as a treated site, and lowers "
             "its section's mean; if it means not measured, fill in the length."
         )
     in_miles = rows.positions.notation.form in ("mi", "mi ft", "ft")
-    telling = used.sum() >= (1 if in_miles else _ENOUGH_ROWS)
-    if lengths.bare and telling and np.nanmax(mm) <= _SUSPICIOUSLY_SHORT_MM:
+    has_enough_rows = used.sum() >= (1 if in_miles else _ENOUGH_ROWS)
+    if lengths.bare and has_enough_rows and np.nanmax(mm) <= _SUSPICIOUSLY_SHORT_MM:
         other = "inches" if in_miles else "centimetres or classes"
         yield f"{name} states no unit and is read as mm, but may be {other}; {LENGTH.unit_remedy}."
     yield from _position_warnings(rows, used)
@@ -73,5 +73,5 @@ def _position_warnings(rows: SurveyRows, used: Bools) -> Iterator[str]:
             if gap_km > max(_FAR_FROM_THE_REST_KM, np.ptp(others_km)):
                 yield (
                     f"The position {quoted(written[index])} lies {gap_km:,.0f} km from every "
-                    f"other, and may be a placeholder; check {rows.some(same)}."
+                    f"other, and may be a placeholder; check {rows.describe(same)}."
                 )

@@ -1,6 +1,5 @@
 """Sorting a survey's rows by their line and track."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +10,12 @@ from railmaint_env.model.arrays import Bools
 from railmaint_env.model.errors import InputError
 from railmaint_env.readers.surveys.rows import SurveyRows
 from railmaint_env.readers.tables.cells import Cell, folded
-from railmaint_env.readers.tables.vocabulary import counts_rows, distinct_values, several_values
+from railmaint_env.readers.tables.vocabulary import (
+    counts_rows,
+    distinct_values,
+    several_values,
+    spelling_key,
+)
 
 # The name for an empty cell among several tracks. Without a name, any track's work could be its.
 UNNAMED = "unnamed"
@@ -68,8 +72,8 @@ def separate_tracks(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], lis
         if "" in cells and UNNAMED in names[column]:
             empty = used & np.array([cell == "" for cell in rows.cells(column)])
             warnings.append(
-                f"{rows.heading(column)} is empty in {rows.some(empty)}. Those squats are planned "
-                f"apart, under the name {UNNAMED!r}; fill it in."
+                f"{rows.heading(column)} is empty in {rows.describe(empty)}. Those squats are "
+                f"planned apart, under the name {UNNAMED!r}; fill it in."
             )
     groups = defaultdict[tuple[str | None, str | None], list[int]](list)
     for place, index in enumerate(indices.tolist()):
@@ -92,15 +96,10 @@ def separate_tracks(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], lis
 
 def _names(cells: Sequence[Cell]) -> list[str]:
     """Each cell's name, in one spelling. If the column has only one, an empty cell has it too."""
-    spelling = {_key(value): value for value in reversed(distinct_values(cells))}
+    spelling = {spelling_key(value): value for value in reversed(distinct_values(cells))}
     for_empty = UNNAMED if len(spelling) > 1 else "".join(spelling.values())
-    names = {cell: for_empty if cell == "" else spelling[_key(cell)] for cell in set(cells)}
+    names = {cell: for_empty if cell == "" else spelling[spelling_key(cell)] for cell in set(cells)}
     return [names[cell] for cell in cells]
-
-
-def _key(cell: Cell) -> str:
-    """What the spellings of one name share, such as 01, 1, 1. and 1.0."""
-    return re.sub(r"\.0?$", "", folded(cell)).lstrip("0")
 
 
 def _joined(names: Sequence[str]) -> str | None:

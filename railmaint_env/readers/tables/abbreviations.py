@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from itertools import product
 
-from railmaint_env.readers.tables.columns import telling_words
+from railmaint_env.readers.tables.columns import significant_words
 
 # "Repair" and "reported" are left out: REP_DT could be either, and a repair removes a squat.
 _WORDS = (
@@ -23,7 +23,7 @@ def spellings_of(heading: str) -> tuple[str, ...]:
     >>> spellings_of("DFCT_TYPE"), spellings_of("Track")
     (('dfcttype', 'defecttype'), ('track',))
     """
-    words = telling_words(heading)
+    words = significant_words(heading)
     written = "".join(words)
     # Two letters alone could stand for anything.
     if len(written) <= 2 or len(words) > _MOST_WORDS:

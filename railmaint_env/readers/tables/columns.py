@@ -44,12 +44,15 @@ def measured_column(
         remedy: How the user can give the unit, for a message.
         heading: A text to read the unit from, in place of the column's own heading.
 
+    Returns:
+        The column. Its unit is the user's, or else the heading's, or else the usual one.
+
     Raises:
         InputError: If the heading has an unknown unit, and the user gave none.
     """
     stem, written = split_heading(heading or table.header[index])
     heading = table.header[index]
-    written = written or (table.units[index].strip("()[] ") if table.units else "")
+    written = written or table.unit_under(index)
     assumptions = []
     implied = quantity.names.get(stem, "")
     in_header = unit_named(written) if written else implied
@@ -101,15 +104,15 @@ def first_named(header: Sequence[str], names: Sequence[str]) -> list[int]:
 
 
 def bare_name(heading: str) -> str:
-    """A heading's telling words, run together.
+    """A heading's significant words, run together.
 
     >>> bare_name("Date de réparation (jj/mm/aaaa)")
     'datereparation'
     """
-    return "".join(telling_words(heading))
+    return "".join(significant_words(heading))
 
 
-def telling_words(heading: str) -> list[str]:
+def significant_words(heading: str) -> list[str]:
     """A heading's words, without what stands in brackets and words such as "of"."""
     return [word for word in words_of(BRACKETS.sub(" ", heading)) if word not in _PARTICLES]
 

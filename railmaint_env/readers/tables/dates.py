@@ -55,7 +55,14 @@ _UNIX_DAY_ZERO = (1970, 1, 1)
 
 
 class Moment(NamedTuple):
-    """A cell's clock time. ``pattern`` writes a date likewise, with ``strftime``."""
+    """A date and time as a cell gives it.
+
+    Attributes:
+        at: The date and the time on the clock.
+        has_time: Whether the cell gives a time.
+        zone: The time zone as it is written, or "".
+        pattern: A pattern for ``strftime`` that writes another date in the same way.
+    """
 
     at: datetime
     has_time: bool
@@ -93,18 +100,21 @@ def read_dates(cells: Sequence[Cell], order: str | None = None, heading: str = "
         {cell: _moment(folded(cell), each) for cell in distinct}
         for each in ([order] if order else [DAY_FIRST, MONTH_FIRST])
     ]
-    first = readings[0]
-    last = readings[-1]
-    proves_first = any(first[cell] and not last[cell] for cell in distinct)
-    proves_last = any(last[cell] and not first[cell] for cell in distinct)
-    if proves_first != proves_last:
-        first = last = first if proves_first else last
-    moments = [first[cell] for cell in cells]
-    differing = {cell for cell in distinct if _at(first[cell]) != _at(last[cell])}
+    one_way = readings[0]
+    other_way = readings[-1]
+    # A date such as 13/03/2027 can be read in only one order, and so proves that order.
+    proves_one = any(one_way[cell] and not other_way[cell] for cell in distinct)
+    proves_other = any(other_way[cell] and not one_way[cell] for cell in distinct)
+    if proves_one != proves_other:
+        settled = one_way if proves_one else other_way
+        one_way = settled
+        other_way = settled
+    moments = [one_way[cell] for cell in cells]
+    differing = {cell for cell in distinct if _at(one_way[cell]) != _at(other_way[cell])}
     if not differing:
         return Dates(moments)
     doubtful = next(index for index, cell in enumerate(cells) if cell in differing)
-    return Dates(moments, [last[cell] for cell in cells], doubtful)
+    return Dates(moments, [other_way[cell] for cell in cells], doubtful)
 
 
 def time_of_day(cell: Cell) -> timedelta | None:

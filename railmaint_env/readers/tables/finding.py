@@ -40,19 +40,32 @@ class EmptyFileError(InputError):
 
 @dataclass(frozen=True)
 class Table:
-    """A header and the rows below it. ``chosen`` says that other sheets were passed over."""
+    """A header and the rows below it.
+
+    Attributes:
+        sheet: The grid of cells that holds the table.
+        header_row: The header's row, as an editor or a spreadsheet numbers it.
+        header: The headings.
+        titles: The text of each row above the header.
+        is_one_of_several: Whether the workbook has other sheets, which were passed over.
+        units: The cells of a row of units under the header, if there is one.
+    """
 
     sheet: Sheet
     header_row: int
     header: tuple[str, ...]
     titles: tuple[str, ...]
-    chosen: bool
+    is_one_of_several: bool
     units: tuple[str, ...] = ()
 
     @property
     def at_header(self) -> str:
         """The file and row of the header, to start a message."""
         return f"{self.sheet.source}, row {self.header_row}"
+
+    def unit_under(self, index: int) -> str:
+        """A column's entry in the row of units, without brackets; "" if there is no such row."""
+        return self.units[index].strip("()[] ") if self.units else ""
 
     def with_units(self) -> "Table":
         """This table, with a row of units directly under the header set apart as ``units``."""
@@ -86,6 +99,9 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
         score: Rates a row as the header, from 0 to 1.
         sheet: The name of the workbook's sheet, or None to try every visible one.
 
+    Returns:
+        The best table. A text is tried with each delimiter, as if each gave another sheet.
+
     Raises:
         InputError: If the file is empty or no table, or if several sheets have the header.
     """
@@ -114,8 +130,10 @@ def find_table(content: bytes, source: str, score: HeaderScore, sheet: str | Non
         if rows:
             best = ranks.index(max(ranks))
             titles = tuple(" ".join(header) for header in headers[:best])
-            chosen = is_workbook and len(sheets) > 1
-            found.append((ranks[best], Table(each, rows[best][0], headers[best], titles, chosen)))
+            is_one_of_several = is_workbook and len(sheets) > 1
+            found.append(
+                (ranks[best], Table(each, rows[best][0], headers[best], titles, is_one_of_several))
+            )
     complete = [table.sheet.name for rank, table in found if rank[0] == 1]
     if faults and not complete and (is_workbook or len(faults) == len(sheets)):
         raise faults[-1]
@@ -158,7 +176,16 @@ def check_version(version: object, known: int, source: str) -> None:
 
 
 def check_title_version(table: Table, known: int, oldest: int | None = None) -> None:
-    """``check_version``, if a title above the header states one. Those from ``oldest`` pass."""
+    """Refuse a table whose title states a version outside ``oldest`` to ``known``.
+
+    Args:
+        table: The table. One that states no version passes.
+        known: The newest version that this code reads.
+        oldest: The oldest such version. By default, ``known``.
+
+    Raises:
+        InputError: If the version is another.
+    """
     version = re.search(r"format_version\W+(\d{1,9})", " ".join(table.titles))
     if version and not (oldest or known) <= int(version[1]) <= known:
         check_version(int(version[1]), known, table.sheet.source)
@@ -185,7 +212,7 @@ def _wanted(sheets: list[Sheet], source: str, name: str | None) -> list[Sheet]:
 
 
 def _first_rows(sheet: Sheet) -> tuple[list[Row], InputError | None]:
-    """As many as can be read: with the wrong delimiter, sound quoting looks broken."""
+    """The first rows, up to any fault in them. With the wrong delimiter, quoting looks broken."""
     rows: list[Row] = []
     try:
         for row in islice(sheet.rows(MAX_COLUMNS), HEADER_WITHIN_ROWS):
@@ -201,7 +228,7 @@ def _trimmed(cells: Sequence[Cell]) -> tuple[str, ...]:
 
 
 def _rank(header: Sequence[str], score: HeaderScore) -> tuple[float, int]:
-    """Short of a complete header, the row with most names is the one to show in a message."""
+    """How likely a row is the header. Among incomplete ones, that with most names ranks first."""
     names = sum(any(map(str.isalpha, cell)) for cell in header)
     rating = score(header) if names and len(header) > 1 else 0.0
     return rating, 0 if rating == 1 else names

@@ -24,10 +24,16 @@ _TOTALS = re.compile(
 
 @dataclass
 class Selection:
-    """The rows kept: their ``numbers``, and their ``cells`` by the index of the column.
+    """The rows of a table that are kept.
 
-    ``faults`` says, by a row's place among those kept, why it cannot be used. ``samples`` has the
-    first different values of each column that is only sampled.
+    Attributes:
+        cells: Their cells, by the index of the column.
+        numbers: Their numbers in the file.
+        faults: Why a row cannot be used, by its place among those kept.
+        samples: The first different values of each column that is only sampled.
+        filtered: How many rows the filters left out.
+        assumptions: What was inferred about the rows.
+        warnings: What was guessed, and could change a work order.
     """
 
     cells: dict[int, list[Cell]]
@@ -57,6 +63,9 @@ def select(
         progress: Called now and then with the rows read so far.
         sampled: The indices of columns of which only some different values are kept.
 
+    Returns:
+        The rows that pass, without totals and repeated headers.
+
     Raises:
         InputError: If a filter names no column, or no row passes.
     """
@@ -64,7 +73,7 @@ def select(
     kept.samples = {index: set() for index in sampled}
     where = _Filter(table, filters)
     numeric = [(index, kept.cells[index]) for index in set(measured)]
-    wordy = [(index, kept.cells[index]) for index in set(described) - set(measured)]
+    textual = [(index, kept.cells[index]) for index in set(described) - set(measured)]
     shared: dict[Cell, Cell] = {}  # a million rows need not each hold their own "Up Main"
     for number, cells in _data_rows(table, measured, kept, progress):
         if table.overflows(cells):
@@ -78,7 +87,7 @@ def select(
         kept.numbers.append(number)
         for index, column in numeric:
             column.append(plain(cells[index]))
-        for index, column in wordy:
+        for index, column in textual:
             column.append(shared.setdefault(cells[index], cells[index]))
         for index, sample in kept.samples.items():
             if len(sample) < _VALUES_SAMPLED and cells[index] != "":
@@ -92,6 +101,11 @@ def select(
             "filtered rows are read like the others; delete any that should not count."
         )
     return kept
+
+
+def starts_a_total(cell: Cell) -> bool:
+    """Whether a row that starts with this cell sums up other rows."""
+    return isinstance(cell, str) and _TOTALS.fullmatch(cell) is not None
 
 
 def _data_rows(
@@ -108,7 +122,7 @@ def _data_rows(
         if cells[probe] == header[probe] and all(cells[i] == header[i] for i in measured):
             continue
         first = cells[0] or next(filter(None, cells), "")
-        if isinstance(first, str) and _TOTALS.fullmatch(first):
+        if starts_a_total(first):
             if folded(first) not in _GRADES or any(cells[i] in ("", first) for i in measured):
                 first_total = first_total or number
                 continue
@@ -146,7 +160,7 @@ class _Filter:
         return False
 
     def warnings(self) -> Iterator[str]:
-        """A value in merged cells, or typed only once for a group, stands in one row alone."""
+        """Warn of rows left out for an empty cell. The value may be typed only once for a group."""
         for index, numbers in self._only_empty.items():
             yield (
                 f"{quoted(self._header[index])} is empty in {counted(len(numbers), 'row')}, from "

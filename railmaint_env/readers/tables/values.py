@@ -33,7 +33,12 @@ class DoubtfulMarkError(InputError):
 
 @dataclass(frozen=True)
 class DecimalMarks:
-    """The decimal marks that a column proves, and where each first leaves a number in doubt."""
+    """What a column shows of its decimal mark.
+
+    Attributes:
+        proven: The marks that some number proves, as 12,5 proves the comma.
+        doubtful: For each mark that is in a number such as 1,234, the index of the first such cell.
+    """
 
     proven: frozenset[str]
     doubtful: dict[str, int]
@@ -107,6 +112,7 @@ def mark_assumptions(column: Column, own: DecimalMarks, mark: str) -> list[str]:
 def _implied_mark(
     column: Column, own: DecimalMarks, elsewhere: frozenset[str], delimiter: str
 ) -> str | None:
+    """The decimal mark, "" if no number depends on it, or None if the user must be asked."""
     if not own.doubtful:
         return ""
     fine = column.unit in column.quantity.fine_units

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from railmaint_env.readers.tables.abbreviations import spellings_of
 from railmaint_env.readers.tables.cells import Cell, folded, quoted, text_of, words_of
-from railmaint_env.readers.tables.columns import columns_named
+from railmaint_env.readers.tables.columns import bare_name
 
 _TAG = "(?:no|nr|n|num|number|nummer|numero|id|code|name|naam|nom|libelle|lib|ref|bezeichnung)*"
 LINE = re.compile(
@@ -35,13 +35,15 @@ _RAILS = {
     for spelling in spellings.split()
 }
 _RAIL_WORDS = re.compile("rails?|hand|side|been|spoorstaaf|schiene|strang|file|cote|^les")
-_STATUSES = ("status", "state", "statut", "etat", "zustand", "toestand")
+# The heading of a column that says whether a job or a closure is certain.
+STATUS = re.compile(r"\w*(?:status|statut|zustand|toestand)\w*|state|etat")
 _NOT_CERTAIN = re.compile(
     r"\b(?:cancel|plan|request|reject|refus|propos|provision|postpon|defer|withdr|pending|not\b"
     r"|gepland|geplant|(?:ge)?annul|aangevraagd|afgewezen|vervallen|niet\b|beantragt|abge(?:sagt|lehnt)"
     r"|storniert|nicht\b|prevu|demande|non\b)"
 )
 _VALUES_SHOWN = 5
+_FEWEST_NUMBERED_ROWS = 10
 
 
 def columns_like(header: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
@@ -60,7 +62,7 @@ def rail_columns(header: Sequence[str]) -> list[int]:
 
 def status_columns(header: Sequence[str]) -> list[int]:
     """The columns that may say that a job or a closure is only planned, or is cancelled."""
-    return columns_named(header, _STATUSES)
+    return [index for index, heading in enumerate(header) if STATUS.fullmatch(bare_name(heading))]
 
 
 def status_doubt(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -> str:
@@ -91,6 +93,7 @@ def rails_in(columns: Iterable[Sequence[Cell]]) -> list[str]:
         named = {
             cell: _RAILS.get(_RAIL_WORDS.sub("", "".join(words_of(cell)))) for cell in {*cells}
         }
+        # Left and right count double, since "high" or "E" may as well mean something else.
         count = sum(named[cell] in ("left", "right") for cell in cells) * 2
         count = count or sum(named[cell] is not None for cell in cells)
         if count > most:
@@ -99,10 +102,20 @@ def rails_in(columns: Iterable[Sequence[Cell]]) -> list[str]:
     return best
 
 
+def spelling_key(cell: Cell) -> str:
+    """What the spellings of one name or code have in common.
+
+    >>> {spelling_key(each) for each in ("01", "1", "1.", "1.0", 1.0)}, spelling_key("00")
+    ({'1'}, '0')
+    """
+    text = re.sub(r"\.0?$", "", folded(cell))
+    return text.lstrip("0") or text[:1]
+
+
 def distinct_values(cells: Iterable[Cell]) -> list[str]:
-    """The values that differ in more than case, spacing or leading zeros, in a fixed order."""
+    """The values that differ in more than their spelling, in a fixed order."""
     texts = sorted({text_of(cell) for cell in set(cells) if cell != ""}, reverse=True)
-    return sorted({folded(text).lstrip("0"): text for text in texts}.values())
+    return sorted({spelling_key(text): text for text in texts}.values())
 
 
 def listed(values: Sequence[str]) -> str:
@@ -128,5 +141,7 @@ def several_values(header: Sequence[str], cells: Mapping[int, Sequence[Cell]]) -
 
 
 def counts_rows(cells: Sequence[Cell]) -> bool:
-    """Whether a column, such as "Line no", merely numbers many rows."""
-    return len(cells) >= 10 and all(text_of(cell) == str(n) for n, cell in enumerate(cells, 1))
+    """Whether a column, such as "Line no", merely numbers the rows, and names no railway line."""
+    if len(cells) < _FEWEST_NUMBERED_ROWS:
+        return False
+    return all(text_of(cell) == str(number) for number, cell in enumerate(cells, 1))

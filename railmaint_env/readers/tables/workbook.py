@@ -111,8 +111,13 @@ def _inspect(content: bytes, source: str) -> _Inspection:
         f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB; "
         "save only the sheet that is needed, or save it as CSV"
     )
-    unpacked_bytes = zeros = results = most_rows = 0
-    uncalculated = on_load = has_converting_formats = False
+    unpacked_bytes = 0
+    zeros = 0
+    results = 0
+    most_rows = 0
+    uncalculated = False
+    on_load = False
+    has_converting_formats = False
     hidden_rows: dict[str, set[int]] = {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -140,8 +145,8 @@ def _inspect(content: bytes, source: str) -> _Inspection:
                     elif b"</f>" in chunk:
                         uncalculated |= _UNCALCULATED.search(chunk) is not None
                         stored = _RESULT.findall(chunk)
-                        zeros = zeros + stored.count(b"0")
-                        results = results + len(stored)
+                        zeros += stored.count(b"0")
+                        results += len(stored)
             most_rows = max(most_rows, rows)
     # A program that saves such a file without calculating drops the request, but keeps the zeros.
     if (zeros and on_load) or zeros == results > 1:
