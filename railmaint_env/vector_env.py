@@ -205,6 +205,20 @@ class RailSquatVectorEnv(HasWritableSpec, VectorEnv[Any, Any, Any]):
         """
         return self._batch.survey(index)
 
+    def length_sd_mm(self, index: int) -> Floats:
+        """Say how uncertain the lengths in ``survey(index)`` are.
+
+        Args:
+            index: The copy.
+
+        Returns:
+            The standard deviation of each length, in the same order. It is 0 without an estimate.
+
+        Raises:
+            ResetNeeded: If no episode has started.
+        """
+        return self._batch.length_sd_mm(index)
+
     def action_masks(self) -> Bools:
         """Say which actions are allowed.
 

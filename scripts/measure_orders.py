@@ -84,6 +84,10 @@ class SimulatedRailway:
 
     def order(self) -> WorkOrder:
         """Survey the tracks if that is due, and plan the present month."""
+        return plan(**self.inputs())
+
+    def inputs(self) -> dict[str, Any]:
+        """Survey the tracks if that is due, and give the arguments of ``plan`` for this month."""
         month = months_on(START, self.truth.month)
         if self.truth.month % SURVEYS.interval_months == 0:
             self._surveys.append([self._survey(month)])
@@ -99,8 +103,13 @@ class SimulatedRailway:
         )
         surveys = [path for paths in self._surveys[-SURVEYS_KEPT:] for path in paths]
         days = [date_in_name(path) for path in surveys]
-        scenario = scenario.updated(self.settings)
-        return plan(surveys, scenario, month=month, surveyed=days, history=self.history)
+        return {
+            "survey": surveys,
+            "scenario": scenario.updated(self.settings),
+            "month": month,
+            "surveyed": days,
+            "history": self.history,
+        }
 
     def carry_out(self, order: WorkOrder) -> float:
         """Do the order's work, record it, and let the month pass.

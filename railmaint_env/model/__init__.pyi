@@ -45,6 +45,7 @@ from .limits import (
     has_route_rules as has_route_rules,
     lone_restriction_cost as lone_restriction_cost,
     mean_limit_mm as mean_limit_mm,
+    mean_wears_rail as mean_wears_rail,
     monthly_capacity as monthly_capacity,
     restriction_mm as restriction_mm,
     section_prices as section_prices,

@@ -105,6 +105,11 @@ def knows_truth(scenario: Scenario) -> bool:
     return scenario.inspection.is_perfect and not scenario.estimate.enabled
 
 
+def mean_wears_rail(scenario: Scenario) -> bool:
+    """Whether a section's mean length counts as used-up life, as nothing else values the squats."""
+    return not (scenario.jobs.enabled or scenario.squat_value.enabled)
+
+
 def action_count(scenario: Scenario) -> int:
     """How many actions a section has: wait, grind and replace, and perhaps inspect."""
     return 4 if scenario.foot_inspection.enabled else 3

@@ -7,6 +7,7 @@ from .files import (
     write_all_atomically as write_all_atomically,
     write_atomically as write_atomically,
 )
+from .fixes import Fix as Fix, read_fixes as read_fixes
 from .history.appending import history_with as history_with
 from .history.reading import (
     PastWork as PastWork,

@@ -32,6 +32,7 @@ class PlanFiles:
         history: The log of past work, if any.
         windows: The closures on offer, if any.
         no_grind: The zones that are never ground, if any.
+        fix: The work that must happen or must not, if any.
         timetable: The weekly table of trains, if any.
         assumptions: What the user should know about this choice.
     """
@@ -43,6 +44,7 @@ class PlanFiles:
     history: StrPath | None
     windows: StrPath | None
     no_grind: StrPath | None
+    fix: StrPath | None
     timetable: StrPath | None
     assumptions: tuple[str, ...]
 
@@ -56,6 +58,7 @@ def plan_files(
     history: StrPath | None = None,
     windows: StrPath | None = None,
     no_grind: StrPath | None = None,
+    fix: StrPath | None = None,
     timetable: StrPath | None = None,
 ) -> PlanFiles:
     """Fill in from the scenario's ``[files]`` whatever the other arguments leave out.
@@ -68,6 +71,7 @@ def plan_files(
         history: In place of the scenario's.
         windows: In place of the scenario's.
         no_grind: In place of the scenario's.
+        fix: In place of the scenario's.
         timetable: In place of the scenario's.
 
     Returns:
@@ -108,6 +112,7 @@ def plan_files(
         history=files.history if history is None else history,
         windows=files.windows if windows is None else windows,
         no_grind=files.no_grind if no_grind is None else no_grind,
+        fix=files.fix if fix is None else fix,
         timetable=files.timetable if timetable is None else timetable,
         assumptions=tuple(assumptions),
     )

@@ -74,7 +74,7 @@ def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) ->
 def _with_paths_from(folder: Path, scenario: Scenario, keys: Collection[str]) -> Scenario:
     """``scenario`` with ``folder`` put before its relative paths under these keys of files."""
     paths: dict[str, Any] = {}
-    for key in ("history", "windows", "no_grind", "timetable"):
+    for key in ("history", "windows", "no_grind", "fix", "timetable"):
         if key in keys and (name := getattr(scenario.files, key)):
             paths[key] = str(folder / name)
     if "surveys" in keys:

@@ -24,4 +24,9 @@ from .post_processing import (
     find_post_processor as find_post_processor,
 )
 from .rules import Rules as Rules, rules_of as rules_of
+from .sampled_line import (
+    Belief as Belief,
+    FixedGrinding as FixedGrinding,
+    SampledLine as SampledLine,
+)
 from .threads import usable_cores as usable_cores

@@ -29,6 +29,9 @@ class FileFlags:
     ] = None
     windows: Annotated[Path | None, _file_flag("The closures on offer: start,end.")] = None
     no_grind: Annotated[Path | None, _file_flag("Never ground: start_km,end_km,reason.")] = None
+    fix: Annotated[
+        Path | None, _file_flag("Work that must happen, or must not: month,work,start_km,end_km.")
+    ] = None
     timetable: Annotated[Path | None, _file_flag("A weekly table of trains; see timetable.")] = None
 
 

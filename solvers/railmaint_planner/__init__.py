@@ -11,17 +11,21 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from railmaint_planner.inputs.options import PlanOptions
+    from railmaint_planner.order.programme import Programme
     from railmaint_planner.order.recording import done
     from railmaint_planner.order.work_order import WorkOrder
     from railmaint_planner.planning import plan
+    from railmaint_planner.years_ahead import programme
 
-__all__ = ["PlanOptions", "WorkOrder", "done", "plan"]
+__all__ = ["PlanOptions", "Programme", "WorkOrder", "done", "plan", "programme"]
 
 _MODULES = {
     "PlanOptions": "inputs.options",
+    "Programme": "order.programme",
     "WorkOrder": "order.work_order",
     "done": "order.recording",
     "plan": "planning",
+    "programme": "years_ahead",
 }
 
 

@@ -227,8 +227,9 @@ def test_what_a_reason_says_of_later_months_is_what_the_programme_does(by_stretc
     steady = {
         "growth": {"probabilities": [0, 1, 0]},
         "new_squats": {"per_month": 0, "per_month_sd": 0},
+        "hidden_growth": {"log_sd": 0},
     }
-    order = by_stretch(squats, steady | {"order": {"futures": 3}})
+    order = by_stretch(squats, steady | {"order": {"futures": 3, "growth_log_sd": 0}})
     first = next(each.month for each in order.programme if each.ground_km.mean)
     sentence = f"The programme next has grinding here in {first}, in every future."
     (spot,) = order.hot_spots

@@ -55,6 +55,7 @@ class Files(SettingsTable):
     history: OrNone[FileName] = setting(None, "Past work, to which `railmaint done` adds.")
     windows: OrNone[FileName] = setting(None, "The closures on offer.")
     no_grind: OrNone[FileName] = setting(None, "The zones that are never ground.")
+    fix: OrNone[FileName] = setting(None, "Work that must happen, or must not.")
     timetable: OrNone[FileName] = setting(None, "A weekly table of trains.")
     position_column: OrNone[Name] = setting(None, "The column of positions, or two as A+B.")
     length_column: OrNone[Name] = setting(None, "The column of squat lengths.")

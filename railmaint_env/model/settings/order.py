@@ -26,10 +26,18 @@ class Order(SettingsTable):
     )
     restriction_kmh: OrNone[Positive] = setting(None, "The speed to show with a restriction.")
     plug_m: NonNegative = setting(6.0, "Squats on one rail within this length share a repair.")
-    budget: OrNone[NonNegative] = setting(None, "The most to spend in the programme's 12 months.")
+    budget: OrNone[NonNegative] = setting(
+        None, "The most to spend in a year from the order's month."
+    )
     stale_months: NonNegative = setting(3.0, "An older survey gets a warning.")
     futures: OrNone[Count] = setting(
         None,
         'Sampled futures of the programme: with "none" up to 40, by the size of the line; with 0, '
         "no programme.",
+    )
+    growth_log_sd: NonNegative = setting(
+        0.2,
+        "The programme's doubt about the whole line's growth, and about its rate of new squats: "
+        "the standard deviation of their logarithms.",
+        le=2,
     )

@@ -10,6 +10,7 @@ from railmaint_env import InputError, Scenario, Survey
 from railmaint_env.model import Bools, Floats
 from railmaint_env.readers import Notation, PastWork
 from railmaint_planner.condition.apply_history import at_start_of_month
+from railmaint_planner.condition.growth import GrowthEstimate
 from railmaint_planner.condition.known_squats import PLACE_KM, KnownSquats
 from railmaint_planner.condition.readings import take_in
 from railmaint_planner.condition.survey_notes import FastPlace, add_survey_notes
@@ -31,6 +32,7 @@ class TrackCondition:
         sd_mm: The standard deviation of each length.
         growth_factor: What multiplies each squat's growth: the scenario's factor, or a higher one
             that the surveys show.
+        growth_estimate: The factor for a forecast, which may also be lower.
         missed: Which squats the latest survey of their stretch did not find.
         disputed: Which squats that survey found far shorter, without work that explains it.
         last_seen: The day on which each was last measured, or None for a survey without a date.
@@ -42,6 +44,7 @@ class TrackCondition:
     survey: Survey
     sd_mm: Floats
     growth_factor: Floats
+    growth_estimate: GrowthEstimate
     missed: Bools
     disputed: Bools
     last_seen: tuple[date | None, ...]
@@ -113,6 +116,7 @@ def add_up(
         survey=now,
         sd_mm=known.sd_mm(),
         growth_factor=known.growth_factors(),
+        growth_estimate=known.growth_estimate(),
         missed=missed & present,
         disputed=disputed & present,
         last_seen=tuple(squat.last_seen if surveyed else None for squat in known.squats),

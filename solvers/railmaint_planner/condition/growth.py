@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from railmaint_env.model import (
 from railmaint_planner.months import days_in, months_on
 
 _MONTHS_AHEAD = 24
+
+
+class GrowthEstimate(NamedTuple):
+    """The likeliest growth factors of some squats or pieces, and their standard deviations."""
+
+    factor: Floats
+    sd: Floats
 
 
 def growth_factors(scenario: Scenario, position_km: Floats) -> Floats:

@@ -11,7 +11,7 @@ from railmaint_env import Scenario, Survey
 from railmaint_env.model import Floats
 from railmaint_env.readers import PastWork
 from railmaint_env.simulation import Estimator, PlaceEstimate
-from railmaint_planner.condition.growth import growth_factors
+from railmaint_planner.condition.growth import GrowthEstimate, growth_factors
 from railmaint_planner.condition.survey_projection import Projection
 
 # The squats in a stretch of this length are taken to grow at one rate.
@@ -19,6 +19,12 @@ PLACE_KM = 0.5
 # A survey's error in a length, unless the scenario names inspection.noise_mm.
 USUAL_NOISE_MM = 3.0
 _GROUND_AWAY_MM = 0.5
+
+
+def survey_noise_mm(scenario: Scenario) -> float:
+    """The standard deviation of a surveyed length."""
+    inspection = scenario.inspection
+    return inspection.noise_mm if inspection.names("noise_mm") else USUAL_NOISE_MM
 
 
 @dataclass(eq=False)
@@ -79,8 +85,7 @@ class KnownSquats:
     places: dict[tuple[float, float], GrowthPlace] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        inspection = self.scenario.inspection
-        self.noise_mm = inspection.noise_mm if inspection.names("noise_mm") else USUAL_NOISE_MM
+        self.noise_mm = survey_noise_mm(self.scenario)
         self._estimator = Estimator(self.scenario.updated({"hidden_growth": {"enabled": True}}))
 
     def survey(self) -> Survey:
@@ -102,6 +107,14 @@ class KnownSquats:
     def growth_factors(self) -> Floats:
         """What multiplies each squat's growth."""
         return np.array([squat.place.growth_factor for squat in self.squats])
+
+    def growth_estimate(self) -> GrowthEstimate:
+        """For each squat, what the surveys say of its place's growth factor, however low."""
+        estimates = [squat.place.estimate for squat in self.squats]
+        return GrowthEstimate(
+            np.array([each.growth_factor for each in estimates]),
+            np.array([each.growth_factor_sd for each in estimates]),
+        )
 
     def by_place(self) -> Iterator[tuple[GrowthPlace, list[int]]]:
         """Each place that has squats, with their indices."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from railmaint_env import Scenario
 from railmaint_env.model import Floats, Ints, Line
-from railmaint_env.readers import PastWork
+from railmaint_env.readers import Fix, PastWork
 from railmaint_planner.condition.wear import (
     ROUNDING_KM,
     Wear,
@@ -22,8 +22,10 @@ MOST_PIECES = 10_000  # as many sections as a scenario can have
 _MOST_NAMED = 5
 
 
-def piece_edges_km(line: Line, jobs: Sequence[PastWork], resolution_km: float) -> Floats:
-    """Each section cut into equal pieces, and also where its wear changes.
+def piece_edges_km(
+    line: Line, jobs: Sequence[PastWork], fixes: Sequence[Fix], resolution_km: float
+) -> Floats:
+    """Each section cut into equal pieces, and also where its wear changes or a fix ends.
 
     So the rest of a job that was cut short is a piece of its own. A change within the rounding of
     a history, or within a grinder's margin, of another boundary makes no piece.
@@ -34,7 +36,9 @@ def piece_edges_km(line: Line, jobs: Sequence[PastWork], resolution_km: float) -
         grid_km.append(np.linspace(start_km, end_km, count + 1)[:-1])
     edges_km = np.sort(np.concatenate(grid_km))
     steps_km: list[float] = []
-    for step_km in steps_in_wear_km(line, jobs).tolist():
+    fixed_km = [km for fix in fixes if fix.work != "repair" for km in (fix.start_km, fix.end_km)]
+    on_line_km = [km for km in fixed_km if line.start_km < km < line.end_km]
+    for step_km in sorted([*steps_in_wear_km(line, jobs).tolist(), *on_line_km]):
         is_apart = not steps_km or step_km - steps_km[-1] > ROUNDING_KM
         if is_apart and np.abs(edges_km - step_km).min() > ROUNDING_KM:
             steps_km.append(step_km)

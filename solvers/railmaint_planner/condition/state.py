@@ -1,5 +1,6 @@
 """The whole territory as it is on the first of the month."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,6 +11,7 @@ from railmaint_env.model import Floats, Ints, Line
 from railmaint_env.readers import PastWork
 from railmaint_planner.condition.add_up import TrackCondition, add_up
 from railmaint_planner.condition.apply_history import relevant_jobs
+from railmaint_planner.condition.growth import GrowthEstimate
 from railmaint_planner.condition.pieces import (
     MOST_PIECES,
     cut_into,
@@ -31,12 +33,14 @@ class State:
         scenario: The territory's, with a section for each piece, and its wear and growth.
         survey: The squats of all tracks, in their order.
         sd_mm: The standard deviation of each length.
+        growth: Each piece's likeliest growth factor. The scenario's is never below the given one.
         conditions: Each track's squats in its own kilometres, with how well they are known.
     """
 
     scenario: Scenario
     survey: Survey
     sd_mm: Floats
+    growth: GrowthEstimate
     conditions: tuple[TrackCondition, ...]
 
 
@@ -60,11 +64,15 @@ def current_state(territory: Territory, month: date, notes: Notes) -> State:
         for each in zip(lines, histories, own_notes, strict=True)
     ]
     factors = [_growth_factors(*each) for each in zip(lines, conditions, strict=True)]
+    estimates = [
+        _growth_estimate(territory.scenario, *each) for each in zip(lines, conditions, strict=True)
+    ]
     _gather(tracks, own_notes, notes)
     return State(
         _in_pieces(territory, lines, np.concatenate(used), np.concatenate(factors)),
         chained_survey(tracks, [condition.survey for condition in conditions]),
         np.concatenate([condition.sd_mm for condition in conditions]),
+        GrowthEstimate(*np.concatenate(estimates, axis=1)),
         tuple(conditions),
     )
 
@@ -83,7 +91,8 @@ def _pieces(territory: Territory, histories: list[list[PastWork]], notes: Notes)
     resolution_km = max(wanted_km, length_km / MOST_PIECES)
     while resolution_km < 2 * length_km + wanted_km:
         edges_km = [
-            piece_edges_km(*each, resolution_km) for each in zip(lines, histories, strict=True)
+            piece_edges_km(track.line, jobs, track.fixes, resolution_km)
+            for track, jobs in zip(territory.tracks, histories, strict=True)
         ]
         if sum(len(each) - 1 for each in edges_km) <= MOST_PIECES:
             lines = [cut_into(*each) for each in zip(lines, edges_km, strict=True)]
@@ -105,6 +114,18 @@ def _growth_factors(line: Line, condition: TrackCondition) -> Floats:
     learnt = np.ceil(condition.growth_factor[is_learnt] / _FACTOR_STEP) * _FACTOR_STEP
     np.maximum.at(factors, piece[is_learnt], learnt.round(6).clip(max=10))
     return factors
+
+
+def _growth_estimate(scenario: Scenario, line: Line, condition: TrackCondition) -> GrowthEstimate:
+    """The mean over each piece's squats. A piece without any keeps what is given."""
+    factor = np.resize(line.growth_factor, line.sections).astype(np.float64)
+    sd = factor * math.sqrt(math.expm1(scenario.hidden_growth.log_sd**2))
+    piece = line.section_of(condition.survey.position_km)
+    squats = np.bincount(piece, minlength=line.sections)
+    for by_piece, by_squat in zip((factor, sd), condition.growth_estimate, strict=True):
+        totals = np.bincount(piece, by_squat, line.sections)
+        by_piece[squats > 0] = totals[squats > 0] / squats[squats > 0]
+    return GrowthEstimate(factor, sd)
 
 
 def _gather(tracks: tuple[Track, ...], own_notes: list[Notes], notes: Notes) -> None:

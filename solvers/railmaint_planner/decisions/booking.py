@@ -21,6 +21,8 @@ _SHORT_OF_TIME = ("windows_full", "slot_limit", "month_full")
 _LEAST_SHARE = 0.5
 # With up to so many squats, ``joint`` is quick, and can prove its plan where it has no windows.
 _FEW_SQUATS = 1000
+# A squat in a stretch that must be ground is worth so many times what it otherwise would.
+_FIXED_WEIGHT = 1e6
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Booking:
         zones_km: Where no cluster may go.
         worn_out_km: The rail that has had all its grindings.
         open_km: Where the grinder could treat a squat, if it had the time.
+        fixed_km: What must be ground, whatever the closures cost.
         taken: The hours in which the grinder is elsewhere.
         spare_repairs: How many of the squats that are left the crew can take.
     """
@@ -48,6 +51,7 @@ class Booking:
     zones_km: Spans
     worn_out_km: Spans
     open_km: list[Span]
+    fixed_km: Spans = ()
     taken: Spans = ()
     spare_repairs: int = 0
 
@@ -71,7 +75,7 @@ class Booking:
         """Where time is short, it goes to fewer sections, and is not spread thin."""
         work = self._plan(ordered, windows)
         by_section = self.scenario.order.repairs_first and not self.scenario.jobs.enabled
-        if by_section and work.outcome in _SHORT_OF_TIME:
+        if by_section and not self.fixed_km and work.outcome in _SHORT_OF_TIME:
             fewer = self._without_thin_sections(ordered, work)
             if (fewer != ordered).any():
                 return replace(self._plan(fewer, windows), outcome=work.outcome)
@@ -100,15 +104,18 @@ class Booking:
 
         With a crew, such a squat costs one repair if it is left, so it only counts double.
         """
-        scenario, length_mm = self.scenario, self.squats.length_mm
-        if not crew_meets_limits(scenario):
+        scenario = self.scenario
+        length_mm = self.squats.length_mm
+        if not (crew_meets_limits(scenario) or self.fixed_km):
             return None
         weight = np.where(length_mm >= scenario.spot_repair.from_mm, 2.0, 1.0)
+        weight[self.squats.inside(self.fixed_km)] *= _FIXED_WEIGHT
         return scenario.slots.worth_per_mm * weight * length_mm
 
     def _without_thin_sections(self, ordered: Bools, work: WorkPlan) -> Bools:
         """Of the sections that are hardly ground, only the best stays, and gets their time."""
-        line, squats = self.scenario.line, self.squats
+        line = self.scenario.line
+        squats = self.squats
         section = line.section_of(squats.position_km)
         reachable_mm, ground_mm = (
             np.bincount(section, squats.length_mm * squats.inside(stretches), line.sections)
@@ -123,10 +130,12 @@ class Booking:
 
     def _rest_can_wait(self, ordered: Bools, work: WorkPlan) -> bool:
         """Whether ``work`` had the time that it wants, or leaves only what the crew can do."""
-        scenario, squats = self.scenario, self.squats
+        scenario = self.scenario
+        squats = self.squats
         if work.outcome not in _SHORT_OF_TIME:
             return True
-        if not crew_meets_limits(scenario):
+        leaves_fixed = (squats.inside(self.fixed_km) & ~squats.inside(work.stretches_km)).any()
+        if leaves_fixed or not crew_meets_limits(scenario):
             return False
         due = (squats.length_mm >= scenario.spot_repair.from_mm) & ~squats.inside(work.stretches_km)
         reachable = inside(self.open_km, squats.position_km)

@@ -9,9 +9,20 @@ import numpy as np
 from railmaint_env import Survey
 from railmaint_env.model import GRIND, Bools, Floats, squat_ceiling_mm
 from railmaint_planner.condition.growth import Growth
-from railmaint_planner.decisions.jobs import PlannedJob, nights_for, own_prices, squats_in
-from railmaint_planner.decisions.problem import PlanningProblem
+from railmaint_planner.decisions.fixed_work import fixed_jobs, fixed_spending
+from railmaint_planner.decisions.jobs import (
+    PlannedJob,
+    nights_for,
+    own_prices,
+    spending_on,
+    squats_in,
+)
+from railmaint_planner.decisions.problem import YEAR_MONTHS, PlanningProblem
 from railmaint_planner.decisions.repairs import most_repairs
+from railmaint_planner.inputs.defaults import crew_meets_limits
+from railmaint_solvers.agent import Agent
+from railmaint_solvers.agents.decomposition.agent import DecompositionPlanner
+from railmaint_solvers.agents.decomposition.money import Allowance
 
 
 @dataclass(frozen=True)
@@ -44,25 +55,69 @@ def repairs_to_come(problem: PlanningProblem, survey: Survey, months: int) -> Re
     return RepairsToCome(survey, comes_due(now_mm), comes_due(ground_mm))
 
 
+def spendable(problem: PlanningProblem, money: float, months_ahead: int) -> float:
+    """The ``money`` left in a budget year, less what the fixed work of its later months needs."""
+    later = range(months_ahead + 1, months_ahead + months_left(months_ahead))
+    return money - fixed_spending(problem, later)
+
+
+def months_left(months_ahead: int) -> int:
+    """Of the budget year, this month included. The first year starts with the order."""
+    return YEAR_MONTHS - months_ahead % YEAR_MONTHS
+
+
+def tell_budget(
+    problem: PlanningProblem, agent: Agent, survey: Survey, money: float, months_ahead: int
+) -> None:
+    """Let an agent that can price money know how much the rest of the year has for its plans.
+
+    Args:
+        problem: The territory.
+        agent: Any agent.
+        survey: The squats that are left after the month's first repairs.
+        money: What can be spent after those.
+        months_ahead: The month, counted from the order's.
+    """
+    if math.isinf(money) or not problem.agent_prices_money:
+        return
+    assert isinstance(agent, DecompositionPlanner)
+    months = months_left(months_ahead)
+    jobs = fixed_jobs(problem, months_ahead)
+    money -= spending_on(problem, jobs, nights_for(problem, jobs)) if jobs else 0.0
+    is_hidden = ~problem.reachable(survey)
+    if crew_meets_limits(problem.scenario) and is_hidden.any():
+        hidden_repairs = repairs_to_come(problem, survey.where(is_hidden), months).if_left.sum()
+        money -= problem.scenario.spot_repair.cost * hidden_repairs
+    agent.allowance = Allowance(money, months)
+
+
 def within_budget(
-    problem: PlanningProblem, survey: Survey, jobs: Sequence[PlannedJob], money: float, months: int
+    problem: PlanningProblem,
+    survey: Survey,
+    jobs: Sequence[PlannedJob],
+    money: float,
+    months_ahead: int,
 ) -> list[PlannedJob]:
-    """Those of ``jobs`` that ``money``, which must last ``months``, has room for, the best first.
+    """Those of ``jobs`` that ``money`` has room for beside the month's fixed work, the best first.
 
     Squats over the limit are paid for first. A grinding or replacement then goes ahead if it
-    leaves enough for the repairs to come, or saves more in repairs than it costs.
+    leaves enough for the repairs to come, or saves more in repairs than it costs. An agent that
+    prices money has provided for the later months, so for it only this month's repairs count.
     """
     if math.isinf(money) or not jobs:
         return list(jobs)
     scenario = problem.scenario
+    months = 1 if problem.agent_prices_money else months_left(months_ahead)
     repair_cost = scenario.spot_repair.cost
     most = most_repairs(scenario, math.inf)
     money -= repair_cost * min(int((survey.length_mm > squat_ceiling_mm(scenario)).sum()), most)
+    money -= fixed_spending(problem, range(months_ahead, months_ahead + 1))
+    fixed = fixed_jobs(problem, months_ahead)
     coming = repairs_to_come(problem, survey, months)
     saved = np.array([coming.saved_by(job) for job in jobs])
-    repairs_left = int(coming.if_left.sum())
+    repairs_left = int(coming.if_left.sum()) - sum(map(coming.saved_by, fixed))
     prices = own_prices(problem, jobs)
-    kept: list[PlannedJob] = []
+    kept = list(fixed)
     for index in np.argsort(-saved / np.maximum(prices, 1e-9), kind="stable").tolist():
         more = [*kept, jobs[index]]
         price = prices[index] + _grinders_price(problem, more) - _grinders_price(problem, kept)
@@ -72,7 +127,7 @@ def within_budget(
             kept = more
             money -= price
             repairs_left -= saved[index]
-    return kept
+    return kept[len(fixed) :]
 
 
 def _grinders_price(problem: PlanningProblem, jobs: Sequence[PlannedJob]) -> float:

@@ -39,6 +39,7 @@ def jobs_for(
 
     Where whole sections are decided, each is a job. Otherwise neighbours are joined, and a
     grinding is fitted to the zones, the windows, the wear and the machine's shortest cluster.
+    No job enters a stretch that a fix has settled.
 
     Args:
         problem: The territory.
@@ -55,9 +56,15 @@ def jobs_for(
         _with_margin(problem, survey, each) for each in runs_km(problem, actions == REPLACE)
     ]
     renewals = merged(renewals, gap=-SLIVER)  # those of two tracks may touch
+    settled = [
+        span
+        for work in ("none", "grind", "replace")
+        for span in problem.fixed_km(work, months_ahead)
+    ]
+    renewals = without(renewals, settled)
     jobs = [PlannedJob(*span, REPLACE) for span in renewals]
     if wanted := runs_km(problem, actions == GRIND):
-        room = grinding_room(problem, used, renewals, months_ahead)
+        room = grinding_room(problem, used, [*renewals, *settled], months_ahead)
         jobs += [PlannedJob(*span, GRIND) for span in _fitted(problem, survey, wanted, room)]
     return sorted(jobs)
 
@@ -88,10 +95,13 @@ def worn_out_km(problem: PlanningProblem, used: Ints) -> list[Span]:
 
 
 def grinding_room(
-    problem: PlanningProblem, used: Ints, renewals: Sequence[Span], months_ahead: int
+    problem: PlanningProblem, used: Ints, taken: Sequence[Span], months_ahead: int
 ) -> list[Span]:
-    """The stretches that can be ground in a month, each with room for a cluster."""
-    barred = [*worn_out_km(problem, used), *renewals]
+    """The stretches that can be ground in a month, each with room for a cluster.
+
+    They keep out of ``taken``, of worn-out rail, and of the places where a fix bars all work.
+    """
+    barred = [*worn_out_km(problem, used), *taken, *problem.fixed_km("none", months_ahead)]
     return long_enough(problem.scenario, without(problem.closed_km(months_ahead), barred))
 
 
@@ -104,12 +114,12 @@ def _fitted(
         here: list[Span] = []
         for span in common([bounds], wanted):
             if squat_mm(survey, span) and without([span], here):
-                here = merged([*here, _lengthened(problem, survey, span, bounds)])
+                here = merged([*here, lengthened(problem, survey, span, bounds)])
         fitted += here
     return fitted
 
 
-def _lengthened(problem: PlanningProblem, survey: Survey, span: Span, bounds: Span) -> Span:
+def lengthened(problem: PlanningProblem, survey: Survey, span: Span, bounds: Span) -> Span:
     """Add the neighbouring piece with more squats, until the shortest cluster fits."""
     edges_km = problem.rules.edges_km
     start_km, end_km = span

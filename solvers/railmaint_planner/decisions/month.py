@@ -5,17 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railmaint_env import RailSquatEnv, Survey
+from railmaint_env import InputError, RailSquatEnv, Survey
 from railmaint_env.model import GRIND, INSPECT, NOTHING, REPLACE, Bools, Ints
 from railmaint_env.readers import Window
 from railmaint_planner.condition.survey_projection import with_lengths
-from railmaint_planner.decisions.admission import booked_jobs, wanted_jobs, without_regrinding
+from railmaint_planner.decisions.admission import (
+    booked_jobs,
+    wanted_jobs,
+    why_held_back,
+    without_regrinding,
+)
+from railmaint_planner.decisions.budget import spendable, tell_budget
 from railmaint_planner.decisions.closure_times import day_of, windows_of_renewals
+from railmaint_planner.decisions.crew import Crew
 from railmaint_planner.decisions.jobs import (
     PlannedJob,
     actions_of,
     spans_of,
     spending_on,
+    squats_in,
 )
 from railmaint_planner.decisions.nights import Nights
 from railmaint_planner.decisions.problem import PlanningProblem
@@ -27,16 +35,12 @@ from railmaint_planner.decisions.protection import (
     exposures,
 )
 from railmaint_planner.decisions.repairs import (
-    crews_queue,
     in_plugs,
-    most_repairs,
-    plugs_for,
-    urgent_repaired,
-    with_urgent_grinding,
 )
 from railmaint_planner.months import last_day
 from railmaint_planner.spans import inside
 from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.decomposition.agent import DecompositionPlanner
 
 
 @dataclass(frozen=True)
@@ -44,14 +48,20 @@ class AgentsChoice:
     """What the agent was told, and what it said.
 
     Attributes:
-        situation: The territory after the urgent repairs.
+        survey: The squats after the fixed and the urgent repairs.
+        money: What the year has left after those.
+        situation: What it was shown of that.
         actions: Its order for each piece, as far as the env admits it.
+        put_off: The orders that it would have added without the budget.
         reasons: Its reason for each whole section, or none if it decides on pieces.
         notes: What it says of its own planning.
     """
 
+    survey: Survey
+    money: float
     situation: Situation
     actions: Ints
+    put_off: Ints
     reasons: list[str]
     notes: tuple[str, ...]
 
@@ -72,6 +82,7 @@ class Decisions:
         repaired: Those that the crew takes out.
         replaced: Those whose rail is renewed.
         waiting: Those that need a repair and get none.
+        barred: Those that a fix keeps all work from.
         exposed: Those that are or may come over the limit before they are treated.
     """
 
@@ -86,20 +97,26 @@ class Decisions:
     repaired: Bools
     replaced: Bools
     waiting: Bools
+    barred: Bools
     exposed: dict[int, Exposure]
 
 
-def decide(problem: PlanningProblem, money: float) -> Decisions:
-    """The work of the problem's month, where ``money`` is the budget for the whole programme."""
+def decide(problem: PlanningProblem, budget: float) -> Decisions:
+    """The work of the problem's month, where ``budget`` is for that month and the eleven after it.
+
+    Raises:
+        InputError: If fixed work of this month cannot be booked, done or paid for.
+    """
     scenario = problem.scenario
     survey = problem.survey
-    at_once = urgent_repaired(scenario, survey, most_repairs(scenario, money))
+    money = spendable(problem, budget, 0)
+    crew = Crew(problem, 0, survey, problem.crews_margin_mm)
+    at_once = crew.first_repairs(money)
     left = with_lengths(survey, np.where(at_once, 0.0, survey.length_mm))
-    choice = _ask_agent(problem, left)
-    used = problem.grindings_used
+    choice = _ask_agent(problem, left, money - scenario.spot_repair.cost * at_once.sum())
     chosen = without_regrinding(problem, choice.actions)
-    actions = with_urgent_grinding(scenario, survey, problem.reachable(survey), used, chosen)
-    wanted, held_back = wanted_jobs(problem, actions, money)
+    wanted = wanted_jobs(crew, problem.grindings_used, chosen, money)
+    held_back = why_held_back(problem, wanted, choice.put_off)
     jobs, nights = booked_jobs(problem, left, wanted, money, int(at_once.sum()), held_back)
 
     treatment = actions_of(problem, jobs)[problem.piece]
@@ -109,10 +126,10 @@ def decide(problem: PlanningProblem, money: float) -> Decisions:
     due = days_due(scenario, survey, problem.month)
     cured = days_cured_by_grinding(scenario, survey, problem.month, ground, nights.slots)
     is_late = (due <= cured) & (due <= np.datetime64(last_day(problem.month)))
-    queue = crews_queue(scenario, survey, ground & ~is_late, replaced, problem.crews_margin_mm)
-    most = most_repairs(scenario, money - spending_on(problem, jobs, len(nights.slots)))
-    plugs = plugs_for(scenario, survey, queue, most)
+    queue = crew.queue(ground & ~is_late, replaced)
+    plugs = crew.plugs(queue, money - spending_on(problem, jobs, len(nights.slots)))
     repaired = in_plugs(survey, plugs)
+    _require_fixed_repairs(problem, repaired)
 
     cured[replaced] = last_day(problem.month)
     renewal_windows = windows_of_renewals(problem, jobs, np.where(repaired, NEVER, due))
@@ -123,7 +140,7 @@ def decide(problem: PlanningProblem, money: float) -> Decisions:
         choice,
         jobs,
         held_back,
-        actions != chosen,
+        (wanted.actions == GRIND) & (chosen != GRIND),
         nights,
         renewal_windows,
         plugs,
@@ -131,12 +148,25 @@ def decide(problem: PlanningProblem, money: float) -> Decisions:
         repaired,
         replaced,
         waiting=in_plugs(survey, [queue]) & ~repaired,
+        barred=crew.barred,
         exposed={squat: each for squat, each in exposed.items() if not repaired[squat]},
     )
 
 
-def _ask_agent(problem: PlanningProblem, survey: Survey) -> AgentsChoice:
+def _require_fixed_repairs(problem: PlanningProblem, repaired: Bools) -> None:
+    survey = problem.survey
+    for fix in problem.fixes_in("repair", 0):
+        squats = squats_in(survey, (fix.start_km, fix.end_km))
+        if (survey.length_mm[squats] > 0)[~repaired[squats]].any():
+            raise InputError(
+                f"{fix.at}: with it the fixed repairs of {fix.month:%Y-%m} are more than the crew "
+                "and the budget suffice for"
+            )
+
+
+def _ask_agent(problem: PlanningProblem, survey: Survey, money: float) -> AgentsChoice:
     agent = problem.new_agent()
+    tell_budget(problem, agent, survey, money, 0)
     env = RailSquatEnv(scenario=problem.measured, survey=survey)
     observation, _ = env.reset(seed=0)
     shown = problem.shown_to_agent(survey)
@@ -156,9 +186,13 @@ def _ask_agent(problem: PlanningProblem, survey: Survey) -> AgentsChoice:
                 f"The order of {problem.agent_name} is refused: no grinding or capacity is left."
             )
     notes = getattr(agent, "notes", None)
+    actions = np.where(info["applied"] == INSPECT, NOTHING, info["applied"])
     return AgentsChoice(
+        survey,
+        money,
         situation,
-        np.where(info["applied"] == INSPECT, NOTHING, info["applied"]),
+        actions,
+        agent.put_off if isinstance(agent, DecompositionPlanner) else np.zeros_like(actions),
         reasons,
         tuple(map(str, notes)) if isinstance(notes, Mapping) else (),
     )

@@ -152,8 +152,12 @@ def _booking(
         problem.scenario, np.array(sum(offer.track.extent_km) / 2)
     )
     squats = survey.where(on_track & inside(todo_km, survey.position_km))
-    if problem.by_stretch:
-        margin_km = max(scenario.machine.margin_km, SLIVER / 10)
+    margin_km = max(scenario.machine.margin_km, SLIVER / 10)
+    fixed_km = common(todo_km, problem.fixed_km("grind", 0))
+    allowed_km = without(allowed_km, problem.fixed_km("none", 0))
+    if not problem.by_stretch:
+        squats = _with_marks(squats, fixed_km, margin_km) if fixed_km else squats
+    else:
         squats = _with_marks(squats, todo_km, margin_km)
         if problem.access.knows_zones:  # or it may run on over rail that nobody wants ground
             room_km = grinding_room(problem, problem.grindings_used, spans_of(jobs, REPLACE), 0)
@@ -170,6 +174,7 @@ def _booking(
         zones_km=(*zones_km, *without([offer.track.extent_km], allowed_km)) if todo_km else (),
         worn_out_km=tuple(worn_out_km(problem, problem.grindings_used)),
         open_km=problem.open_km,
+        fixed_km=tuple(fixed_km),
     )
 
 

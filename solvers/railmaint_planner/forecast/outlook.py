@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from railmaint_env import Survey
 from railmaint_env.model import NOTHING, Floats, mean_limit_mm, squat_ceiling_mm
-from railmaint_env.simulation import Batch
+from railmaint_env.simulation import Batch, FixedGrinding
 from railmaint_planner.decisions.jobs import actions_of
 from railmaint_planner.decisions.month import Decisions
 from railmaint_planner.decisions.problem import PlanningProblem
-from railmaint_planner.forecast.playing import Grinder, batch_after_repairs
 from railmaint_planner.forecast.results import OUTLOOK_MONTHS, SectionOutlook, quantiles_of
 from railmaint_solvers.futures import imagined_generators
 
@@ -23,8 +23,7 @@ def outlook(problem: PlanningProblem, first: Decisions) -> list[SectionOutlook]:
     sections = problem.territory.scenario.line.sections
     size = len(problem.survey) + 1 + _SQUATS_PER_PIECE * (len(problem.section_of_piece) - sections)
     futures = int(np.clip(_SQUATS_IN_ALL // size, _FEWEST_FUTURES, _MOST_FUTURES))
-    idle = {"horizon_months": OUTLOOK_MONTHS, "spot_repair": {"enabled": False}}
-    batch = batch_after_repairs(problem, first, Grinder(first.nights.treated_km), futures, idle)
+    batch = _without_a_crew(problem, first, futures)
     batch.reset(imagined_generators(0, futures), None)
     mean_mm, longest_mm = np.empty((2, futures, sections, OUTLOOK_MONTHS))
     for month in range(OUTLOOK_MONTHS):
@@ -43,6 +42,20 @@ def outlook(problem: PlanningProblem, first: Decisions) -> list[SectionOutlook]:
         )
         for i in range(sections)
     ]
+
+
+def _without_a_crew(problem: PlanningProblem, first: Decisions, futures: int) -> Batch:
+    """The territory once the order's repairs are made. It must refuse none of the order's jobs."""
+    scenario = problem.measured.updated(
+        {
+            "horizon_months": OUTLOOK_MONTHS,
+            "spot_repair": {"enabled": False},
+            "jobs": {"max_nights": None, "max_renewal_km": None},
+        }
+    )
+    length_mm = np.where(first.repaired, 0.0, problem.survey.length_mm)
+    survey = Survey(problem.survey.position_km, length_mm)
+    return Batch(scenario, survey, FixedGrinding(first.nights.treated_km), futures, threads=1)
 
 
 def _by_section(problem: PlanningProblem, batch: Batch) -> tuple[Floats, Floats]:

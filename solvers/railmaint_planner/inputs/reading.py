@@ -24,6 +24,7 @@ from railmaint_env.readers import (
 from railmaint_env.simulation import SECTION_KM, lay_out
 from railmaint_planner.inputs.access import Access
 from railmaint_planner.inputs.defaults import with_planners_defaults, with_stretch_defaults
+from railmaint_planner.inputs.fixes import tracks_with_fixes
 from railmaint_planner.inputs.notes import Notes, first_few
 from railmaint_planner.inputs.options import PlanOptions
 from railmaint_planner.inputs.sections import covering
@@ -79,6 +80,8 @@ def read_territory(
         tracks = _with_zones(tracks, files.no_grind, notation, notes)
     if files.history is not None:
         tracks = _with_history(tracks, files.history, notation, notes)
+    if files.fix is not None:
+        tracks = tracks_with_fixes(tracks, files.fix, notation, month, notes)
 
     tracks = end_to_end(tracks)
     access = chained_access(access, tracks)

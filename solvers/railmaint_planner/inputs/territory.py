@@ -12,7 +12,7 @@ import numpy as np
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Floats, Ints, Line
-from railmaint_env.readers import NoGrindZone, Notation, PastWork, Window
+from railmaint_env.readers import Fix, NoGrindZone, Notation, PastWork, Window
 from railmaint_planner.inputs.access import Access
 from railmaint_planner.inputs.track_names import TrackName
 from railmaint_solvers.work.access import Span
@@ -33,6 +33,7 @@ class Track:
         history: The work that may have been done on it.
         windows: Its closures on offer, or None if it can be closed at any time.
         zones: Where it is never ground.
+        fixes: The work that must happen on it, or must not.
         offset_km: What its kilometres need added to lie on the chain.
     """
 
@@ -42,6 +43,7 @@ class Track:
     history: tuple[PastWork, ...] = ()
     windows: tuple[Window, ...] | None = None
     zones: tuple[NoGrindZone, ...] = ()
+    fixes: tuple[Fix, ...] = ()
     offset_km: float = 0.0
 
     @property

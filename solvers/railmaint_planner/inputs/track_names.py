@@ -1,12 +1,12 @@
-"""Which rows of a history, or of a list of windows or zones, belong to a track."""
+"""Which rows of a history, or of a list of windows, zones or fixes, belong to a track."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from railmaint_env.readers import NoGrindZone, PastWork, Window, names_cover, plain_name
+from railmaint_env.readers import Fix, NoGrindZone, PastWork, Window, names_cover, plain_name
 
-_Row = TypeVar("_Row", PastWork, NoGrindZone, Window)
+_Row = TypeVar("_Row", PastWork, NoGrindZone, Window, Fix)
 _KEYS = ("line", "track")
 
 
@@ -26,7 +26,7 @@ class TrackName:
         names = [self.line, self.track and f"track {self.track}"]
         return ", ".join(filter(None, names))
 
-    def is_other(self, row: PastWork | NoGrindZone | Window) -> bool:
+    def is_other(self, row: PastWork | NoGrindZone | Window | Fix) -> bool:
         """Whether ``row`` names another line or track."""
         pairs = [(row.line, self.line), (row.track, self.track)]
         return any(cell and name and not names_cover(cell, name) for cell, name in pairs)

@@ -9,9 +9,9 @@ from railmaint_planner.condition.add_up import TrackCondition
 from railmaint_planner.decisions.jobs import costs_of
 from railmaint_planner.decisions.month import Decisions
 from railmaint_planner.decisions.problem import PlanningProblem
+from railmaint_planner.forecast.first_year import FirstYear
 from railmaint_planner.forecast.outlook import outlook
-from railmaint_planner.forecast.programme import Programme
-from railmaint_planner.forecast.results import Budget
+from railmaint_planner.forecast.results import Budget, FixCost
 from railmaint_planner.inputs.notes import Notes
 from railmaint_planner.order.assumptions import assumed_values, price_warnings
 from railmaint_planner.order.closures import closures_of
@@ -28,8 +28,9 @@ def work_order(
     problem: PlanningProblem,
     conditions: Sequence[TrackCondition],
     decided: Decisions,
-    programme: Programme,
+    programme: FirstYear,
     budget: Budget | None,
+    fix_cost: FixCost | None,
     given: Scenario,
     notes: Notes,
 ) -> WorkOrder:
@@ -41,6 +42,7 @@ def work_order(
         decided: The month's work.
         programme: The months that follow.
         budget: What the budget costs, if there is one.
+        fix_cost: What the fixes cost, if there are any.
         given: The user's scenario, to tell what was assumed.
         notes: The warnings and assumptions so far. It gets those about the work.
     """
@@ -98,6 +100,8 @@ def work_order(
         wear=wear_of(problem),
         zones=zones_of(problem),
         windows=windows_of(problem),
+        fixes=stretches.fixes(),
+        fix_cost=fix_cost,
         unread_columns=territory.unread_columns,
     )
 

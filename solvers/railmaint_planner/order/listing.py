@@ -81,8 +81,13 @@ class Listing:
         length_mm = problem.survey.length_mm
         is_in_job = actions_of(problem, decided.jobs)[problem.piece] == GRIND
         reasons = np.select(
-            [decided.waiting, ~problem.reachable(problem.survey), is_in_job],
-            ["waits for the crew", "the grinder may not work there", "outside the clusters"],
+            [decided.barred, decided.waiting, ~problem.reachable(problem.survey), is_in_job],
+            [
+                "a fix bars all work there",
+                "waits for the crew",
+                "the grinder may not work there",
+                "outside the clusters",
+            ],
             "its stretch waits" if problem.by_stretch else "the section waits",
         ).tolist()
         severe = (length_mm > problem.scenario.limits.severe_mm).tolist()

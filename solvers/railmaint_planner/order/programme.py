@@ -65,11 +65,11 @@ class SteadyBudget:
     """The least yearly budget that was found to hold the line steady.
 
     Attributes:
-        amount: That budget.
+        amount: That budget, or None if none of those that were played does.
         too_little: The largest smaller budget that was played and does not, or None.
     """
 
-    amount: float
+    amount: float | None
     too_little: float | None
 
 
@@ -86,7 +86,7 @@ class Programme:
         budgets: What each budget buys, in the order in which they were given. Where none was
             given, this holds ``unlimited`` alone.
         unlimited: The same without a budget.
-        steady_budget: The least budget that holds the line steady, or None if it was not sought.
+        steady_budget: The least budget that holds the line steady, or None if no budget is given.
         renewals: The rail to order under the first of ``budgets``.
         fix_cost: What the fixed work costs over all years under the first budget, if any is fixed.
         order: The first month's work order under the first budget, as ``plan`` gives it.

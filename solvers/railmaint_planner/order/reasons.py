@@ -9,7 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from railmaint_env.model import GRIND, REPLACE, Floats, Ints, has_route_costs, squat_ceiling_mm
+from railmaint_env.model import (
+    ACTION_NAMES,
+    GRIND,
+    REPLACE,
+    Floats,
+    Ints,
+    has_route_costs,
+    squat_ceiling_mm,
+)
 from railmaint_env.readers import counted
 from railmaint_planner.condition.survey_projection import with_lengths
 from railmaint_planner.decisions.budget import RepairsToCome, repairs_to_come
@@ -23,8 +31,8 @@ from railmaint_planner.decisions.jobs import (
     squats_in,
 )
 from railmaint_planner.decisions.month import Decisions
-from railmaint_planner.decisions.problem import PROGRAMME_MONTHS, PlanningProblem
-from railmaint_planner.forecast.programme import Programme
+from railmaint_planner.decisions.problem import YEAR_MONTHS, PlanningProblem
+from railmaint_planner.forecast.first_year import FirstYear
 from railmaint_planner.months import months_on
 from railmaint_planner.spans import common, total_length
 from railmaint_solvers.work.access import Span
@@ -52,12 +60,12 @@ class Reasons:
 
     problem: PlanningProblem
     decided: Decisions
-    programme: Programme
+    programme: FirstYear
 
     @cached_property
     def to_come(self) -> RepairsToCome:
         """The repairs of the programme's months, if there were no jobs."""
-        return repairs_to_come(self.problem, self.problem.survey, PROGRAMME_MONTHS)
+        return repairs_to_come(self.problem, self.problem.survey, YEAR_MONTHS)
 
     @cached_property
     def job_costs(self) -> dict[PlannedJob, float]:
@@ -85,7 +93,9 @@ class Reasons:
             texts.append(
                 f"The old rail has {counted(left, 'grinding') if left else 'no grinding'} left."
             )
-        if self.decided.for_urgent[pieces].any():
+        if fixed := self._fixed(ACTION_NAMES[job.action], job.span):
+            texts.insert(0, f"It is fixed by {fixed}.")
+        elif self.decided.for_urgent[pieces].any():
             texts.insert(0, _FOR_URGENT)
         elif not problem.by_stretch:
             texts.insert(0, self.decided.choice.reasons[pieces.start])
@@ -111,7 +121,9 @@ class Reasons:
         is_worn_out = (
             problem.grindings_used[self._pieces(span)] >= problem.scenario.grinding.max_grindings
         )
-        if is_worn_out.all():
+        if barred := self._fixed("none", span):
+            text += f" Work there is barred this month by {barred}."
+        elif is_worn_out.all():
             price = own_prices(problem, [PlannedJob(*span, REPLACE)])[0]
             text += f" No grinding is left, and new rail would cost {self._money(price)}."
         elif not common([span], problem.open_km):
@@ -141,6 +153,9 @@ class Reasons:
                 for job in jobs
             ]
             return " ".join(filter(None, [*texts, held, self._later(span)]))
+        for work in ("grind", "replace", "none"):
+            if fixed := self._fixed(work, span):
+                return f"It is fixed by {fixed}."
         if held:
             return held
         if self.decided.for_urgent[index]:
@@ -157,6 +172,12 @@ class Reasons:
             f" of {self.problem.territory.written(*job.span)}" if self.problem.by_stretch else ""
         )
         return f"Its {NOUNS[job.action]}{where} is due, but {self.decided.held_back[job]}."
+
+    def _fixed(self, work: str, span: Span) -> str:
+        """The rows that fix such work on a stretch this month, or "" if none does."""
+        fixes = self.problem.fixes_in(work, 0)
+        here = [fix.at for fix in fixes if common([(fix.start_km, fix.end_km)], [span])]
+        return " and ".join(dict.fromkeys(here))
 
     def _held_back(self, span: Span) -> str:
         jobs = [job for job in self.decided.held_back if common([job.span], [span])]
@@ -175,9 +196,9 @@ class Reasons:
         pieces = self._pieces(span)
         first = months[:, pieces].argmin(axis=1) + pieces.start
         month = months[np.arange(count), first]
-        has_work = month < PROGRAMME_MONTHS
+        has_work = month < YEAR_MONTHS
         if not has_work.any():
-            last = self._month(PROGRAMME_MONTHS - 1)
+            last = self._month(YEAR_MONTHS - 1)
             return f"The programme has no further grinding or new rail here up to {last}."
         kinds = Counter(actions[np.arange(count), first][has_work].tolist())
         work = " or ".join(NOUNS[action] for action, _ in kinds.most_common())
@@ -191,7 +212,7 @@ class Reasons:
     def _next_work(self) -> tuple[Ints, Ints]:
         """By future and piece: the first month after the order's with work, and that work."""
         shape = len(self.programme.futures), len(self.problem.section_of_piece)
-        months = np.full(shape, PROGRAMME_MONTHS)
+        months = np.full(shape, YEAR_MONTHS)
         actions = np.zeros(shape, np.int64)
         for future, played in enumerate(self.programme.futures):
             for month in range(len(played) - 1, 0, -1):
@@ -204,7 +225,7 @@ class Reasons:
     def _after_repairs(self) -> dict[int, RepairsToCome]:
         survey = self.problem.survey
         left = with_lengths(survey, np.where(self.decided.repaired, 0.0, survey.length_mm))
-        horizons = PROGRAMME_MONTHS, _LONG_RUN_MONTHS
+        horizons = YEAR_MONTHS, _LONG_RUN_MONTHS
         return {months: repairs_to_come(self.problem, left, months) for months in horizons}
 
     @cached_property
@@ -229,7 +250,7 @@ class Reasons:
         urgent = f", {over} of them over the limit" if over else ""
         return squats_in_words(length_mm) + urgent
 
-    def _repairs(self, count: int, months: int = PROGRAMME_MONTHS) -> str:
+    def _repairs(self, count: int, months: int = YEAR_MONTHS) -> str:
         cost = self._money(count * self.problem.scenario.spot_repair.cost)
         return f"{counted(count, 'repair')} within {months} months, at {cost}"
 

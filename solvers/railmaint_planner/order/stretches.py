@@ -19,6 +19,7 @@ from railmaint_planner.inputs.territory import track_of
 from railmaint_planner.months import last_day
 from railmaint_planner.order.entries import (
     FastPlace,
+    FixedWork,
     HotSpot,
     Inspection,
     Job,
@@ -153,6 +154,19 @@ class StretchListing:
             for start_km, end_km, factor in (
                 (each.start_km, each.end_km, each.growth_factor) for each in condition.fast_places
             )
+        )
+
+    def fixes(self) -> tuple[FixedWork, ...]:
+        """The engineer's fixes as they are carried out, in the order of their months."""
+        return tuple(
+            FixedWork(
+                **self._place((fix.start_km, fix.end_km)),
+                work=fix.work,
+                month=f"{fix.month:%Y-%m}",
+                last_month=f"{fix.last_month:%Y-%m}",
+                row=fix.row,
+            )
+            for fix in self.problem.fixes
         )
 
     def _first_exposed(self, span: Span) -> date:

@@ -30,6 +30,7 @@ def add_work_warnings(
 ) -> None:
     """Add to ``notes`` the limits at risk, the work that cannot be done, and the trains hit."""
     notes.dangers[:0] = [
+        *_left_by_fixes(problem, decided),
         *_crew_warnings(problem, decided),
         *_late_nights(problem, decided),
         *_restricted_stretches(problem, decided),
@@ -63,6 +64,18 @@ def _summed_up(by_section: Iterable[tuple[int, str]]) -> list[str]:
     if others := [str(number) for number, _ in found[_MOST_OF_A_KIND:]]:
         warnings[-1] += f" See also section{'s' * (len(others) > 1)} {', '.join(others)}."
     return warnings
+
+
+def _left_by_fixes(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:
+    exposed = np.array(sorted(decided.exposed), np.int64)
+    for fix in problem.fixes_in("none", 0):
+        left = exposed[inside([(fix.start_km, fix.end_km)], problem.survey.position_km[exposed])]
+        if len(left):
+            yield (
+                f"{fix.at}: It bars all work on {counted(len(left), 'squat')} that will or may be "
+                f"over the limit this month, as at {_place(problem, int(left[0]))}. Trains must "
+                "slow down there."
+            )
 
 
 def _crew_warnings(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:

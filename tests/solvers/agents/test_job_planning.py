@@ -10,7 +10,7 @@ from railmaint_bench import run_episode
 from railmaint_env import RailSquatEnv, Survey, load_scenario
 from railmaint_env.model import grinding_nights, job_rules, jobs_of
 from railmaint_solvers import Situation
-from railmaint_solvers.agents.decomposition.agent import Access, DecompositionPlanner
+from railmaint_solvers.agents.decomposition.agent import Constraints, DecompositionPlanner
 from railmaint_solvers.agents.decomposition.job_pass import Layout, Slots, cheapest_jobs
 from railmaint_solvers.agents.decomposition.job_schedule import JobScheduleProblem
 from railmaint_solvers.tuning import TUNING_SEEDS
@@ -105,7 +105,7 @@ def test_a_hot_spot_longer_than_a_months_work_is_begun_in_time():
 def test_grinding_goes_where_and_when_there_is_access_and_fits_a_short_night():
     may_grind = np.zeros((9, 40), bool)
     may_grind[1, :10] = True
-    access = Access(may_grind, np.array([4, 0.4]), shortest_job_km=1.0)
+    access = Constraints(may_grind, np.array([4, 0.4]), shortest_job_km=1.0)
     months, sections = np.nonzero(hot_spots(4, 30, access=access, months=4) == 1)
     assert (months.tolist(), sections.tolist()) in (([1, 1], [3, 4]), ([1, 1], [4, 5]))
 

@@ -1,8 +1,11 @@
 """Plans each section against prices on what they share, then fits the coming months together."""
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railmaint_env import Scenario
 from railmaint_env.model import (
@@ -18,6 +21,12 @@ from railmaint_env.model import (
 from railmaint_solvers.agent import Situation
 from railmaint_solvers.agents.decomposition.inspections import worth_inspecting
 from railmaint_solvers.agents.decomposition.job_schedule import JobScheduleProblem
+from railmaint_solvers.agents.decomposition.money import (
+    YEAR_MONTHS,
+    Allowance,
+    Spending,
+    with_price_on_money,
+)
 from railmaint_solvers.agents.decomposition.payback import renewal_pays_back
 from railmaint_solvers.agents.decomposition.pricing import Pricing
 from railmaint_solvers.agents.decomposition.schedule import Schedule, ScheduleProblem
@@ -26,28 +35,36 @@ from railmaint_solvers.agents.decomposition.terms import empty_groups
 from railmaint_solvers.agents.ignored import notes_on_ignored
 
 # Sections are planned this far ahead, and their next treatments scheduled together this far.
-_MONTHS, _WINDOW = 72, 10
+_MONTHS = 72
+_WINDOW = 10
 # The same where there are jobs, and so many more sections.
-_MONTHS_WITH_JOBS, _WINDOW_WITH_JOBS = 36, 8
+_MONTHS_WITH_JOBS = 36
+_WINDOW_WITH_JOBS = 8
 # A repair's price rises by this factor while the plans ask for more than this share of the crew.
-_PRICE_STEP, _BUSY_CREW, _MAX_PRICE_STEPS = 1.25, 0.8, 12
+_PRICE_STEP = 1.25
+_BUSY_CREW = 0.8
+_MAX_PRICE_STEPS = 12
 _FIRST_ROUNDS = 6
 
 
 @dataclass(frozen=True)
-class Access:
-    """When and where the grinder can work. Months count from the start of the episode.
+class Constraints:
+    """When and where work can be done, and what is settled. Months count from the episode's start.
 
     Attributes:
         may_grind: By month and section. After its last month, grinding is allowed everywhere.
         nights: The most nights in each month, which need not be whole, or infinity.
             After its last month, the scenario's limit holds alone.
         shortest_job_km: The least length of a grinding job.
+        fixed: By month and section: ``GRIND`` or ``REPLACE`` where others see to that work,
+            ``NO_WORK`` where none may happen, and otherwise ``NOTHING``. The planner orders
+            nothing there, and plans the rest around it.
     """
 
     may_grind: Bools | None = None
     nights: Floats | None = None
     shortest_job_km: float = 0.0
+    fixed: Ints | None = None
 
 
 class DecompositionPlanner:
@@ -55,29 +72,38 @@ class DecompositionPlanner:
 
     Attributes:
         planned: After ``act``, each section's next treatment and the months until it.
+        allowance: Set it before ``act`` to have the plan keep a budget.
+        price_of_money: After ``act``, what a unit of this year's money counted for.
+        put_off: After ``act``, the treatments that only the budget has kept out of this month.
     """
 
     method = "decomposition"
 
-    def __init__(self, scenario: Scenario, seed: int, access: Access | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, constraints: Constraints | None = None
+    ) -> None:
         self._scenario = scenario
-        self._access = access or Access()
+        self._constraints = constraints or Constraints()
         self._pricing = Pricing(scenario)
         self._repairs = np.zeros(scenario.line.sections)
         self._price_steps = 0
         self._costs = np.zeros((0, 3, 1))
         self._is_worn: list[bool] = []
+        self._next_years_price = 1.0
         self.planned: Schedule | None = None
+        self.allowance: Allowance | None = None
+        self.price_of_money = 1.0
+        self.put_off = np.zeros(scenario.line.sections, np.int64)
         ignored = ["planner.risk", "planner.futures"]
         if not scenario.estimate.enabled:  # which is how it knows of these two
             ignored += ["hidden_growth", "inspections on foot"]
         self.notes = notes_on_ignored(scenario, ignored)
 
     def act(self, situation: Situation, /) -> Ints:
-        costs = self._section_costs(situation)
+        costs, terms = self._section_costs(situation)
         # Later months start from the crew's price that the first has found.
         for _ in range(0 if self.planned else _FIRST_ROUNDS):
-            costs = self._section_costs(situation)
+            costs, terms = self._section_costs(situation)
             if not self._price_steps:
                 break
         if self._price_steps == _MAX_PRICE_STEPS:
@@ -85,10 +111,23 @@ class DecompositionPlanner:
 
         booked = self.planned.hired if self.planned else ()
         hired = frozenset(month - 1 for month in booked if month > 0)
-        schedule = self.planned = self._problem(costs, situation.month).solve(hired)
+        schedule = self._problem(costs, situation.month, price_of_money=1.0).solve(hired)
+        if self.allowance is not None:
+            wanted = schedule.actions_now
+            spending = Spending(
+                situation,
+                terms,
+                self._pricing.jobs,
+                self._pricing.law,
+                costs.shape[2],
+                self.allowance,
+            )
+            schedule = self._within_budget(costs, situation.month, spending, schedule)
+            self.put_off = np.where(schedule.actions_now == NOTHING, wanted, NOTHING)
+        self.planned = schedule
         self._costs = costs
         self._is_worn = (situation.grindings_left == 0).tolist()
-        actions: Ints = schedule.actions * (schedule.months == 0)
+        actions = schedule.actions_now
         inspected = worth_inspecting(situation, self._pricing.late_growth_mm)
         actions[inspected & (actions == NOTHING)] = INSPECT
         return actions
@@ -102,33 +141,74 @@ class DecompositionPlanner:
         )
         return [_reason(*each, 0 in self.planned.hired) for each in choices]
 
-    def _problem(self, costs: Floats, month: int) -> ScheduleProblem | JobScheduleProblem:
-        jobs = self._pricing.jobs
+    def _within_budget(
+        self, costs: Floats, month: int, spending: Spending, free: Schedule
+    ) -> Schedule:
+        """The schedule at the lowest price on money that fits. ``free`` is the one without any.
+
+        Next year's money is taken to be as scarce as this year's was at its start.
+        """
+        assert self.allowance is not None
+        starts_a_year = self.allowance.months == YEAR_MONTHS
+
+        @cache
+        def schedule_at(price: float) -> Schedule:
+            next_years_price = price if starts_a_year else self._next_years_price
+            if price == next_years_price == 1:
+                return free
+            priced = costs + spending.surcharges(price, next_years_price)
+            return self._problem(priced, month, price).solve(free.hired)
+
+        self.price_of_money = spending.lowest_price(schedule_at)
+        schedule = schedule_at(self.price_of_money)
+        if starts_a_year:
+            self._next_years_price = self.price_of_money
+        return schedule
+
+    def _problem(
+        self, costs: Floats, month: int, price_of_money: float
+    ) -> ScheduleProblem | JobScheduleProblem:
+        jobs = with_price_on_money(self._pricing.jobs, price_of_money)
         capacity = monthly_capacity(self._scenario)
+        window = costs.shape[2]
+        has_fixed_grinding = (self._fixed(month, window) == GRIND).any(axis=0)
+        paid_for = frozenset(np.flatnonzero(has_fixed_grinding).tolist())
         if not self._scenario.jobs.enabled:
-            return ScheduleProblem(costs, jobs.hire_cost, *capacity)
-        nights = self._nights(month, costs.shape[2])
-        return JobScheduleProblem(costs, jobs, nights, capacity, self._access.shortest_job_km)
+            return ScheduleProblem(costs, jobs.hire_cost, *capacity, paid_for)
+        nights = self._nights(month, window)
+        shortest_km = self._constraints.shortest_job_km
+        return JobScheduleProblem(costs, jobs, nights, capacity, shortest_km, paid_for)
+
+    def _fixed(self, first: int, months: int) -> Ints:
+        """By section and month."""
+        fixed = np.full((self._scenario.line.sections, months), NOTHING)
+        if self._constraints.fixed is not None:
+            given = self._constraints.fixed[first : first + months]
+            fixed[:, : len(given)] = given.T
+        return fixed
 
     def _nights(self, first: int, months: int) -> Floats:
         nights = np.full(
             months, self._pricing.jobs.max_nights if self._scenario.jobs.enabled else 1.0
         )
-        if self._access.nights is not None:
-            given = self._access.nights[first : first + months]
+        if self._constraints.nights is not None:
+            given = self._constraints.nights[first : first + months]
             nights[: len(given)] = np.minimum(nights[: len(given)], given)
         return nights
 
     def _may_grind(self, first: int, months: int) -> Bools:
         """By section and month."""
         may_grind: Bools = self._pricing.may_grind[:, None] & (self._nights(first, months) > 0)
-        if self._access.may_grind is not None:
-            given = self._access.may_grind[first : first + months]
+        if self._constraints.may_grind is not None:
+            given = self._constraints.may_grind[first : first + months]
             may_grind[:, : len(given)] &= given.T
         return may_grind
 
-    def _section_costs(self, situation: Situation) -> Floats:
-        """Each section's cost by its next treatment, above its least. It moves the crew's price."""
+    def _section_costs(self, situation: Situation) -> tuple[Floats, NDArray[Any]]:
+        """Each section's cost by its next treatment, above its least, and its terms.
+
+        It also moves the crew's price.
+        """
         scenario = self._scenario
         has_jobs = scenario.jobs.enabled
         months, window = (_MONTHS_WITH_JOBS, _WINDOW_WITH_JOBS) if has_jobs else (_MONTHS, _WINDOW)
@@ -146,6 +226,7 @@ class DecompositionPlanner:
             np.append(0, np.cumsum(squats)),
             terms,
             self._may_grind(situation.month, months),
+            self._fixed(situation.month, months),
             self._pricing.law,
             empty_groups(months),
             min(window, months),
@@ -155,12 +236,12 @@ class DecompositionPlanner:
         self._price_steps = min(
             max(self._price_steps + (1 if is_busy else -1), 0), _MAX_PRICE_STEPS
         )
-        above_least: Floats = costs - costs.min(axis=(1, 2), keepdims=True)
-        return above_least
+        return costs - costs.min(axis=(1, 2), keepdims=True), terms
 
 
 def _reason(costs: Floats, action: int, month: int, is_worn: bool, hired_now: bool) -> str:
-    window, chosen = costs.shape[1], costs[action, month]
+    window = costs.shape[1]
+    chosen = costs[action, month]
     if action != NOTHING and not month:
         more = costs[NOTHING, 0] - chosen
         return (

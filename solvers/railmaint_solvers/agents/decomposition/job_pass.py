@@ -12,7 +12,8 @@ from railmaint_env.compiled import compiled, inner
 from railmaint_env.model import ROUNDING, Floats, Ints
 
 # Halvings in the search for a price, and turns in which the slots' prices adjust to each other.
-_HALVINGS, _TURNS = 5, 2
+_HALVINGS = 5
+_TURNS = 2
 
 
 class Slots(NamedTuple):
@@ -121,32 +122,43 @@ def used(slots: Slots, line: Layout, chosen: Ints) -> tuple[Floats, float]:
 def balanced_prices(slots: Slots, line: Layout, least_price: Floats) -> Floats:
     """About the lowest prices, from ``least_price`` up, at which no slot is used past capacity."""
     price = least_price.copy()
+    use = _use_at(slots, line, price)
     for _ in range(_TURNS):
         for slot in range(1, len(price)):
-            if _fits(slots, line, price, slot):
-                continue
-            low = price[slot]
-            step = _price_step(slots, slot) + low / 2
-            price[slot] = low + step
-            while not _fits(slots, line, price, slot):
-                low = price[slot]
-                step *= 4
-                price[slot] = low + step
-            high = price[slot]
-            for _ in range(_HALVINGS):
-                price[slot] = (low + high) / 2
-                if _fits(slots, line, price, slot):
-                    high = price[slot]
-                else:
-                    low = price[slot]
-            price[slot] = high
+            if use[slot] > slots.capacity[slot] + ROUNDING:
+                _raise_price(slots, line, price, slot)
+                use = _use_at(slots, line, price)
     return price
 
 
 @compiled()
+def _raise_price(slots: Slots, line: Layout, price: Floats, slot: int) -> None:
+    """Raise one slot's ``price`` until the slot is no longer used past its capacity."""
+    low = price[slot]
+    step = _price_step(slots, slot) + low / 2
+    price[slot] = low + step
+    while not _fits(slots, line, price, slot):
+        low = price[slot]
+        step *= 4
+        price[slot] = low + step
+    high = price[slot]
+    for _ in range(_HALVINGS):
+        price[slot] = (low + high) / 2
+        if _fits(slots, line, price, slot):
+            high = price[slot]
+        else:
+            low = price[slot]
+    price[slot] = high
+
+
+@compiled()
 def _fits(slots: Slots, line: Layout, price: Floats, slot: int) -> bool:
-    use, _ = used(slots, line, cheapest_jobs(slots, line, price)[0])
-    return bool(use[slot] <= slots.capacity[slot] + ROUNDING)
+    return bool(_use_at(slots, line, price)[slot] <= slots.capacity[slot] + ROUNDING)
+
+
+@compiled()
+def _use_at(slots: Slots, line: Layout, price: Floats) -> Floats:
+    return used(slots, line, cheapest_jobs(slots, line, price)[0])[0]
 
 
 @inner()

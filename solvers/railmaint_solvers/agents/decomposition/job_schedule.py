@@ -85,6 +85,7 @@ class JobScheduleProblem:
         nights: The most nights in each month, in which a part of a night counts by its hours.
         most_sections: The most sections ground in a month, and the most replaced.
         shortest_job_km: The least length of a grinding job.
+        paid_for: The months in which the grinder is hired whatever is planned.
     """
 
     costs: Floats
@@ -92,6 +93,7 @@ class JobScheduleProblem:
     nights: Floats
     most_sections: tuple[int, int]
     shortest_job_km: float = 0.0
+    paid_for: frozenset[int] = frozenset()
 
     def solve(self, hired: frozenset[int]) -> Schedule:
         """Search from the months ``hired``, and make this month's work fit."""
@@ -155,7 +157,8 @@ class JobScheduleProblem:
         rough = self._rough(choices)
         hours = rough.use[choices.actions == GRIND] + self._drive_hours
         nights = float(np.ceil(hours / jobs.night_hours - ROUNDING).sum())
-        cost = rough.cost + jobs.hire_cost * len(hired) + jobs.night_cost * nights
+        hires = len(hired - self.paid_for)
+        cost = rough.cost + jobs.hire_cost * hires + jobs.night_cost * nights
         return Schedule(cost, hired, choices.actions[rough.chosen], choices.months[rough.chosen])
 
     def _with_renewals_settled(self, choices: _Choices) -> _Choices:
@@ -230,7 +233,8 @@ class JobScheduleProblem:
             use = rough.use.copy()
             use[slot] = 0.0
             nights = grinding_nights(choices.actions[slot] * sections, jobs)
-            grinder = jobs.hire_cost * (nights > 0) + jobs.night_cost * nights
+            needs_hire = nights > 0 and 0 not in self.paid_for
+            grinder = jobs.hire_cost * needs_hire + jobs.night_cost * nights
             return rough.cost + float(choices.least_price @ use) + grinder
 
         return choices.fixed(min(options, key=cost), slot)

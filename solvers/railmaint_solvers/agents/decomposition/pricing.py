@@ -12,6 +12,7 @@ from railmaint_env.model import (
     AVERAGE,
     FAST,
     NOTHING,
+    ROUNDING,
     Bools,
     Floats,
     Ints,
@@ -21,6 +22,7 @@ from railmaint_env.model import (
     lone_restriction_cost,
     mean_law,
     mean_limit_mm,
+    mean_wears_rail,
     monthly_capacity,
     squat_ceiling_mm,
     squat_laws,
@@ -35,6 +37,8 @@ from railmaint_solvers.tuning import PENALTY_REPLACEMENTS
 _FILLED = 0.9
 # A queue for the crew brings restrictions to other sections too.
 _QUEUE_RESTRICTIONS = 2.0
+# A repair that a busy crew is asked for is taken to bring this share of a restriction, at least.
+_QUEUE_RISK = 0.25
 # However busy the others keep the crew, a section's longest squats get this share of it.
 _LEAST_CREW_SHARE = 0.2
 # Standard deviations of a survey's error that are kept clear of a hard limit.
@@ -70,7 +74,7 @@ class Pricing:
         if scenario.jobs.enabled:
             hours = self.jobs.setup_hours + self._length_km / self.jobs.grinding_kmh
             self.may_grind &= hours <= self.jobs.max_nights * self.jobs.night_hours
-            self._may_replace &= self._length_km <= self.jobs.max_renewal_km + 1e-9
+            self._may_replace &= self._length_km <= self.jobs.max_renewal_km + ROUNDING
 
         laws = squat_laws(scenario)
         length_mm = np.linspace(0, min(self._squat_mm, 2 * scenario.limits.mean_mm), 200)
@@ -154,7 +158,7 @@ class Pricing:
         mean_growth_mm = np.maximum(growth_mm @ growth_chances(scenario), 1e-9)
         restriction = lone_restriction_cost(scenario) * scenario.speed_restrictions.enabled
         # A scarce crew has a price even if repairs cost little, as a queue brings restrictions.
-        terms["repair"] = crew.cost + (crew_price - 1) * max(crew.cost, restriction / 4)
+        terms["repair"] = crew.cost + (crew_price - 1) * max(crew.cost, _QUEUE_RISK * restriction)
 
         if math.isfinite(squat_limit_mm(scenario)):
             # Under a hard limit no squat can wait, so count what the others have due right now.
@@ -227,7 +231,7 @@ class Pricing:
             return
         value = scenario.rail_value
         terms["new_rail_value"] = terms["replacement"] * value.share_of_price * value.enabled
-        terms["mean_wears_rail"] = not (scenario.jobs.enabled or scenario.squat_value.enabled)
+        terms["mean_wears_rail"] = mean_wears_rail(scenario)
         if scenario.squat_value.enabled:
             crew = scenario.spot_repair
             per_mean_mm = full_grinding_price_per_km(scenario) * self._length_km / self._depth_mm

@@ -18,18 +18,25 @@ class Schedule:
     actions: Ints
     months: Ints
 
+    @property
+    def actions_now(self) -> Ints:
+        """The treatments of the first month."""
+        return np.where(self.months == 0, self.actions, NOTHING)
+
 
 @dataclass(frozen=True)
 class ScheduleProblem:
     """Scheduling without jobs. ``costs`` goes by section, next treatment and month.
 
-    The capacities are numbers of sections in a month.
+    The capacities are numbers of sections in a month. In the months ``paid_for``, the grinder is
+    hired whatever is planned.
     """
 
     costs: Floats
     campaign_cost: float
     grindings: int
     replacements: int
+    paid_for: frozenset[int] = frozenset()
 
     def with_hired(self, hired: frozenset[int]) -> Schedule:
         """The cheapest schedule that grinds in these months alone: an assignment problem."""
@@ -42,7 +49,7 @@ class ScheduleProblem:
         actions, months = np.array(places).T
         costs = self.costs[:, actions, months]
         rows, chosen = linear_sum_assignment(costs)
-        cost = costs[rows, chosen].sum() + self.campaign_cost * len(hired)
+        cost = costs[rows, chosen].sum() + self.campaign_cost * len(hired - self.paid_for)
         return Schedule(float(cost), hired, actions[chosen], months[chosen])
 
     def solve(self, hired: frozenset[int]) -> Schedule:

@@ -57,6 +57,8 @@ _KINDS = 4
 # No later treatment is tried on a mean below this share of a grinding's depth, without a reason.
 _TOO_SHORT = 0.9
 _TRIAL, _WAITING = 0, 1
+# Among the work that is fixed beforehand: no treatment and no repair may happen in that month.
+NO_WORK = -1
 
 
 class _Plans(NamedTuple):
@@ -67,11 +69,16 @@ class _Plans(NamedTuple):
 
 
 class Section(NamedTuple):
-    """One section's problem. ``may_grind`` goes by the month, and ``law`` is the mean month's."""
+    """One section's problem. The two arrays in the middle go by the month.
+
+    ``fixed`` is ``GRIND`` or ``REPLACE`` where that happens and is paid for whatever is planned,
+    ``NO_WORK``, or else ``NOTHING``. ``law`` is the mean month's.
+    """
 
     groups: Groups
     terms: Terms
     may_grind: Bools
+    fixed: Ints
     law: Floats
 
 
@@ -81,6 +88,7 @@ def costs_to_go(
     first: Ints,
     terms: NDArray[Any],
     may_grind: Bools,
+    fixed: Ints,
     law: Floats,
     groups: Groups,
     window: int,
@@ -92,6 +100,7 @@ def costs_to_go(
         first: Where each section starts in them, and where the last one ends.
         terms: A record for each section.
         may_grind: By section and month, over the whole look-ahead.
+        fixed: Likewise, the work that is settled beforehand. See ``Section``.
         law: That of the mean month.
         groups: Room for one section's groups.
         window: The months for which a first treatment is valued.
@@ -108,7 +117,7 @@ def costs_to_go(
     extra = np.zeros((3, window))
     for index in range(len(terms)):
         fill_groups(groups, ordered_mm[first[index] : first[index + 1]], terms[index])
-        section = Section(groups, terms[index], may_grind[index], law)
+        section = Section(groups, terms[index], may_grind[index], fixed[index], law)
         repairs[index] = _value_choices(plans, section, costs[index], extra)
     return costs, repairs
 
@@ -152,6 +161,8 @@ def _value_choices(plans: _Plans, section: Section, costs: Floats, extra: Floats
 
 @inner(inlined=True)
 def _is_offered(action: int, grindings_left: int, month: int, section: Section) -> bool:
+    if section.fixed[month] != NOTHING:
+        return False
     if action == REPLACE:
         return bool(section.terms.may_replace)
     return bool(grindings_left > 0 and section.may_grind[month])
@@ -272,11 +283,14 @@ def _keep(plans: _Plans, source: int, target: int, groups: int) -> None:
 
 @inner(inlined=True)
 def _play(
-    plans: _Plans, source: int, target: int, action: int, month: int, section: Section
+    plans: _Plans, source: int, target: int, choice: int, month: int, section: Section
 ) -> None:
-    """Advance the plan in slot ``source`` by one month of ``action``, into slot ``target``."""
+    """Advance the plan in slot ``source`` by one month of ``choice``, into slot ``target``."""
     groups = section.groups
     terms = section.terms
+    fixed = section.fixed[month]
+    action = fixed if fixed > NOTHING else choice
+    repair_from_mm = np.inf if fixed == NO_WORK else terms.repair_from_mm
     effect = effect_of(action, section.law, terms.growth_factor)
     after_mm = plans.length_mm[target]
     old = groups.born[month]
@@ -289,7 +303,7 @@ def _play(
         length_mm = length_after(before_mm, effect)
         # A group that is born this month neither grows nor is repaired.
         seen_mm = where(is_old, before_mm if action == NOTHING else length_mm, 0.0)
-        is_repaired = seen_mm >= terms.repair_from_mm
+        is_repaired = seen_mm >= repair_from_mm
         length_mm = where(is_repaired, 0.0, length_mm)
         length_mm = where(is_old, length_mm, load(groups.length_mm, at, whole))
         store(after_mm, at, whole, length_mm)
@@ -309,12 +323,12 @@ def _play(
         + terms.roughness_per_mean_mm * mean_mm
         + terms.roughness_per_total_mm * total_mm
         + terms.repair * due
-        + (terms.grinding + terms.grinding_share) * (action == GRIND)
-        + (terms.replacement + terms.replacement_share) * (action == REPLACE)
+        + (terms.grinding + terms.grinding_share) * (choice == GRIND)
+        + (terms.replacement + terms.replacement_share) * (choice == REPLACE)
         + terms.over_squat_limit * is_too_long
         + terms.over_mean_limit * (mean_mm > terms.mean_limit_mm)
     )
-    left = terms.max_grindings if action == REPLACE else plan.grindings_left - action
+    left = terms.max_grindings if action == REPLACE else max(plan.grindings_left - action, 0)
     after = plans.figures[target]
     after.repairs = plan.repairs + due
     after.cost = cost

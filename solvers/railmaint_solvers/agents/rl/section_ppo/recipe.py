@@ -31,11 +31,12 @@ ROUTE = SectionRecipe()
 # The hire answers for 200 sections' luck, which must not drown what they learn for themselves.
 CORRIDOR = replace(
     ROUTE,
-    section_months=10_000_000,
+    section_months=16_000_000,
     rollout_sections=800,
-    teacher="hotspot",
-    imitation_rollouts=30,
-    learning_rate=4e-3,
+    teacher="lifecycle",
+    imitation_rollouts=50,
+    imitation_epochs=8,
+    learning_rate=3e-3,
     exploration=3e-4,
     gae_lambda=0.8,
     hire_weight=0.06,

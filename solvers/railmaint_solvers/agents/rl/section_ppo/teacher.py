@@ -28,6 +28,13 @@ class Teacher:
             return torch.as_tensor(self._agents[0].act_batch(now))
         actions = []
         for line, agent in enumerate(self._agents):
-            known = lines.survey(line), now.grindings_used[line], now.observation[line]
-            actions.append(agent.act(Situation(now.scenario, now.month, *known)))
+            situation = Situation(
+                scenario=now.scenario,
+                month=now.month,
+                survey=lines.survey(line),
+                grindings_used=now.grindings_used[line],
+                observation=now.observation[line],
+                length_sd_mm=lines.length_sd_mm(line) if now.scenario.estimate.enabled else None,
+            )
+            actions.append(agent.act(situation))
         return torch.as_tensor(np.array(actions, np.int64))
