@@ -6,10 +6,10 @@ lines month by month. ``env`` and ``vector_env`` are thin Gymnasium layers over 
 and ``wrappers``, ``sb3`` and ``multi_agent`` adapt them to other libraries.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import gymnasium as gym
+import lazy_loader
 
 from railmaint_env.model.errors import InputError
 from railmaint_env.model.scenario import Scenario
@@ -43,23 +43,17 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `railmaint --help` does not wait for the compiler.
-_LAZY = {
-    "BySection": "wrappers",
-    "FlattenAction": "wrappers",
-    "RailSquatEnv": "env",
-    "RailSquatVectorEnv": "vector_env",
-    "SurveyFormat": "readers.surveys",
-    "decode_observation": "simulation.observation",
-    "read_hourly_cost": "readers.week_file",
-    "read_survey": "readers.surveys",
-    "read_survey_file": "readers.surveys",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "env": ["RailSquatEnv"],
+        "readers.surveys": ["SurveyFormat", "read_survey", "read_survey_file"],
+        "readers.week_file": ["read_hourly_cost"],
+        "simulation.observation": ["decode_observation"],
+        "vector_env": ["RailSquatVectorEnv"],
+        "wrappers": ["BySection", "FlattenAction"],
+    },
+)
 
 
 for _id, _arguments in {

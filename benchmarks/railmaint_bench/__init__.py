@@ -6,8 +6,9 @@ episode gives one row, which ``store`` appends to the benchmark's folder. ``summ
 rows into the leaderboard. ``running`` leads through these steps, and is the place to start.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import lazy_loader
 
 if TYPE_CHECKING:
     from railmaint_bench.api import benchmark
@@ -16,10 +17,6 @@ if TYPE_CHECKING:
 __all__ = ["Episode", "benchmark", "run_episode"]
 
 # Loaded on first use, so that `railmaint --help` does not wait for them.
-_LAZY = {"Episode": "episode", "benchmark": "api", "run_episode": "episode"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+__getattr__, _, _ = lazy_loader.attach(
+    __name__, submod_attrs={"api": ["benchmark"], "episode": ["Episode", "run_episode"]}
+)

@@ -40,11 +40,15 @@ def load_scenario(source: ScenarioSource = None, base: ScenarioSource = None) ->
         source: The values to change, or None for none.
         base: The scenario to change them in.
 
+    Returns:
+        The validated scenario.
+
     Raises:
         InputError: If a file cannot be read, or a key or a value is not valid.
 
-    >>> load_scenario({"horizon_months": 12}, base="safe").limits.squat_mm
-    50.0
+    Examples:
+        >>> load_scenario({"horizon_months": 12}, base="safe").limits.squat_mm
+        50.0
     """
     scenario = Scenario() if base is None else load_scenario(base)
     if source is None:

@@ -99,9 +99,18 @@ def _write_histogram(row: Observation, length_mm: Floats, rule: Rule) -> None:
         from_5 += count_of(edges_mm[4] <= lengths)
         from_6 += count_of(edges_mm[5] <= lengths)
         from_7 += count_of(edges_mm[6] <= lengths)
-    from_bin = (len(length_mm), from_1, from_2, from_3, from_4, from_5, from_6, from_7, 0)
-    for i in range(len(from_bin) - 1):
-        row[SECTION_FEATURES + 1 + i] = _scaled_count(from_bin[i] - from_bin[i + 1])
+    bins = (
+        len(length_mm) - from_1,
+        from_1 - from_2,
+        from_2 - from_3,
+        from_3 - from_4,
+        from_4 - from_5,
+        from_5 - from_6,
+        from_6 - from_7,
+        from_7,
+    )
+    for i, count in enumerate(bins):
+        row[SECTION_FEATURES + 1 + i] = _scaled_count(count)
 
 
 @inner(inlined=True)

@@ -184,7 +184,14 @@ class BatchAgent(ABC):
         """
 
     def act(self, situation: Situation, /) -> Ints:
-        """Decide one month on a single line, as a batch of one."""
+        """Decide one month on a single line, as a batch of one.
+
+        Args:
+            situation: What is known of the line.
+
+        Returns:
+            An action for each section.
+        """
         actions: Ints = self.act_batch(Situations.of_one(situation))[0]
         return actions
 
