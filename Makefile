@@ -11,7 +11,7 @@ test: lint
 	$(PYTEST)
 
 check: lint
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow" --blank-pictures
 
 lint: .venv/.dev
 	$(BIN)/ruff check
@@ -31,7 +31,7 @@ test-oldest:
 	.venv-oldest/bin/pip install -q -c constraints-dev.txt -c .venv-oldest/oldest.txt \
 		-e '.[rl,multi-agent,cluster]' --group dev
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels OMP_NUM_THREADS=1 .venv-oldest/bin/pytest -q \
-		-n auto --maxprocesses 4 --dist worksteal --ignore tests/test_install.py
+		-n auto --maxprocesses 4 --dist worksteal --ignore tests/cli/test_install.py
 
 # Minari, TorchRL and Tianshou, in an environment of their own: together they take about 2 GB.
 test-clients: .venv-clients/.ready

@@ -1,9 +1,7 @@
 """Running tasks on a Dask cluster, whose workers are checked and sent the agents' own files."""
 
-import atexit
 import io
 import os
-import shutil
 import tempfile
 import threading
 import zipfile
@@ -141,8 +139,10 @@ def _perform_on_worker(task: Task, packed: _PackedAgent) -> list[Row]:
 
 
 def _unpack(packed: _PackedAgent) -> Origin:
-    base = Path(tempfile.mkdtemp(prefix="railmaint-agent-"))
-    atexit.register(shutil.rmtree, base, ignore_errors=True)
+    from distributed import get_worker
+
+    # Dask removes a worker's folder when it stops, or at the next start if it was killed.
+    base = Path(tempfile.mkdtemp(prefix="railmaint-agent-", dir=get_worker().local_directory))
     if packed.archive:
         with zipfile.ZipFile(io.BytesIO(packed.archive)) as archive:
             archive.extractall(base)

@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -223,6 +224,7 @@ def test_dask_waits_for_a_worker_and_sends_it_an_agents_files(railmaint, start, 
     assert start("railmaint", *command, "--scheduler", address, "--out", "cluster").wait() == 0
     assert start("railmaint", *command, "--jobs", 1, "--out", "local").wait() == 0
     assert before != results("cluster") == results("local")
+    assert not list(Path(tempfile.gettempdir()).glob("railmaint-agent-*"))
 
 
 @pytest.mark.slow

@@ -57,10 +57,12 @@ def test_run_and_bench_take_a_survey_with_its_flags(railmaint):
 
 
 @pytest.mark.slow
-def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint):
+def test_train_writes_a_curve_and_a_policy_that_bench_takes(railmaint, monkeypatch):
+    monkeypatch.setenv("SB3_LOGDIR", "stray")  # SB3 would otherwise use the temporary folder
     short = ("--set", "horizon_months=10", "--json")
     done = railmaint("train", "a2c", "--steps", 4000, *short)
     trained = done.json
+    assert not Path("stray").exists()
     assert trained["command"].startswith("railmaint train a2c --steps 4000")
     assert Path(trained["policy"]).with_name("curve.png").read_bytes().startswith(b"\x89PNG")
     hint = shlex.split(done.err.rpartition("Next: railmaint ")[2])

@@ -27,6 +27,7 @@ def started(*arguments, **options):
     return env
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("env_id", IDS)
 def test_pettingzoos_own_tests_pass_without_a_warning(env_id):

@@ -3,6 +3,7 @@ import pickle
 import gymnasium as gym
 import imageio.v3 as imageio
 import numpy as np
+import pytest
 from matplotlib import pyplot
 
 import railmaint_env
@@ -29,6 +30,7 @@ def test_the_picture_shades_the_treated_sections_only():
     assert np.sign(blueness).tolist() == [0, 1, 0, 0, -1]
 
 
+@pytest.mark.slow
 def test_record_video_writes_a_frame_for_each_month(tmp_path):
     env = gym.make("RailSquat-v0", scenario={"horizon_months": 3}, render_mode="rgb_array")
     env = gym.wrappers.RecordVideo(env, str(tmp_path / "videos"))

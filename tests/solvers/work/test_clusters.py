@@ -167,6 +167,7 @@ def test_scip_proves_a_clustering_of_all_454_squats():
     ("limits", "status"),
     [(ScipLimits(nodes=1), "node limit"), (ScipLimits(seconds=0), "time limit")],
 )
+@pytest.mark.slow
 def test_a_limit_is_reported_with_the_warm_start_or_better(limits, status):
     problem = whole_line(4)
     plan = scip.solve(problem, limits)

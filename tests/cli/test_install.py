@@ -1,7 +1,12 @@
-"""The wheel, without extras, in an empty virtual environment and a user's own folder."""
+"""The wheel, without extras, in an empty virtual environment and a user's own folder.
+
+This is the longest test. In this folder it starts early enough for other tests to run beside it,
+and late enough to find the kernels that the benchmark's tests have compiled.
+"""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -9,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 FIRST_STEP = """
 import sys, gymnasium
 env = gymnasium.make("railmaint_env:RailSquat-v0")
@@ -24,6 +29,18 @@ def output(*command, **options):
     done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def share_kernels(site_packages):
+    """Copy the checkout's compiled kernels, which saves some minutes.
+
+    Each is filed under a hash of its source, so the wheel uses it only if its own code is the same.
+    """
+    for package in ROOT / "railmaint_env", ROOT / "solvers" / "railmaint_solvers":
+        for kernel in package.glob("**/__pycache__/*.nb[ci]"):
+            copy = site_packages / kernel.relative_to(package.parent)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(kernel, copy)
 
 
 def test_the_env_loads_no_heavy_library():
@@ -50,17 +67,26 @@ def test_the_wheel_runs_beside_a_users_own_solvers_and_benchmarks(tmp_path):
             output(scripts / "railmaint", *arguments, "--json", cwd=home, env=environment)
         )
 
-    # A file where the cache folder should be stops even root from writing there.
+    # A file where a cache folder should be stops even root from writing there.
     (package,) = tmp_path.glob("venv/lib/*/site-packages/railmaint_env")
-    (package / "__pycache__").touch()
+    obstacles = [each.with_name("__pycache__") for each in package.rglob("__init__.py")]
+    for path in obstacles:
+        path.touch()
     no_cache = {**os.environ, "XDG_CACHE_HOME": str(wheel), "HOME": str(wheel)}
     assert output(scripts / "python", "-c", FIRST_STEP, cwd=home, env=no_cache).split() == ["1"]
-    (package / "__pycache__").unlink()
+    assert not list(tmp_path.rglob("*.nbi"))
+    for path in obstacles:
+        path.unlink()
+
+    share_kernels(package.parent)
 
     assert railmaint("run")["violation"] == 0
     agents = railmaint("bench", "random", "--episodes", 2, "--jobs", 1)["agents"]
     assert {each["agent"] for each in agents if each["episodes"] == 2} >= {"maskable-ppo", "dqn"}
-    assert railmaint("bench", "route", "--episodes", 2, "--jobs", 1)["agents"][0]["episodes"] == 2
+    for suite in "route", "corridor":
+        agents = railmaint("bench", suite, "--episodes", 2, "--jobs", 1)["agents"]
+        assert {each["agent"] for each in agents} >= {"lifecycle", "section-ppo"}
+        assert not any(each["failed"] for each in agents)
     assert railmaint("plan", railmaint("init")["survey"])["slots"]
     no_torch = subprocess.run(
         [scripts / "railmaint", "train", "ppo"], capture_output=True, text=True
