@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test check lint docs test-oldest test-clients
+.PHONY: run test check lint docs test-oldest test-clients test-browser
 
 run: .venv/.core
 	$(BIN)/railmaint run
@@ -42,6 +42,11 @@ test-clients: .venv-clients/.ready
 	.venv-clients/bin/pip install -q --no-compile -c constraints-dev.txt -e '.[multi-agent]' \
 		-r tests/clients/requirements.txt
 	touch $@
+
+# The planner's pages in a real browser. It needs Chromium and ChromeDriver on the PATH.
+test-browser: .venv/.dev
+	$(BIN)/pip install -q -c constraints-dev.txt --group browser
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q tests/browser
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

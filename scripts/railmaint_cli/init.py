@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +18,6 @@ from railmaint_cli.stages import stages
 from railmaint_cli.survey_flags import SurveyFlags, print_survey_notes
 from railmaint_env import InputError, Scenario, Survey, SurveyFormat
 from railmaint_env.readers import (
-    DATA,
     SurveyFile,
     folded,
     format_as_settings,
@@ -29,7 +29,6 @@ from railmaint_env.readers import (
 )
 from railmaint_env.simulation import SECTION_KM, named_extent_km
 
-_EXAMPLE = "example-survey.csv"
 _HEADING = """\
 A railmaint scenario. To change a value, remove the "# " before it.
 The values shown are those of Su et al. (2017). With your own survey, the line, the rate of new
@@ -44,35 +43,47 @@ def init(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Your survey, for the sections to cover. Repeatable."),
     ] = None,
+    month: Annotated[
+        str | None,
+        typer.Option(
+            metavar="YYYY-MM", help="For which the example is dated.", show_default="next month"
+        ),
+    ] = None,
     as_json: JsonFlag = False,
     *,
     files: FileFlags,
     line: LineFlags,
     reading: SurveyFlags,
 ) -> None:
-    """Write a commented scenario.toml, with an example survey or for a survey of your own.
+    """Write a commented scenario.toml, with an example line or for a survey of your own.
 
     The scenario keeps every flag given here, so that `railmaint plan` needs none of them.
 
     Example: railmaint init --survey survey.csv --line-name "North line" --currency EUR
     """
     scenario = folder / "scenario.toml"
-    history = files.history or folder / "history.csv"
     given = line.applied_to(Scenario())
-    contents = {}
+    contents: dict[Path, bytes] = {}
+    history = files.history
     if survey:
+        if month:
+            raise InputError("--month dates the example, so it does not go with --survey")
         given = _covering(given, survey, reading.format, line.section_km)
+        surveys = survey
+        history = history or folder / "history.csv"
+        files = replace(files, history=history)
     elif reading.format != SurveyFormat() or line.section_km != SECTION_KM:
         raise InputError("--section-km and the flags for reading a survey need --survey FILE")
     else:
-        contents[folder / _EXAMPLE] = (DATA / "example_line.csv").read_bytes()
-    surveys = survey or [folder / _EXAMPLE]
-    written = {"scenario": scenario, "survey": surveys[-1]}
-    if survey or files.history:
-        written["history"] = history
-        files = replace(files, history=history)
-        if not history.exists():
-            contents[history] = history_with(history, [])
+        from railmaint_cli.example import LINE_NAME
+
+        given = given.with_defaults({"line": {"name": LINE_NAME}})
+        surveys, files, contents = _example(folder, month, files)
+    if history and not history.exists():
+        contents[history] = history_with(history, [])
+    for key, path in vars(files).items():
+        if isinstance(path, Path) and path not in contents and not path.is_file():
+            raise InputError(f"--{key.replace('_', '-')}: there is no file {path}")
     listed = _listed_files(folder, surveys, files) | format_as_settings(reading.format)
     contents[scenario] = scenario_toml(given.updated({"files": listed}), _HEADING).encode()
     for path, content in contents.items():
@@ -80,10 +91,36 @@ def init(
             raise InputError(f"{path} exists and differs; give another folder")
     write_all_atomically(contents)
     if as_json:
+        written = {"scenario": scenario, "survey": surveys[-1], "history": files.history}
         print_json({name: str(path) for name, path in written.items()})
     else:
-        print_text(f"Wrote {' and '.join(map(str, reversed(contents)))}.")
-        print_text(f"Next: railmaint plan --scenario {_quoted(str(scenario))}")
+        print_text(f"Wrote {', '.join(map(str, reversed(contents)))}.")
+        month_flag = f" --month {month.strip()}" if month else ""
+        print_text(f"Next: railmaint plan --scenario {_quoted(str(scenario))}{month_flag}")
+
+
+def _example(
+    folder: Path, month: str | None, own: FileFlags
+) -> tuple[list[Path], FileFlags, dict[Path, bytes]]:
+    """The example's surveys, its other files unless ``own`` names some, and what to write."""
+    from railmaint_cli import example
+    from railmaint_planner.months import as_month, months_on
+
+    if own.surveyed:
+        raise InputError("--surveyed needs --survey FILE; --month dates the example")
+    first_day = as_month(month) if month else months_on(date.today(), 1)
+    dates = example.survey_dates(first_day)
+    files = replace(
+        own,
+        surveyed=[day.isoformat() for day in dates.values()],
+        history=own.history or folder / example.HISTORY,
+        windows=own.windows or folder / example.WINDOWS,
+        no_grind=own.no_grind or folder / example.NO_GRIND,
+    )
+    surveys = [folder / name for name in dates]
+    used = {*surveys, files.history, files.windows, files.no_grind}
+    contents = {folder / name: text for name, text in example.example_files(first_day).items()}
+    return surveys, files, {path: text for path, text in contents.items() if path in used}
 
 
 def _covering(
@@ -121,8 +158,6 @@ def _listed_files(folder: Path, surveys: Sequence[Path], files: FileFlags) -> di
     }
     for key, path in vars(files).items():
         if isinstance(path, Path):
-            if key != "history" and not path.is_file():
-                raise InputError(f"--{key.replace('_', '-')}: there is no file {path}")
             listed[key] = _seen_from(folder, path)
     return listed
 

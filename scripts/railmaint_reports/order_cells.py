@@ -1,9 +1,19 @@
 """How the tables of a work order write places, squats and money."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
-from railmaint_planner.order.entries import Closure, Place, Section, Squat
+from railmaint_planner.order.entries import (
+    Closure,
+    Job,
+    Place,
+    Repair,
+    Section,
+    Squat,
+    Stretch,
+    Times,
+)
+from railmaint_planner.order.line_map import OfferedWindow
 from railmaint_planner.order.work_order import WorkOrder
 from railmaint_reports.tables import TextTable
 
@@ -12,7 +22,43 @@ Columns = dict[str, list[str]]
 
 def first_day(order: WorkOrder) -> date:
     """The first day of the order's month."""
-    return date.fromisoformat(f"{order.month}-01")
+    return month_start(order.month)
+
+
+def month_start(month: str) -> date:
+    """The first day of a month that is written YYYY-MM."""
+    return date.fromisoformat(f"{month}-01")
+
+
+def written_stretch(order: WorkOrder, stretch: Stretch) -> str:
+    """Both ends in the survey's notation, and the name of that notation."""
+    notation = order.notation
+    return f"{notation.write_stretch(stretch.start_km, stretch.end_km)} ({notation.name})"
+
+
+def written_times(times: Times | Closure | OfferedWindow) -> str:
+    """The start and the end of a closure. The end has its own date only if that is needed."""
+    if times.end - times.start < timedelta(days=1):
+        return f"{times.start:%a %Y-%m-%d %H:%M} to {times.end:%H:%M}"
+    return f"{times.start:%a %Y-%m-%d %H:%M} to {times.end:%a %Y-%m-%d %H:%M}"
+
+
+def closure_for(work: Repair | Job) -> str:
+    """The start of the work's window, or else the day by which a closure must be requested."""
+    if work.window:
+        return f"{work.window.start:%a %Y-%m-%d %H:%M}"
+    return f"request by {work.request_closure_by}"
+
+
+def jobs_in(order: WorkOrder, slot: Closure, cluster: Stretch) -> list[Job]:
+    """The grinding jobs of which a cluster of the closure does all or a part."""
+    return [
+        job
+        for job in order.jobs
+        if (job.work, job.line, job.track) == ("grind", slot.line, slot.track)
+        and job.start_km < cluster.end_km
+        and cluster.start_km < job.end_km
+    ]
 
 
 def money(order: WorkOrder, amount: float) -> str:
@@ -30,11 +76,12 @@ def track_columns(
     order: WorkOrder, entries: Sequence[Place | Squat | Closure | Section]
 ) -> Columns:
     """Each entry's line, if the order has several, and likewise its track."""
-    return {
-        key: [getattr(entry, key) for entry in entries]
-        for key in ("line", "track")
-        if len({getattr(track, key) for track in order.tracks}) > 1
-    }
+    columns = {}
+    if len({track.line for track in order.tracks}) > 1:
+        columns["line"] = [entry.line for entry in entries]
+    if len({track.track for track in order.tracks}) > 1:
+        columns["track"] = [entry.track for entry in entries]
+    return columns
 
 
 def place_columns(order: WorkOrder, places: Sequence[Place | Section]) -> Columns:

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from railmaint_env import Survey
 from railmaint_env.model import mean_limit_mm
-from railmaint_env.rendering import Frame, add_legend, draw_line, palette
+from railmaint_env.rendering import palette
 from railmaint_planner.inputs.track_names import TrackName
-from railmaint_planner.order.entries import Closure, Place, Section, Squat, TrackExtent
+from railmaint_planner.order.entries import Section
 from railmaint_planner.order.work_order import WorkOrder
+from railmaint_reports.crew_sheets import crew_sheets
+from railmaint_reports.diagram.of_order import OrderDrawing
+from railmaint_reports.diagram.strips import printed_strips, whole_strip
 from railmaint_reports.order_sheet import order_sheet
 from railmaint_reports.order_tables import (
     busy_and_idle,
@@ -33,27 +35,40 @@ from railmaint_reports.pictures import legend_below
 _MAX_SQUATS = 25
 _MAX_HOT_SPOTS = 40
 _MAX_OUTLOOKS = 4
-_MAX_TRACKS = 8
 
 
 def order_page(order: WorkOrder, survey_name: str) -> str:
-    """The crew's sheet; then the programme and the line; last what is idle and what is assumed."""
+    """The order as one page of HTML that needs no network.
+
+    It has the sheet with the diagram, a sheet for each night's crew, and then the background:
+    the programme, the sections and the assumed values.
+
+    Args:
+        order: The work order.
+        survey_name: What the page calls the surveys that it was made from.
+    """
+    sheet = order_sheet(order, survey_name)
+    drawing = OrderDrawing(order)
+    diagrams = drawing.diagrams()
+    return render_template(
+        "order.html",
+        title=sheet.title,
+        sheet=sheet,
+        screen_strips=[whole_strip(diagram) for diagram in diagrams],
+        printed_strips=[strip for diagram in diagrams for strip in printed_strips(diagram)],
+        legend=drawing.legend(diagrams),
+        crew_sheets=crew_sheets(order, drawing),
+        blocks=_background(order),
+    )
+
+
+def _background(order: WorkOrder) -> list[Block]:
     busy, idle = busy_and_idle(order)
-    soonest = sorted(
-        order.sections, key=lambda each: each.outlook.over_limit_in_month["p10"] or math.inf
-    )[:_MAX_OUTLOOKS]
-    blocks: list[Block] = [
+    soonest = sorted(order.sections, key=_first_month_over_a_limit)[:_MAX_OUTLOOKS]
+    return [
         hot_spots_table(order, _MAX_HOT_SPOTS),
         programme_table(order),
-        Gallery(
-            "The line",
-            "The squats at the start of the month, and the spending to come."
-            + (f" The first {_MAX_TRACKS} tracks are drawn." * (len(order.tracks) > _MAX_TRACKS)),
-            [
-                *(_line_picture(order, each) for each in order.tracks[:_MAX_TRACKS]),
-                _spending_picture(order),
-            ],
-        ),
+        Gallery("The spending to come", "", [_spending_picture(order)]),
         sections_table(order, "Sections with work", busy),
         untreated_table(order, _MAX_SQUATS),
         outlook_table(order),
@@ -65,53 +80,19 @@ def order_page(order: WorkOrder, survey_name: str) -> str:
         sections_table(order, "Idle sections", idle),
         Statements("Assumed values", order.assumptions),
     ]
-    sheet = order_sheet(order, survey_name)
-    return render_template("order.html", title=sheet.title, sheet=sheet, blocks=blocks)
 
 
-def _line_picture(order: WorkOrder, track: TrackExtent) -> Picture:
-    def is_here(entry: Place | Section | Squat | Closure) -> bool:
-        return (entry.line, entry.track) == (track.line, track.track)
-
-    name = TrackName(track.line, track.track) if len(order.tracks) > 1 else "the line"
-    figure, axes = new_axes(3.4, f"Work on {name}")
-    sections = list(filter(is_here, order.sections))
-    repaired = [squat for repair in filter(is_here, order.repairs) for squat in repair.squats]
-    first = sum(each.squats for each in order.sections[: sections[0].section - 1])
-    squats = slice(first, first + sum(each.squats for each in sections))
-    edges_km = [track.start_km, *(each.end_km for each in sections)]
-    frame = Frame(
-        order.scenario.updated({"line": {"boundaries_km": edges_km}}),
-        0,
-        Survey(order.survey.position_km[squats] - track.offset_km, order.survey.length_mm[squats]),
-        np.array([each.mean_mm for each in sections]),
-        np.array([each.grindings_used for each in sections]),
-        np.zeros(len(sections), np.int64),
-        [(each.start_km, each.end_km) for s in filter(is_here, order.slots) for each in s.clusters],
-        Survey([each.position_km for each in repaired], [each.length_mm for each in repaired]),
-    )
-    draw_line(axes, frame)
-    # A frame knows renewals and restrictions only by the whole section.
-    for job in filter(is_here, order.jobs):
-        if job.work == "replace":
-            axes.axvspan(
-                job.start_km, job.end_km, color=palette.ORANGE, alpha=0.35, lw=0, hatch="//"
-            )
-    for each in filter(is_here, order.restrictions):
-        along_the_top = axes.get_xaxis_transform()
-        axes.hlines(
-            0.975, each.start_km, each.end_km, palette.PURPLE, lw=6, transform=along_the_top
-        )
-    axes.locator_params(axis="x", nbins=5)
-    add_legend(figure, axes, columns=3)
-    return picture(figure, "Each squat by position and length, and the stretches to treat")
+def _first_month_over_a_limit(section: Section) -> float:
+    return section.outlook.over_limit_in_month["p10"] or math.inf
 
 
 def _spending_picture(order: WorkOrder) -> Picture:
     figure, axes = new_axes(3.4, "Spending by month")
-    months, spending = range(len(order.programme)), [each.spending for each in order.programme]
+    months = range(len(order.programme))
+    spending = [each.spending for each in order.programme]
     axes.bar(months, [each.mean for each in spending], color=palette.SKY, label="mean")
-    lows, highs = [each.p10 for each in spending], [each.p90 for each in spending]
+    lows = [each.p10 for each in spending]
+    highs = [each.p90 for each in spending]
     axes.vlines(months, lows, highs, palette.BLACK, linewidth=1, label="80% of futures")
     axes.set_xticks(months[::3], [each.month for each in order.programme[::3]])
     axes.set(ylabel="Spending", ylim=(0, None))

@@ -1,12 +1,13 @@
-"""The crew's sheet of a work order: what is urgent, what to do, and what it costs."""
+"""The first sheet of a work order: what is urgent, what to do, and what it costs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from railmaint_env.readers import counted
-from railmaint_planner.order.entries import Closure, Job, Place, Repair, Squat
+from railmaint_planner.order.entries import Closure, Job, Place, Repair, Restriction, Squat
 from railmaint_planner.order.work_order import WorkOrder
 from railmaint_reports.order_cells import (
+    closure_for,
     first_day,
     first_of,
     money,
@@ -30,7 +31,7 @@ _REMEDIES = {
 
 
 @dataclass(frozen=True)
-class Sheet:
+class OrderSheet:
     """``facts`` say which line and survey it is for. ``jobs`` has only the tables with work."""
 
     title: str
@@ -42,11 +43,18 @@ class Sheet:
     method: str
 
 
-def order_sheet(order: WorkOrder, survey_name: str) -> Sheet:
+def order_sheet(order: WorkOrder, survey_name: str) -> OrderSheet:
     """The same sheet serves the terminal and the page."""
-    makers = (_restrictions, _repairs, _grindings, _nights, _renewals, _inspections, _removed)
-    tables = [make(order) for make in makers]
-    return Sheet(
+    tables = [
+        restrictions_table(order, order.restrictions),
+        repairs_table(order, order.repairs),
+        _grindings(order),
+        _nights(order),
+        renewals_table(order, [job for job in order.jobs if job.work == "replace"]),
+        _inspections(order),
+        _removed(order),
+    ]
+    return OrderSheet(
         f"Work order for {first_day(order):%B %Y}",
         _facts(order, survey_name),
         _urgent(order),
@@ -60,8 +68,8 @@ def order_sheet(order: WorkOrder, survey_name: str) -> Sheet:
 def _facts(order: WorkOrder, survey_name: str) -> list[tuple[str, str]]:
     survey = survey_name
     if order.surveyed:
-        is_one = all(len(track.surveyed) == 1 for track in order.tracks)
-        survey += f" of {order.surveyed}" if is_one else f", up to {order.surveyed}"
+        has_one_survey = all(len(track.surveyed) == 1 for track in order.tracks)
+        survey += f" of {order.surveyed}" if has_one_survey else f", up to {order.surveyed}"
         if order.surveyed < first_day(order):
             survey += ", with lengths carried forward"
     extents = [
@@ -94,25 +102,21 @@ def _urgent(order: WorkOrder) -> TextTable:
     if order.limit_mm is None:
         return TextTable("Urgent squats", [], [], "No limit is set on a single squat.")
     # Where the list must be cut, those that the month leaves in the rail matter most.
-    squats = sorted(order.urgent, key=lambda each: list(_REMEDIES).index(each.action))[
-        :_MOST_URGENT
-    ]
-    remedies = [
-        _REMEDIES[each.action]
-        + (
-            "; restrict speed"
-            if each.action != "repair" and _lies_in(each, order.restrictions)
-            else ""
-        )
-        for each in squats
-    ]
+    least_treated_first = sorted(order.urgent, key=lambda each: list(_REMEDIES).index(each.action))
+    squats = least_treated_first[:_MOST_URGENT]
+    remedies = []
+    for squat in squats:
+        remedy = _REMEDIES[squat.action]
+        if squat.action != "repair" and _lies_in(squat, order.restrictions):
+            remedy += "; restrict speed"
+        remedies.append(remedy)
     note = first_of(len(order.urgent), _MOST_URGENT, "urgent.csv") if squats else "None."
     title = f"Urgent: squats over the limit of {order.limit_mm:g} mm now"
     return table_of(title, {**squat_columns(order, squats), "what is done": remedies}, note)
 
 
-def _restrictions(order: WorkOrder) -> TextTable:
-    restrictions = order.restrictions
+def restrictions_table(order: WorkOrder, restrictions: Sequence[Restriction]) -> TextTable:
+    """All or some of the order's speed restrictions."""
     columns = {
         **place_columns(order, restrictions),
         "speed (km/h)": [f"{each.speed_kmh:g}" if each.speed_kmh else "" for each in restrictions],
@@ -130,26 +134,20 @@ def _restrictions(order: WorkOrder) -> TextTable:
     return table_of("Speed restrictions", columns, note if restrictions else "")
 
 
-def _closure_for(work: Repair | Job) -> str:
-    if work.window:
-        return f"{work.window.start:%a %Y-%m-%d %H:%M}"
-    return f"request by {work.request_closure_by}"
-
-
 def _closure_note(works: Sequence[Repair | Job]) -> str:
     if all(work.window for work in works):
         return ""
     return "Where no window covers the work in time, a closure must be requested by the day shown."
 
 
-def _repairs(order: WorkOrder) -> TextTable:
+def repairs_table(order: WorkOrder, repairs: Sequence[Repair]) -> TextTable:
+    """All or some of the order's repairs."""
     start = first_day(order)
-    repairs = order.repairs
     columns = {
         "id": [each.id for each in repairs],
         **squat_columns(order, repairs),
-        "due": [f"{r.due}, at once" if r.due == start else str(r.due) for r in repairs],
-        "closure": [_closure_for(each) for each in repairs],
+        "due": [f"{each.due}, at once" if each.due == start else str(each.due) for each in repairs],
+        "closure": [closure_for(each) for each in repairs],
         "the plug also takes out": [_neighbours(each) for each in repairs],
     }
     note = (
@@ -176,12 +174,12 @@ def _grindings(order: WorkOrder) -> TextTable:
     return table_of("Rail to grind", columns)
 
 
-def _renewals(order: WorkOrder) -> TextTable:
-    jobs = [job for job in order.jobs if job.work == "replace"]
+def renewals_table(order: WorkOrder, jobs: Sequence[Job]) -> TextTable:
+    """All or some of the order's jobs that replace rail."""
     columns = {
         "id": [job.id for job in jobs],
         **place_columns(order, jobs),
-        "closure": [_closure_for(job) for job in jobs],
+        "closure": [closure_for(job) for job in jobs],
         "why": [job.reason for job in jobs],
     }
     return table_of("Rail to replace", columns, _closure_note(jobs))
@@ -237,7 +235,8 @@ def _removed(order: WorkOrder) -> TextTable:
         note += "These would be due now, at these lengths, if that work was not done."
     else:
         note += "None would be due now."
-    columns = {**squat_columns(order, due), "taken out by": [f"{s.work}, {s.done}" for s in due]}
+    past_work = [f"{each.work}, {each.done}" for each in due]
+    columns = {**squat_columns(order, due), "taken out by": past_work}
     return table_of("Removed by past work", columns, note if order.removed else "")
 
 

@@ -1,4 +1,4 @@
-"""The tables that follow the crew's sheet: the programme, the sections and their outlook."""
+"""The tables that follow the order's sheet: the programme, the sections and their outlook."""
 
 from railmaint_env.readers import counted
 from railmaint_planner.forecast.results import OUTLOOK_MONTHS, Period, Range
@@ -108,7 +108,8 @@ def sections_table(order: WorkOrder, title: str, sections: list[Section]) -> Tex
 
 def untreated_table(order: WorkOrder, most: int) -> TextTable:
     """The longest squats to which nothing is done."""
-    squats, severe = order.untreated[:most], sum(each.severe for each in order.untreated)
+    squats = order.untreated[:most]
+    severe = sum(each.severe for each in order.untreated)
     note = f"{len(order.untreated):,} in all, {severe:,} of them severe."
     if len(order.untreated) > most:
         note += f" These are the {most} longest; untreated.csv has all."
@@ -129,7 +130,9 @@ def outlook_table(order: WorkOrder) -> TextTable:
             [f"{months[_OUTLOOK_AT_MONTH - 1]:.0f}" for months in quantiles.values()]
             for quantiles in (outlook.mean_mm, outlook.longest_mm)
         ]
-        when = [str(m or f">{OUTLOOK_MONTHS}") for m in outlook.over_limit_in_month.values()]
+        when = [
+            str(month or f">{OUTLOOK_MONTHS}") for month in outlook.over_limit_in_month.values()
+        ]
         cells = (f"{middle} [{low}, {high}]" for low, middle, high in (*lengths, when))
         rows.append([str(each.section), *cells])
     header = ["section", "mean in a year (mm)", "longest in a year (mm)", "over a limit in month"]

@@ -1,11 +1,14 @@
 """A page of text, tables and pictures that loads nothing from anywhere."""
 
 import base64
+import hashlib
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -13,6 +16,10 @@ from railmaint_reports.tables import TextTable
 
 # Narrow enough to stay legible on a phone; a wide page sets them side by side.
 _WIDTH_INCHES = 4.8
+# A position in any notation: 12.345, 12+345, 12m 75ch or 12mi 30ft.
+_POSITION = r"-?\d[\d.,+]{0,14}(?:mi? \d{1,5}(?:y|ch|ft))?"
+_DATE = r"(?:[A-Z][a-z]{2} )?\d{4}-\d\d(?:-\d\d)?(?: \d\d:\d\d)?"
+_UNBREAKABLE = re.compile(rf"({_DATE}|{_POSITION}–{_POSITION}|\d{{1,5}}mi? \d{{1,5}}(?:y|ch|ft))")
 
 
 @dataclass(frozen=True)
@@ -71,11 +78,27 @@ def render_page(title: str, lead: str, blocks: Sequence[Block]) -> str:
 
 def render_template(name: str, **values: object) -> str:
     """One of the package's templates, filled in. All text is escaped."""
+    loader = PackageLoader("railmaint_reports")
     templates = Environment(
-        loader=PackageLoader("railmaint_reports"),
+        loader=loader,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["unbroken"] = _unbroken
+    # A page's content security policy lets this one script run, which it knows by its hash.
+    script = loader.get_source(templates, "diagram.js")[0]
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    templates.globals.update(script=Markup(script), script_hash=Markup(script_hash))
     return templates.get_template(name).render(values)
+
+
+def _unbroken(text: str) -> Markup:
+    """The text as HTML in which no date, position or range is broken across two lines."""
+    parts = _UNBREAKABLE.split(text)
+    whole = Markup('<span class="whole">{}</span>')
+    # The matches are every second part.
+    return Markup().join(
+        whole.format(part) if index % 2 else escape(part) for index, part in enumerate(parts)
+    )

@@ -74,8 +74,7 @@ def test_init_leaves_the_sections_of_several_lines_open(railmaint):
         ("plan", "name a survey, or a scenario that lists one"),
         ("done order.json", "give --history FILE, or a --scenario"),
         ("init --windows gone.csv", "--windows: there is no file gone.csv"),
-        ("init --surveyed 01/02/2027", "not a date written YYYY-MM-DD"),
-        ("init --surveyed 2027-01-01 --surveyed 2027-02-01", "got 2 dates for 1 survey"),
+        ("init --surveyed 2027-02-01", "--surveyed needs --survey FILE"),
     ],
 )
 def test_bad_input_gets_one_message_and_writes_nothing(railmaint, arguments, message):

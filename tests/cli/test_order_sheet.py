@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from railmaint_env.readers import DATA
+
+ONE_TRACK = DATA / "example_line.csv"
 MARCH = ("--month", "2027-03", "--set", "order.futures=2")
 WHOLE_SECTIONS = (*MARCH, "--set", "order.resolution_km=none")
 
@@ -29,8 +32,8 @@ def test_urgent_squats_come_first_then_the_jobs_and_idle_sections_are_only_count
         False,
     )
     page = Path("o/order.html").read_text("utf-8")
-    order = "&lt;North&gt;|Urgent|Repairs|Total cost|Approved by|</section>|Programme|The line|Idle"
-    places = [page.index(text) for text in f"{order}|15+000–20+000|Assumed values".split("|")]
+    order = "&lt;North&gt;|Urgent|>The line|<h2>Repairs|Total cost|Approved by|<h2>Programme|Idle"
+    places = [page.index(text) for text in f"{order}|Assumed values".split("|")]
     assert places == sorted(places)
     assert [(row["position"], row["rail"], row["due"]) for row in rows_of("repairs.csv")] == [
         ("12+345", "left", "2027-03-01"),
@@ -41,7 +44,8 @@ def test_urgent_squats_come_first_then_the_jobs_and_idle_sections_are_only_count
 
 @pytest.mark.slow
 def test_covered_is_not_said_above_untreated_squats(railmaint):
-    out = railmaint("plan", railmaint("init", "--json").json["survey"], *WHOLE_SECTIONS).out
+    Path("scenario.toml").touch()
+    out = railmaint("plan", ONE_TRACK, *WHOLE_SECTIONS).out
     assert ("covered" in out, "90 squats on the line will stay untreated" in out) == (False, True)
     assert "scenario.toml is not used; give --scenario scenario.toml" in out
 
@@ -92,9 +96,7 @@ def test_a_history_or_a_flag_that_is_not_used_is_warned_of(railmaint):
 
 
 def test_a_gap_is_told_in_words_and_given_in_the_json(railmaint):
-    out = railmaint(
-        "plan", railmaint("init", "--json").json["survey"], *WHOLE_SECTIONS, "--out", "o"
-    ).out
+    out = railmaint("plan", ONE_TRACK, *WHOLE_SECTIONS, "--out", "o").out
     assert json.loads(Path("o/order.json").read_text())["gap"] > 0
     assert ("has not ruled out a better choice" in out, "gap" in out) == (True, False)
 
@@ -127,7 +129,7 @@ def test_slow_scip_is_noted_before_the_planning_starts(railmaint):
 
 def test_a_price_flag_wins_over_a_scenarios_price_by_the_km(railmaint):
     flags = ("--set", "costs.per_grinding_km=1", "--grinding-cost", 600, "--json")
-    survey = railmaint("init", "--json").json["survey"]
+    survey = ONE_TRACK
     assert railmaint("plan", survey, *WHOLE_SECTIONS, *flags).json["costs"]["grinding"] == 2 * 600
     order = railmaint("plan", survey, *MARCH, *flags).json
     ground_km = sum(job["end_km"] - job["start_km"] for job in order["jobs"])
@@ -144,6 +146,10 @@ def test_a_price_flag_wins_over_a_scenarios_price_by_the_km(railmaint):
         ("plan s.csv --windows s.csv", "found no start and end"),
         ("done s.csv --history h.csv", "give the order.json"),
         ("done . --history h.csv", "cannot read order.json"),
+        ("init --survey s.csv --surveyed 01/02/2027", "not a date written YYYY-MM-DD"),
+        ("init --survey s.csv --surveyed 2027-01-01 --surveyed 2027-02-01", "2 dates for 1 survey"),
+        ("init --month March", "not a month written YYYY-MM"),
+        ("init --survey s.csv --month 2027-03", "does not go with --survey"),
         ("init --where a=b", "need --survey"),
     ],
 )

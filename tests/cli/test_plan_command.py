@@ -117,7 +117,7 @@ def test_labels_stay_text_in_the_page_the_csv_and_the_terminal(railmaint):
     labels = ["<script>alert(1)</script>", "=1+1", "[red]x\x1b[2J"]
     done = railmaint("plan", write_survey([1, 2, 3], [9, 8, 7], labels), *MARCH, "--out", "o")
     page = Path("o/order.html").read_text()
-    assert ("<script>" in page, "&lt;script&gt;alert(1)" in page) == (False, True)
+    assert ("<script>alert" in page, "&lt;script&gt;alert(1)" in page) == (False, True)
     with Path("o/untreated.csv").open(encoding="utf-8-sig") as file:
         assert [row["label"] for row in csv.DictReader(file)][:2] == [labels[0], "'=1+1"]
     assert [each["label"] for each in json.loads(Path("o/order.json").read_text())["untreated"]][
@@ -146,7 +146,7 @@ def test_doubts_about_the_survey_open_the_order_and_positions_stay_as_written(ra
     ]
     page = Path("o/order.html").read_text("utf-8")
     for text in done.out, page:
-        assert text.index("overlength") < text.index("Grinding slots") < text.index("26,2+50")
+        assert text.index("overlength") < text.index("Grinding slots") < text.rindex("26,2+50")
     assert Path("o/caveats.csv").read_text("utf-8-sig").splitlines()[1].count("overlength") == 1
     ran = railmaint("run", "--survey", "s.csv", "--agent", "do-nothing", "--json")
     assert "s.csv: warning: The chainage is overlength" in ran.err
