@@ -131,6 +131,9 @@ def survey_format_of(scenario: Scenario, given: SurveyFormat | None = None) -> S
     Args:
         scenario: The scenario.
         given: The options from flags or from the caller, if any.
+
+    Returns:
+        The options of both, merged.
     """
     given = given or SurveyFormat()
     options = {

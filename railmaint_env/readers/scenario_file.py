@@ -94,6 +94,9 @@ def scenario_toml(scenario: Scenario, heading: str = "") -> str:
     Args:
         scenario: The scenario to write.
         heading: Text for a comment at the top.
+
+    Returns:
+        The TOML text, which ``load_scenario`` reads back.
     """
     lines = [f"# {line}".rstrip() for line in heading.splitlines()]
     lines += _table_lines(scenario.updated({"format_version": FORMAT_VERSION}))

@@ -48,6 +48,13 @@ def plain_name(name: str) -> str:
 def names_cover(cell: str, name: str) -> bool:
     """Whether a cell, which may list several lines or tracks, has the one called ``name``.
 
+    Args:
+        cell: A row's entry for the line or the track, such as "1 + 2" or "both".
+        name: The name of one line or track.
+
+    Returns:
+        True if the entry names it, in any spelling, or stands for all.
+
     >>> names_cover("1 + 2", "2"), names_cover("both", "Up"), names_cover("12", "2")
     (True, True, False)
     """

@@ -75,7 +75,11 @@ def new_model(limits: ScipLimits = DEFAULT_LIMITS) -> Any:
 
 
 def optimise(model: Any) -> Status | None:
-    """Solve ``model``. Say how good its answer is, or give None if it is infeasible."""
+    """Solve ``model``. Say how good its answer is, or give None if it is infeasible.
+
+    Raises:
+        SolverError: If SCIP stops at a limit before it has any answer.
+    """
     model.optimizeNogil()
     status = model.getStatus()
     if status == "userinterrupt":
@@ -93,7 +97,11 @@ def optimise(model: Any) -> Status | None:
 
 
 def optimise_feasible(model: Any) -> Status:
-    """Solve a ``model`` that is known to have an answer."""
+    """Solve a ``model`` that is known to have an answer.
+
+    Raises:
+        SolverError: If SCIP finds none.
+    """
     status = optimise(model)
     if status is None:
         raise SolverError("SCIP found no answer to a problem that has one")

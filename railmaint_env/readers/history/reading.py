@@ -133,7 +133,18 @@ def header_score(header: Sequence[str]) -> float:
 
 
 def read_log(table: Table, like: Notation | None) -> Log:
-    """The history in ``table``."""
+    """The history in ``table``.
+
+    Args:
+        table: The table.
+        like: The survey's notation, for positions without a unit.
+
+    Returns:
+        The jobs, with the layout that ``appending.py`` needs to add more.
+
+    Raises:
+        InputError: If the table is no history, or a job's date or position cannot be read.
+    """
     check_title_version(table, HISTORY_FORMAT_VERSION, oldest=1)
     header = table.header
     if header_score(header) < 1:

@@ -25,12 +25,18 @@ Position = tuple[float, str, bool]
 
 
 def position_of(cell: Cell, column: Column, decimal_mark: str) -> Position:
-    """The position in ``cell``. Raises ``BadValueError`` if there is none.
+    """The position in ``cell``.
 
     Args:
         cell: The cell.
         column: The column, with its unit.
         decimal_mark: "." or ",", or "" if no number depends on it.
+
+    Returns:
+        The km, the form in which the cell writes it, and whether the chainage is overlength.
+
+    Raises:
+        BadValueError: If the cell holds no position.
     """
     try:
         km, own_unit = value_of(cell, column, decimal_mark)

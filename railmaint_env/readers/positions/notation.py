@@ -74,6 +74,9 @@ class Notation:
         Args:
             km: The position.
             rounding: "nearest", "down" or "up", to the notation's step.
+
+        Returns:
+            The text, without a unit if it is a single number.
         """
         steps = {
             "nearest": round(km / self.step_km),
@@ -109,6 +112,9 @@ def join_parts(form: str, first: str, second: str) -> str:
         form: A form in two parts, such as "km+m".
         first: The kilometres or miles.
         second: The metres, yards, chains or feet.
+
+    Returns:
+        The position as one text.
 
     >>> join_parts("km+m", "12", "45"), join_parts("mi yd", "12", "1800")
     ('12+045', '12m 1800y')

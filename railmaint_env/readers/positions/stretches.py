@@ -52,7 +52,11 @@ class Stretches:
         return " ".join(text_of(self.rows.cells[columns[0]][index]).split()) if columns else ""
 
     def stretch_km(self, index: int) -> tuple[float, float | None]:
-        """A row's lower and upper end. The upper is None if the row gives only one position."""
+        """A row's lower and upper end. The upper is None if the row gives only one position.
+
+        Raises:
+            InputError: If a position in that row cannot be read.
+        """
         fault = self.rows.faults.get(index) or self.starts.faults.get(index)
         end_km = math.nan if self.ends is None else float(self.ends.km[index])
         if self.ends is not None and self._end_is_given(self.ends, index):

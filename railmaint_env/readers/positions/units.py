@@ -33,6 +33,9 @@ def settle_unit(
         column: The column, with its unit.
         cells: The column's cells.
         format: What the user said about the positions.
+
+    Returns:
+        The column, with another unit if its values or the survey show one; and the warnings.
     """
     if format.unit is not None:
         return column, []

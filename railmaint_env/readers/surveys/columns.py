@@ -76,6 +76,9 @@ def describing_columns(header: Sequence[str], label: int | None) -> DescribingCo
     Args:
         header: The table's headings.
         label: The index of the column of labels, if there is one.
+
+    Returns:
+        The indices of the columns of each kind.
     """
     names_squats = label is not None and bare_name(header[label]) not in _REMARKS
     return DescribingColumns(

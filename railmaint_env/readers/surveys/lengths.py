@@ -36,6 +36,9 @@ def read_lengths(selection: Selection, column: Column, decimal_mark: str) -> Len
         selection: The rows that were kept.
         column: The column, with its unit.
         decimal_mark: "." or ",", or "" if no number depends on it.
+
+    Returns:
+        The lengths in mm, and the fault in each row that has none.
     """
     cells = selection.cells[column.index]
     length_mm = array("d", [math.nan]) * len(cells)

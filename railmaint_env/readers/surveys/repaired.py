@@ -39,6 +39,9 @@ def repaired_rows(
         current: Which rows are the latest of their squat.
         days: Each row's date, or nothing if the dates are not sure.
         as_of: The last day on which a repair can have been made.
+
+    Returns:
+        True for each row that is left out as repaired, and the warnings.
     """
     columns = rows.columns
     repaired = np.zeros(len(rows), np.bool_)

@@ -39,6 +39,9 @@ def latest_rows(rows: SurveyRows, date_order: str | None) -> LatestRows:
         rows: The survey's rows.
         date_order: "dmy" or "mdy", if the user has said which.
 
+    Returns:
+        The rows to keep, each row's date, and warnings about the dates.
+
     Raises:
         InputError: If the order of day and month is unknown, and decides which row is the latest.
     """
@@ -99,6 +102,9 @@ def age_warnings(rows: SurveyRows, days: Sequence[date | None], used: Bools) -> 
         rows: The survey's rows.
         days: Each row's date, or nothing if the dates are not sure.
         used: Which of the rows are planned as squats.
+
+    Returns:
+        One warning if the rows span more than three months, and otherwise none.
     """
     known = list(filter(None, compress(days, used)))
     if not known or max(known) - min(known) <= _ONE_SURVEY_WITHIN:
@@ -118,6 +124,9 @@ def repeat_warnings(rows: SurveyRows, used: Bools) -> list[str]:
     Args:
         rows: The survey's rows.
         used: Which of the rows are planned as squats.
+
+    Returns:
+        A warning of repeated rows, and one of close rows from different dates, where there are any.
     """
     # A row repeats another if it has the same name nearby, or no name and the same place and size.
     rail = _rail_numbers(rows)

@@ -37,6 +37,9 @@ def as_one_track(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], list[s
     Args:
         rows: The survey's rows.
         used: Which of the rows are planned as squats.
+
+    Returns:
+        A list of that one track, and the warnings.
     """
     line = _only_name(rows, rows.columns.lines, used)
     track = _only_name(rows, rows.columns.tracks, used)
@@ -56,6 +59,9 @@ def separate_tracks(rows: SurveyRows, used: Bools) -> tuple[list[TrackRows], lis
     Args:
         rows: The survey's rows.
         used: Which of the rows are planned as squats.
+
+    Returns:
+        The tracks in order of line and name, of which there is at least one; and the warnings.
 
     Raises:
         InputError: If the rows name too many tracks.

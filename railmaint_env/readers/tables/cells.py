@@ -96,6 +96,9 @@ def number_of(text: str, decimal_mark: str = "") -> float | None:
         text: One cell's text, without a unit.
         decimal_mark: "." or ",", or "" if no number depends on it.
 
+    Returns:
+        The number, or None if the text is no finite number.
+
     >>> number_of("1.234,5"), number_of("1,234", "."), number_of("1,234", ","), number_of("nan")
     (1234.5, 1234.0, 1.234, None)
     """

@@ -177,6 +177,9 @@ def single_column(table: Table, word: str, found: Sequence[int]) -> int:
         word: "position" or "length", for a message.
         found: The indices of the columns that could be it.
 
+    Returns:
+        That column's index.
+
     Raises:
         InputError: If there is none, or more than one.
     """

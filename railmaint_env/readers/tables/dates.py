@@ -91,6 +91,9 @@ def read_dates(cells: Sequence[Cell], order: str | None = None, heading: str = "
         order: "dmy" or "mdy", if the user has said which.
         heading: The column's heading.
 
+    Returns:
+        Each cell's date, and the other reading too if the order of day and month stays open.
+
     >>> [str(each.at) for each in read_dates(["03/01/2027 11:30 PM", "03/13/2027"]).moments]
     ['2027-03-01 23:30:00', '2027-03-13 00:00:00']
     """

@@ -25,6 +25,9 @@ def text_sheets(content: bytes, source: str) -> list[Sheet]:
         content: The file's bytes.
         source: The file's name, for messages.
 
+    Returns:
+        A sheet for each delimiter. Its rows are split only when they are read.
+
     Raises:
         InputError: If the bytes are no text, or have too many rows.
     """

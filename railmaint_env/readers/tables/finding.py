@@ -153,6 +153,12 @@ def table_if_any(path: StrPath, score: HeaderScore) -> Table | None:
     Args:
         path: The file.
         score: Rates a row as the header, from 0 to 1.
+
+    Returns:
+        The table, or None.
+
+    Raises:
+        InputError: If the file cannot be read, or holds no table.
     """
     try:
         return find_table(read_bytes(path, MAX_FILE_BYTES), str(path), score).with_units()
@@ -167,6 +173,9 @@ def check_version(version: object, known: int, source: str) -> None:
         version: The version that the file states.
         known: The version that this code reads.
         source: The file's name, for messages.
+
+    Raises:
+        InputError: If the two differ.
     """
     if version not in (known, str(known)):
         raise InputError(

@@ -99,6 +99,9 @@ def mark_assumptions(column: Column, own: DecimalMarks, mark: str) -> list[str]:
         column: The column, with its unit.
         own: What the column shows of its decimal mark.
         mark: The mark that was chosen.
+
+    Returns:
+        A sentence for a decimal comma, and one for a mark of thousands, where there is one.
     """
     assumptions = []
     if "," in own.proven or mark == ",":
@@ -135,6 +138,9 @@ def value_of(cell: Cell, column: Column, decimal_mark: str) -> tuple[float, str]
         cell: The cell.
         column: The column, with its unit.
         decimal_mark: "." or ",", or "" if no number depends on it.
+
+    Returns:
+        The value, and the cell's own unit or "".
 
     Raises:
         BadValueError: If the cell is no number in a known unit.

@@ -63,6 +63,9 @@ def workbook_sheets(content: bytes, source: str) -> list[Sheet]:
         content: The file's bytes.
         source: The file's name, for messages.
 
+    Returns:
+        Every sheet, hidden or not. Its rows are parsed only when they are read.
+
     Raises:
         InputError: If the workbook is damaged or too large.
     """

@@ -34,6 +34,9 @@ class Clocks:
         Args:
             from_s: The start, in seconds since 1970.
             until_s: The end, likewise.
+
+        Returns:
+            Each day and hour, by the clocks beside the line.
         """
         quarters = range(from_s // _QUARTER_S, max(until_s - 1, from_s) // _QUARTER_S + 1)
         epoch = datetime(1970, 1, 1, tzinfo=UTC)
@@ -56,6 +59,9 @@ def read_clocks(feed: Feed, stations: Stations, stretch: Sequence[int]) -> Clock
         feed: The feed.
         stations: The feed's stations.
         stretch: The stations along the stretch.
+
+    Returns:
+        The time zones. If they are not known, times are taken as they stand, with a note.
     """
     agencies: list[str] = []
     if "agency.txt" in feed.sizes:

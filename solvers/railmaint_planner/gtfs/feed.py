@@ -51,6 +51,9 @@ class Feed:
             required: The columns that the file must have.
             optional: The columns that read as empty if they are absent.
 
+        Yields:
+            What ``make`` returns for each row.
+
         Raises:
             InputError: If the file is missing or too large, or a row is refused.
         """
@@ -122,6 +125,9 @@ def open_feed(path: StrPath, progress: Progress) -> Iterator[Feed]:
     Args:
         path: The folder or the zip.
         progress: Called with a stage, its steps done, and their total or 0.
+
+    Yields:
+        The feed, which can be read until the context ends.
 
     Raises:
         InputError: If it holds no feed, or several.

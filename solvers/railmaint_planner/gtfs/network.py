@@ -105,6 +105,9 @@ class Network:
             end: The last station.
             limit: The greatest length, in the unit of ``length``.
             without: Hops that the way may not use.
+
+        Returns:
+            The stations from ``start`` to ``end``, or an empty list.
         """
         before: dict[int, int] = {}
         for station, previous, _ in self._nearest_first(start, limit, without):

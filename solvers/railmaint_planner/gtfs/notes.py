@@ -21,6 +21,9 @@ def route_notes(
         week: The week that was counted.
         found: What the search over the stretch found.
         included: The ids of the routes that the user says are trains.
+
+    Yields:
+        A note for each such route.
     """
     routes = {each.trip.route for each in week.trips}
     for route in sorted(route for route in routes if not route.is_among(included)):
@@ -82,6 +85,9 @@ def lost_trip_notes(
         trips: All trips that may be trains.
         passages: The runs over the stretch.
         calendar: The feed's calendar.
+
+    Yields:
+        A note for each of the two faults that the feed has.
     """
     if cut_short := [trip for trip in trips if trip.route.is_rail and not trip.goes_somewhere]:
         yield f"stop_times.txt has under two calls for {_trips(cut_short)}, which cannot count."

@@ -122,6 +122,9 @@ def routes_called(routes: Mapping[str, Route], names: Iterable[str]) -> set[str]
         routes: The feed's routes, by id.
         names: What the user typed.
 
+    Returns:
+        The ids. One name can fit several routes.
+
     Raises:
         InputError: If a name fits no route.
     """

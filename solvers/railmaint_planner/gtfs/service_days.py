@@ -73,7 +73,11 @@ class Calendar:
 
 
 def read_calendar(feed: Feed) -> Calendar:
-    """The feed's calendar."""
+    """The feed's calendar.
+
+    Raises:
+        InputError: If a row cannot be read, or the feed has no dates.
+    """
     periods: list[ServicePeriod] = []
     exceptions = defaultdict[date, dict[str, bool]](dict)
     if "calendar.txt" in feed.sizes:

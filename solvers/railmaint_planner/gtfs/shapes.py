@@ -35,6 +35,9 @@ def avoids(shape: Floats, place: Coordinates) -> bool:
     Args:
         shape: The latitude and longitude of each of its points.
         place: A station's latitude and longitude.
+
+    Returns:
+        True if no part of the shape can pass within half a kilometre of it.
     """
     points_km = (shape - place) * KM_PER_DEGREE * np.array([1, math.cos(math.radians(place[0]))])
     starts_km = points_km[:-1]

@@ -56,6 +56,9 @@ class Stations:
             wanted: What the user typed.
             preferred: The stations that win over others of the same name.
 
+        Returns:
+            The station's index.
+
         Raises:
             InputError: If no station fits, or several do.
         """
@@ -87,6 +90,9 @@ class Stations:
             station: A station's index.
             others: The indices of the stations to try.
             within_km: The greatest distance.
+
+        Returns:
+            Their indices. A station without coordinates is never among them.
         """
         here = self.stops[station].place
         places = ((other, self.stops[other].place) for other in others)
@@ -141,7 +147,11 @@ def distance_km(first: Coordinates, second: Coordinates) -> float:
 
 
 def place_of(latitude: str, longitude: str) -> Coordinates | None:
-    """The coordinates, unless they are absent or the 0, 0 that stands for unknown."""
+    """The coordinates, unless they are absent or the 0, 0 that stands for unknown.
+
+    Raises:
+        ValueError: If either is not a number.
+    """
     if not (latitude and longitude):
         return None
     try:

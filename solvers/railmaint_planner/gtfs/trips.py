@@ -75,6 +75,12 @@ def read_trips(
         stations: The feed's stations.
         routes: The feed's routes, by id.
         wanted: Says whether to keep a route's trips.
+
+    Returns:
+        Those trips, with their calls and the times at which they repeat.
+
+    Raises:
+        InputError: If a row cannot be read, or names a stop that the feed lacks.
     """
     trips: dict[str, Trip] = {}
 

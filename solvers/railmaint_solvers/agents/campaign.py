@@ -78,4 +78,5 @@ class Campaign(BatchAgent):
         pass
 
     def act_batch(self, situations: Situations, /) -> Ints:
+        """Apply the tuned rule to each line."""
         return TUNED(situations)

@@ -34,6 +34,9 @@ def squat_problem(scenario: Scenario, nominal: bool = False, seed: int = 0) -> M
         scenario: The scenario, with its ``mpc`` and ``prediction`` tables.
         nominal: Whether to predict average growth alone.
         seed: Seeds the sampled scenarios, if ``mpc.sampled_scenarios`` asks for any.
+
+    Returns:
+        The problem, with grinding and replacement as its interventions.
     """
     shape, probabilities = _scenario_tree(scenario, nominal)
     if nominal:
@@ -114,6 +117,7 @@ class MpcAgent:
         self.notes = notes_on_ignored(scenario, _IGNORED)
 
     def act(self, situation: Situation, /) -> Ints:
+        """Plan anew. The first month also builds the controller."""
         if self._controller is None:
             scenario = situation.scenario
             if scenario.prediction.identify:

@@ -42,6 +42,9 @@ class OwnCode:
             attribute: The name of the agent's class or factory in it.
             folder: Where to look first.
 
+        Returns:
+            The code's place, not yet imported.
+
         Raises:
             InputError: If there is no such file or module.
         """
@@ -148,7 +151,15 @@ class OwnCode:
 
 
 def described(error: BaseException, own_files: Container[Path]) -> str:
-    """``error`` in a line, with the last place in ``own_files`` that it passed through."""
+    """``error`` in a line, with the last place in ``own_files`` that it passed through.
+
+    Args:
+        error: What the user's code raised.
+        own_files: The source files of the user's agent.
+
+    Returns:
+        The error's type and message, and the file and line if one of them is the user's.
+    """
     frames = traceback.extract_tb(error.__traceback__)
     own = [each for each in frames if Path(each.filename) in own_files]
     where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

@@ -8,7 +8,16 @@ from railmaint_solvers.agents.rollout.agent import RolloutPlanner
 
 
 def lifecycle(scenario: Scenario, seed: int) -> Agent:
-    """One method weighs the chance that a rail lasts, and the other what the sections share."""
+    """Build the planner that suits the scenario.
+
+    Args:
+        scenario: The scenario, with its line laid out.
+        seed: Seeds the planner's samples.
+
+    Returns:
+        The planner by decomposition if sections share jobs or the route's costs. Otherwise, or if
+        luck decides whether a rail lasts, the planner by rollouts.
+    """
     if scenario.jobs.enabled or (has_route_costs(scenario) and not _luck_decides(scenario)):
         return DecompositionPlanner(scenario, seed)
     return RolloutPlanner(scenario, seed)

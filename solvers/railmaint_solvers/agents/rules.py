@@ -17,6 +17,7 @@ class DoNothing(BatchAgent):
         pass
 
     def act_batch(self, situations: Situations, /) -> Ints:
+        """Wait in every section."""
         return np.full_like(situations.grindings_used, NOTHING)
 
 
@@ -28,6 +29,7 @@ class Random:
         self._generator = np.random.default_rng(seed)
 
     def act(self, situation: Situation, /) -> Ints:
+        """Draw an action for each section."""
         return self._generator.integers(3, size=self._sections)
 
 
@@ -38,6 +40,7 @@ class Current(BatchAgent):
         self._period_months = scenario.cycles.current_period_months
 
     def act_batch(self, situations: Situations, /) -> Ints:
+        """Treat every section in the months that are due, and otherwise wait."""
         due = situations.month % self._period_months == 0
         return np.where(situations.grindings_left > 0, GRIND, REPLACE) * due
 
@@ -80,4 +83,5 @@ class Threshold(BatchAgent):
         self._thresholds = TUNED[nearest_built_in(scenario)]
 
     def act_batch(self, situations: Situations, /) -> Ints:
+        """Treat the sections that are over a threshold."""
         return self._thresholds(situations)

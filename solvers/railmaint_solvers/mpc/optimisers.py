@@ -15,7 +15,11 @@ DEFAULT_OPTIMISER = Scenario().mpc.optimiser
 
 @cache
 def check_optimiser(name: str) -> None:
-    """Refuse a name that is not in the registry, or that fails or varies in a short trial."""
+    """Refuse a name that is not in the registry, or that fails or varies in a short trial.
+
+    Raises:
+        InputError: If the optimiser cannot be used.
+    """
     if name == DEFAULT_OPTIMISER:
         return
     import nevergrad as ng

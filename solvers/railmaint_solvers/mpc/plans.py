@@ -101,7 +101,11 @@ class PlanSpace:
 
 @lru_cache(maxsize=256)
 def every_plan(space: PlanSpace) -> Ints:
-    """All plans of ``space``, the idle one first."""
+    """All plans of ``space``, the idle one first.
+
+    Raises:
+        InputError: If there are more than ``MAX_ENUMERATED_PLANS``.
+    """
     if space.most_plans > MAX_ENUMERATED_PLANS:
         raise InputError(
             f"over {MAX_ENUMERATED_PLANS:,} plans are too many to enumerate; search with tio-mpc"

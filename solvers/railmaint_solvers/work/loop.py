@@ -138,7 +138,11 @@ class WorkPlanner:
 
 
 def require_room_for_a_cluster(scenario: Scenario) -> None:
-    """Refuse a line on which nothing can ever be ground."""
+    """Refuse a line on which nothing can ever be ground.
+
+    Raises:
+        InputError: If the line is shorter than the shortest cluster.
+    """
     min_km = scenario.machine.min_cluster_km
     if scenario.line.end_km - scenario.line.start_km < min_km:
         raise InputError(f"the line is shorter than machine.min_cluster_km, {min_km:g} km")

@@ -48,6 +48,9 @@ class RiskIfLeft:
         Args:
             treated: Which of the ``sites`` are ground.
             out_of_reach: Which of them lie where the grinder may not work.
+
+        Returns:
+            The number of such sections.
         """
         after_mm = np.where(treated, self._ground_mm, self._grown_mm)
         passing = (self._room_mm(after_mm) < 0) | (after_mm > self._squat_limit_mm)

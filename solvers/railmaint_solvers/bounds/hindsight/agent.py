@@ -39,6 +39,11 @@ class Hindsight:
         self._future = future
 
     def act(self, situation: Situation, /) -> Ints:
+        """This month's actions of the optimal plans, which the first month works out.
+
+        Raises:
+            InputError: If it was not given the future, or cannot find the optimum.
+        """
         if not self._future:
             raise InputError("hindsight needs the future: it runs only in 'run' and 'bench'")
         if not self._plans:

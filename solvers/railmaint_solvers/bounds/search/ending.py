@@ -62,6 +62,9 @@ def ending_of(life: Life, growth: Ints, offset: int, usual_month: int) -> Ending
         growth: A row of monthly rates for each future; a multiple of ``FUTURES`` rows.
         offset: A random number below that multiple.
         usual_month: The month in which a good plan's ending starts.
+
+    Returns:
+        The ending, to be given to ``ending_cost``.
     """
     months = len(life.dual_penalty)
     far_too_soon = np.arange(months) < usual_month - _FAR_TOO_SOON_MONTHS
@@ -85,6 +88,9 @@ def ending_cost(
         ending: The futures and their tables.
         month: The month after the last grinding.
         length_mm: The squats' lengths at its start.
+
+    Returns:
+        The mean over the futures of the cheaper choice: to replace, or to let the rail run.
     """
     futures = ending.futures[month]
     squats = life.born[month]

@@ -196,6 +196,9 @@ def chance_over(life: Life, squats: int, total_mm: float, longest_mm: float) -> 
         squats: The number of squats that were there before the month.
         total_mm: The sum of their lengths at its end.
         longest_mm: The longest of them.
+
+    Returns:
+        The chance, from the sample of new squats in ``life.headroom_mm``.
     """
     if longest_mm > life.parameters.squat_limit_mm:
         return 1.0

@@ -69,6 +69,9 @@ def first_life(life: Life, relaxation: Relaxation, grindings_left: int) -> Life:
         life: A life with its renewals filled in.
         relaxation: Its costs to go are filled in again, for the result.
         grindings_left: How often that rail may still be ground.
+
+    Returns:
+        A copy of the life with only those grindings left.
     """
     life = life._replace(grindings_left=min(grindings_left, life.grindings_left))
     for month in reversed(range(len(life.dual_penalty))):

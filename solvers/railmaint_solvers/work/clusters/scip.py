@@ -43,7 +43,18 @@ _MAX_STEPS_OF_MANY = 10_000
 
 @honouring("zones", "margin")
 def solve(problem: ClusterProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> ClusterPlan:
-    """The optimal clusters, unless the status says that SCIP met one of its ``limits``."""
+    """The optimal clusters, unless the status says that SCIP met one of its ``limits``.
+
+    Args:
+        problem: The problem.
+        limits: Where SCIP stops.
+
+    Returns:
+        The best clusters found, with their gap if they are not proved optimal.
+
+    Raises:
+        InputError: If the problem is too large.
+    """
     sites = reachable_sites(problem)
     machine = problem.machine
     weight_mm = sites.weight

@@ -95,7 +95,11 @@ class JointProblem:
         )
 
     def check(self, plan: WorkPlan) -> None:
-        """Raise ``SolverError`` if ``plan`` breaks a rule, or misstates what it does."""
+        """Check whether ``plan`` breaks a rule, or misstates what it does.
+
+        Raises:
+            SolverError: If it does either.
+        """
         self.month.check(closures_of(plan.slots))
         for slot in plan.slots:
             work_hours = slot.end_hour - slot.start_hour - self.month.setup_hours

@@ -38,7 +38,18 @@ _MAX_PRICED = 10_000_000
 @honouring("windows")
 @lru_cache(maxsize=1024)
 def solve(problem: SlotProblem, /, limits: ScipLimits = DEFAULT_LIMITS) -> SlotPlan:
-    """The optimal slots, unless the status says that SCIP met one of its ``limits``."""
+    """The optimal slots, unless the status says that SCIP met one of its ``limits``.
+
+    Args:
+        problem: The problem.
+        limits: Where SCIP stops.
+
+    Returns:
+        The best slots found.
+
+    Raises:
+        InputError: If the problem is too large.
+    """
     if problem.windows is not None:
         return allocate_in_windows(problem, limits)
     return allocate(problem, partial(_place, limits=limits))
