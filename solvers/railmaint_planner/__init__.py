@@ -2,12 +2,14 @@
 
 ``planning`` passes the data through five folders in turn. ``inputs`` reads the user's files, and
 ``condition`` works out the line as it is now. ``decisions`` chooses the month's work, ``forecast``
-plays the months after it, and ``order`` turns the result into plain data. ``gtfs`` and ``fitting``
-stand apart: they count a timetable's trains, and fit the growth law to surveys.
+plays the months after it, and ``order`` turns the result into plain data. ``years_ahead`` does the
+same for a programme of several years. ``gtfs`` and ``fitting`` stand apart: they count a
+timetable's trains, and fit the growth law to surveys.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import lazy_loader
 
 if TYPE_CHECKING:
     from railmaint_planner.inputs.options import PlanOptions
@@ -19,18 +21,15 @@ if TYPE_CHECKING:
 
 __all__ = ["PlanOptions", "Programme", "WorkOrder", "done", "plan", "programme"]
 
-_MODULES = {
-    "PlanOptions": "inputs.options",
-    "Programme": "order.programme",
-    "WorkOrder": "order.work_order",
-    "done": "order.recording",
-    "plan": "planning",
-    "programme": "years_ahead",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Load the solvers on first use, so that ``railmaint timetable`` does not wait for them."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+# Loaded on first use, so that `railmaint timetable` does not wait for the solvers.
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "inputs.options": ["PlanOptions"],
+        "order.programme": ["Programme"],
+        "order.recording": ["done"],
+        "order.work_order": ["WorkOrder"],
+        "planning": ["plan"],
+        "years_ahead": ["programme"],
+    },
+)
