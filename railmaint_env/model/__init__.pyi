@@ -27,6 +27,7 @@ from .laws import (
     OFFSET as OFFSET,
     REPLACE as REPLACE,
     SLOPE as SLOPE,
+    Effect as Effect,
     advance as advance,
     advanced as advanced,
     effect_of as effect_of,

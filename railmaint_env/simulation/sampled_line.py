@@ -98,9 +98,9 @@ class SampledLine:
         """What the env would show an agent now."""
         return np.array(self._batch.report.observation[0])
 
-    def values(self) -> Floats:
-        """What each section is worth, as far as that is known."""
-        return np.array(self._batch.section_values()[0])
+    def value(self) -> float:
+        """What the line is worth, as far as that is known: see the module ``valuation``."""
+        return float(self._batch.section_values().sum())
 
     def positions_over(self, limit_mm: float) -> Floats:
         """Where the squats lie that are truly longer than ``limit_mm``, in rising order."""

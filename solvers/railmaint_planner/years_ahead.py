@@ -19,6 +19,7 @@ from railmaint_planner.forecast.figures import (
     all_years_of,
     final_values,
     fix_cost_of,
+    life_left,
     new_rail_price,
     restriction_costs,
     summed,
@@ -26,7 +27,7 @@ from railmaint_planner.forecast.figures import (
 )
 from railmaint_planner.forecast.first_year import affordable_futures
 from railmaint_planner.forecast.futures import Futures
-from railmaint_planner.forecast.playing import Player, rail_value
+from railmaint_planner.forecast.playing import Player
 from railmaint_planner.forecast.steady import Steadiness
 from railmaint_planner.inputs.options import PlanOptions
 from railmaint_planner.order.programme import BudgetOutcome, Programme, SteadyBudget
@@ -118,7 +119,7 @@ def programme(
     futures = Futures(problem, _count_of_futures(problem), years * YEAR_MONTHS, has_errors=True)
     play = partial(_play, problem, futures, options.progress)
     played = {amount: play(amount) for amount in (*amounts, math.inf)}
-    value_now = rail_value(futures.line(0))
+    value_now = futures.line(0).value()
     steadiness = Steadiness(problem, played[math.inf], value_now)
     outcomes = {amount: _outcome(steadiness, amount, own) for amount, own in played.items()}
     first = next(iter(played))
@@ -138,7 +139,7 @@ def programme(
         month=order.month,
         currency=order.currency,
         futures=futures.count,
-        rail_life_now=round(value_now / new_rail_price(problem), 6),
+        rail_life_now=round(float(life_left(problem, np.array(value_now))), 6),
         new_rail_price=new_rail_price(problem),
         budgets=tuple(outcomes[amount] for amount in amounts or [math.inf]),
         unlimited=outcomes[math.inf],

@@ -62,6 +62,11 @@ def new_rail_price(problem: PlanningProblem) -> float:
     return float(problem.rules.renewal_price.sum())
 
 
+def life_left(problem: PlanningProblem, rail_value: Floats) -> Floats:
+    """The rail's value as a share of new rail's. Neglect can take the value itself below 0."""
+    return np.maximum(rail_value / new_rail_price(problem), 0.0)
+
+
 def restriction_costs(problem: PlanningProblem, played: Played) -> Floats:
     """What the restrictions of each future cost the traffic."""
     scenario = problem.scenario
@@ -108,7 +113,7 @@ def _year(problem: PlanningProblem, played: Played, number: int, months: range) 
     return Year(
         year=number,
         months=f"{first:%Y-%m}/{last:%Y-%m}",
-        rail_life_left=range_of(values / new_rail_price(problem)),
+        rail_life_left=range_of(life_left(problem, values)),
         **{figure: range_of(summed(played, figure, within)) for figure in _SUMMED},
     )
 

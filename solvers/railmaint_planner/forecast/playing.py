@@ -87,11 +87,6 @@ def as_played(problem: PlanningProblem, first: Decisions) -> PlayedMonth:
     return PlayedMonth(first.jobs, nights, len(first.plugs), spending, *restricted)
 
 
-def rail_value(line: SampledLine) -> float:
-    """What the rail is worth. A piece is never worth less than nothing, as it can be renewed."""
-    return float(np.maximum(line.values(), 0.0).sum())
-
-
 class Player:
     """Plays futures under one policy: the order first, and then the agent, the crew and a budget.
 
@@ -131,7 +126,7 @@ class Player:
         agent = self._agent_after_the_order()
         line = self._futures.line(index)
         line.step(actions_of(self._problem, first.jobs), first.nights.treated_km, first.repaired)
-        played = replace(as_played(self._problem, first), rail_value=rail_value(line))
+        played = replace(as_played(self._problem, first), rail_value=line.value())
         yield played
         money = self._budget
         for month in range(1, self._futures.months):
@@ -178,7 +173,7 @@ class Player:
         nights = nights_for(problem, jobs)
         spending = spending_on(problem, jobs, nights, len(plugs))
         restricted = _restricted(problem, line.positions_over(squat_ceiling_mm(scenario)))
-        return PlayedMonth(jobs, nights, len(plugs), spending, *restricted, rail_value(line))
+        return PlayedMonth(jobs, nights, len(plugs), spending, *restricted, line.value())
 
     def _crews_margin_mm(self, line: SampledLine, month: int) -> Floats:
         """As in ``plan``, which allows for a length's error once it has a second survey."""

@@ -50,16 +50,16 @@ class TrackName:
         ]
 
         def with_doubt(job: PastWork) -> PastWork:
-            doubts = [
+            reasons = [
                 f"the history has several {key}s, and the survey names none" for key in unknown
             ]
-            doubts += [
+            reasons += [
                 f"its row names no {key}, and there are several"
                 for key in must_be_named
                 if not getattr(job, key)
             ]
-            if doubts and job.certainty != "not done":
-                return replace(job, doubt=doubts[0], certainty="doubtful")
+            if reasons and job.certainty != "not done":
+                return replace(job, doubt=reasons[0], certainty="doubtful")
             return job
 
         return [with_doubt(job) for job in own]

@@ -129,14 +129,14 @@ class StretchListing:
 
     def inspections(self) -> tuple[Inspection, ...]:
         """Where a look on foot could change what is done."""
-        doubts = self._doubts()
-        in_doubt = np.flatnonzero(np.any(list(doubts.values()), axis=0))
+        reasons_to_inspect = self._reasons_to_inspect()
+        in_doubt = np.flatnonzero(np.any(list(reasons_to_inspect.values()), axis=0))
         length_mm = self.problem.survey.length_mm
         inspections = []
         for group in self._groups(in_doubt, _ONE_WALK_KM):
             texts = [
                 f"{squats_in_words(length_mm[squats])} {why}"
-                for why, marks in doubts.items()
+                for why, marks in reasons_to_inspect.items()
                 if len(squats := group[marks[group]])
             ]
             place = self._place(self._around(group, _INSPECTION_MARGIN_KM), group)
@@ -176,8 +176,8 @@ class StretchListing:
         days = [exposed[i].since for i in range(squats.start, squats.stop) if i in exposed]
         return min(days, default=last_day(self.problem.month))
 
-    def _doubts(self) -> dict[str, Bools]:
-        """For each kind of doubt, the squats that have it."""
+    def _reasons_to_inspect(self) -> dict[str, Bools]:
+        """For each reason, the squats to which it applies."""
         scenario = self.problem.scenario
         survey = self.problem.survey
         decided = self.decided

@@ -1,11 +1,10 @@
 """Plans each section against prices on what they share, then fits the coming months together."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railmaint_env import Scenario
 from railmaint_env.model import (
@@ -100,10 +99,10 @@ class DecompositionPlanner:
         self.notes = notes_on_ignored(scenario, ignored)
 
     def act(self, situation: Situation, /) -> Ints:
-        costs, terms = self._section_costs(situation)
+        costs = self._section_costs(situation)
         # Later months start from the crew's price that the first has found.
         for _ in range(0 if self.planned else _FIRST_ROUNDS):
-            costs, terms = self._section_costs(situation)
+            costs = self._section_costs(situation)
             if not self._price_steps:
                 break
         if self._price_steps == _MAX_PRICE_STEPS:
@@ -114,14 +113,7 @@ class DecompositionPlanner:
         schedule = self._problem(costs, situation.month, price_of_money=1.0).solve(hired)
         if self.allowance is not None:
             wanted = schedule.actions_now
-            spending = Spending(
-                situation,
-                terms,
-                self._pricing.jobs,
-                self._pricing.law,
-                costs.shape[2],
-                self.allowance,
-            )
+            spending = Spending(situation, self._pricing, costs.shape[2], self.allowance)
             schedule = self._within_budget(costs, situation.month, spending, schedule)
             self.put_off = np.where(schedule.actions_now == NOTHING, wanted, NOTHING)
         self.planned = schedule
@@ -146,7 +138,7 @@ class DecompositionPlanner:
     ) -> Schedule:
         """The schedule at the lowest price on money that fits. ``free`` is the one without any.
 
-        Next year's money is taken to be as scarce as this year's was at its start.
+        Next year's price is taken to lie halfway, by ratio, from 1 to this year's first.
         """
         assert self.allowance is not None
         starts_a_year = self.allowance.months == YEAR_MONTHS
@@ -162,7 +154,7 @@ class DecompositionPlanner:
         self.price_of_money = spending.lowest_price(schedule_at)
         schedule = schedule_at(self.price_of_money)
         if starts_a_year:
-            self._next_years_price = self.price_of_money
+            self._next_years_price = math.sqrt(self.price_of_money)
         return schedule
 
     def _problem(
@@ -204,11 +196,8 @@ class DecompositionPlanner:
             may_grind[:, : len(given)] &= given.T
         return may_grind
 
-    def _section_costs(self, situation: Situation) -> tuple[Floats, NDArray[Any]]:
-        """Each section's cost by its next treatment, above its least, and its terms.
-
-        It also moves the crew's price.
-        """
+    def _section_costs(self, situation: Situation) -> Floats:
+        """Each section's cost by its next treatment, above its least. It moves the crew's price."""
         scenario = self._scenario
         has_jobs = scenario.jobs.enabled
         months, window = (_MONTHS_WITH_JOBS, _WINDOW_WITH_JOBS) if has_jobs else (_MONTHS, _WINDOW)
@@ -236,7 +225,8 @@ class DecompositionPlanner:
         self._price_steps = min(
             max(self._price_steps + (1 if is_busy else -1), 0), _MAX_PRICE_STEPS
         )
-        return costs - costs.min(axis=(1, 2), keepdims=True), terms
+        above_least: Floats = costs - costs.min(axis=(1, 2), keepdims=True)
+        return above_least
 
 
 def _reason(costs: Floats, action: int, month: int, is_worn: bool, hired_now: bool) -> str:

@@ -9,17 +9,15 @@ repair. It takes the lowest price at which its plan for the rest of the year fit
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railmaint_env import Scenario
 from railmaint_env.compiled import compiled, inner
 from railmaint_env.model import (
     GRIND,
     NOTHING,
     REPLACE,
+    Effect,
     Floats,
     Ints,
     JobRules,
@@ -28,11 +26,13 @@ from railmaint_env.model import (
     price_jobs,
 )
 from railmaint_solvers.agent import Situation
+from railmaint_solvers.agents.decomposition.pricing import Pricing
 from railmaint_solvers.agents.decomposition.schedule import Schedule
 
 YEAR_MONTHS = 12
-# The prices that are tried: 1, and then surcharges that rise by half from 1% to about 2,000%.
-_PRICES = (1.0, *(1 + 0.01 * 1.5**step for step in range(20)))
+# The prices that are tried: 1, and then surcharges that rise by half from 1% to about 440%.
+# Higher prices stake too much of the rail's life on a rough count of repairs.
+_PRICES = (1.0, *(1 + 0.01 * 1.5**step for step in range(16)))
 # So much is kept for each repair that is expected, since running out of money brings restrictions.
 _REPAIR_RESERVE = 1.25
 
@@ -50,36 +50,35 @@ class Spending:
 
     Args:
         situation: The month to plan from.
-        terms: A record for each section.
-        jobs: The prices of the work.
-        law: That of the mean month.
+        pricing: The prices of the work, and the mean month's law.
         window: The months in which a next treatment may fall.
         allowance: The rest of the budget year.
     """
 
     def __init__(
-        self,
-        situation: Situation,
-        terms: NDArray[Any],
-        jobs: JobRules,
-        law: Floats,
-        window: int,
-        allowance: Allowance,
+        self, situation: Situation, pricing: Pricing, window: int, allowance: Allowance
     ) -> None:
         scenario = situation.scenario
+        crew = scenario.spot_repair
+        jobs = pricing.jobs
         self._allowance = allowance
         self._jobs = jobs if scenario.jobs.enabled else _without_prices_for_jobs(jobs)
-        section = scenario.line.section_of(situation.survey.position_km)
+        self._most_for_repairs = crew.cost * crew.per_month * allowance.months
         # Both arrays go by the budget year, the section, the next treatment and its month.
-        self._repairs = scenario.spot_repair.cost * _count_repairs(
-            situation.survey.length_mm.copy(), section, terms, law, window, allowance.months
+        self._repairs = crew.cost * _count_repairs(
+            situation.survey.length_mm.copy(),
+            scenario.line.section_of(situation.survey.position_km),
+            np.array(situation.growth_factor, np.float64),
+            pricing.law,
+            crew.from_mm if crew.enabled else np.inf,
+            window,
+            allowance.months,
         )
         self._in_all = self._repairs.copy()
         year = (np.arange(window) >= allowance.months).astype(np.int64)
         for month in range(window):
             self._in_all[year[month], :, GRIND, month] += jobs.grinding_price
             self._in_all[year[month], :, REPLACE, month] += jobs.renewal_price
-        self._most_for_repairs = _crews_most(scenario, allowance.months)
 
     def surcharges(self, price: float, next_years_price: float) -> Floats:
         """What these prices on money add to the cost of each choice."""
@@ -121,46 +120,48 @@ def _without_prices_for_jobs(jobs: JobRules) -> JobRules:
     return jobs._replace(night_cost=0.0, grinding_job_cost=0.0, renewal_job_cost=0.0)
 
 
-def _crews_most(scenario: Scenario, months: int) -> float:
-    return scenario.spot_repair.cost * scenario.spot_repair.per_month * months
-
-
 @compiled()
 def _count_repairs(
-    length_mm: Floats, section: Ints, terms: NDArray[Any], law: Floats, window: int, months: int
+    length_mm: Floats,
+    section: Ints,
+    growth_factor: Floats,
+    law: Floats,
+    from_mm: float,
+    window: int,
+    months: int,
 ) -> Floats:
     """The known squats' repairs within a year: in the first ``months``, and in the others."""
-    repairs = np.zeros((2, len(terms), 3, window))
-    ground = effect_of(GRIND, law, 1.0)
+    repairs = np.zeros((2, len(growth_factor), 3, window))
+    grinding = effect_of(GRIND, law, 1.0)
     for squat in range(len(length_mm)):
         index = section[squat]
-        own = terms[index]
-        due = _month_due(length_mm[squat], 0, own, law)
+        growth = effect_of(NOTHING, law, growth_factor[index])
+        now_mm = length_mm[squat]
+        due = _month_due(now_mm, 0, growth, from_mm)
         if due == YEAR_MONTHS:
             continue
-        now_mm = length_mm[squat]
+        year = int(due >= months)
         for month in range(window):
-            repairs[int(due >= months), index, NOTHING, month] += 1
-            if due < month:
-                repairs[int(due >= months), index, GRIND, month] += 1
-                repairs[int(due >= months), index, REPLACE, month] += 1
+            repairs[year, index, NOTHING, month] += 1
+            if due < month:  # the treatment comes too late
+                repairs[year, index, GRIND, month] += 1
+                repairs[year, index, REPLACE, month] += 1
                 continue
-            ground_mm = length_after(now_mm, ground)
+            ground_mm = length_after(now_mm, grinding)
             again = month
-            if ground_mm < own.repair_from_mm:
-                again = _month_due(ground_mm, month + 1, own, law)
+            if ground_mm < from_mm:
+                again = _month_due(ground_mm, month + 1, growth, from_mm)
             if again < YEAR_MONTHS:
                 repairs[int(again >= months), index, GRIND, month] += 1
-            now_mm = length_after(now_mm, effect_of(NOTHING, law, own.growth_factor))
+            now_mm = length_after(now_mm, growth)
     return repairs
 
 
 @inner()
-def _month_due(length_mm: float, first: int, terms: Any, law: Floats) -> int:
+def _month_due(length_mm: float, first: int, growth: Effect, from_mm: float) -> int:
     """When a squat of this length in month ``first`` needs its repair, or ``YEAR_MONTHS``."""
-    growth = effect_of(NOTHING, law, terms.growth_factor)
     for month in range(first, YEAR_MONTHS):
-        if length_mm >= terms.repair_from_mm:
+        if length_mm >= from_mm:
             return month
         length_mm = length_after(length_mm, growth)
     return YEAR_MONTHS
