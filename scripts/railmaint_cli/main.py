@@ -19,6 +19,7 @@ from railmaint_cli.fit import fit
 from railmaint_cli.init import init
 from railmaint_cli.output import print_note, print_text
 from railmaint_cli.plan import plan
+from railmaint_cli.programme import programme
 from railmaint_cli.repeated_flags import CommandNotingRepeats
 from railmaint_cli.report import report
 from railmaint_cli.run import run
@@ -31,7 +32,7 @@ from railmaint_env.model import MissingExtraError, SolverError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (run, bench, report, train, curves, speed):
     app.command(cls=CommandNotingRepeats, rich_help_panel="Research")(_command)
-for _command in (init, plan, done, timetable, fit):
+for _command in (init, plan, programme, done, timetable, fit):
     app.command(cls=CommandNotingRepeats, rich_help_panel="Your own line")(_command)
 
 

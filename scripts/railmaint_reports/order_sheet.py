@@ -1,7 +1,7 @@
 """The first sheet of a work order: what is urgent, what to do, and what it costs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railmaint_env.readers import counted
 from railmaint_planner.order.entries import Closure, Job, Place, Repair, Restriction, Squat
@@ -16,6 +16,7 @@ from railmaint_reports.order_cells import (
     table_of,
     track_columns,
 )
+from railmaint_reports.programme_tables import fix_cost_text, fixes_table
 from railmaint_reports.tables import TextTable
 from railmaint_solvers.work.plan import OUTCOMES
 
@@ -52,11 +53,12 @@ def order_sheet(order: WorkOrder, survey_name: str) -> OrderSheet:
         _nights(order),
         renewals_table(order, [job for job in order.jobs if job.work == "replace"]),
         _inspections(order),
+        _fixes(order),
         _removed(order),
     ]
     return OrderSheet(
         f"Work order for {first_day(order):%B %Y}",
-        _facts(order, survey_name),
+        line_facts(order, survey_name),
         _urgent(order),
         order.warnings,
         [table for table in tables if table.rows or table.note],
@@ -65,7 +67,8 @@ def order_sheet(order: WorkOrder, survey_name: str) -> OrderSheet:
     )
 
 
-def _facts(order: WorkOrder, survey_name: str) -> list[tuple[str, str]]:
+def line_facts(order: WorkOrder, survey_name: str) -> list[tuple[str, str]]:
+    """The line, the tracks, their extent and the survey, each after its heading."""
     survey = survey_name
     if order.surveyed:
         has_one_survey = all(len(track.surveyed) == 1 for track in order.tracks)
@@ -225,6 +228,13 @@ def _inspections(order: WorkOrder) -> TextTable:
     note = "Give the readings to the next plan, as a further survey of just these stretches. "
     note += first_of(len(order.inspections), _MOST_INSPECTIONS, "inspections.csv")
     return table_of("Inspect on foot", columns, note.strip() if shown else "")
+
+
+def _fixes(order: WorkOrder) -> TextTable:
+    table = fixes_table(order)
+    if order.fix_cost is None:
+        return table
+    return replace(table, note=fix_cost_text(order.fix_cost, order.currency))
 
 
 def _removed(order: WorkOrder) -> TextTable:

@@ -26,8 +26,11 @@ def programme_table(order: WorkOrder) -> TextTable:
     note = (
         f"The first month is this order. The others are means over {order.futures} sampled "
         "futures, with the range of 80% of them, so rare work can lift a mean above its range. "
-        "The ranges cover chance in growth and new squats, not error in the growth law."
     )
+    if order.scenario.jobs.enabled:
+        note += "The ranges cover chance, and doubt about the growth rate and the new squats."
+    else:
+        note += "The ranges cover chance in growth and new squats, not error in the growth law."
     if budget := order.budget:
         rows.append(_period(order, "with no budget", budget.without))
         note += (

@@ -15,11 +15,12 @@ from matplotlib.figure import Figure
 from railmaint_reports.tables import TextTable
 
 # Narrow enough to stay legible on a phone; a wide page sets them side by side.
-_WIDTH_INCHES = 4.8
+WIDTH_INCHES = 4.8
 # A position in any notation: 12.345, 12+345, 12m 75ch or 12mi 30ft.
 _POSITION = r"-?\d[\d.,+]{0,14}(?:mi? \d{1,5}(?:y|ch|ft))?"
 _DATE = r"(?:[A-Z][a-z]{2} )?\d{4}-\d\d(?:-\d\d)?(?: \d\d:\d\d)?"
-_UNBREAKABLE = re.compile(rf"({_DATE}|{_POSITION}–{_POSITION}|\d{{1,5}}mi? \d{{1,5}}(?:y|ch|ft))")
+_RANGE = rf"\[?{_POSITION}%?–{_POSITION}%?\]?"
+_UNBREAKABLE = re.compile(rf"({_DATE}|{_RANGE}|\d{{1,5}}mi? \d{{1,5}}(?:y|ch|ft))")
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ Block = TextTable | Gallery | Statements
 
 def new_axes(height_inches: float, title: str = "") -> tuple[Figure, Axes]:
     """An empty plot in the pages' style."""
-    figure = Figure((_WIDTH_INCHES, height_inches), layout="constrained")
+    figure = Figure((WIDTH_INCHES, height_inches), layout="constrained")
     axes = figure.subplots()
     axes.set_title(title, fontsize="medium", loc="left")
     axes.spines[["top", "right"]].set_visible(False)

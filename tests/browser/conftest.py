@@ -47,6 +47,7 @@ def pages(tmp_path_factory):
         zones.write("1,139.0,139.2,<img src=x onerror=alert(1)>\n")
     inputs = ("--scenario", "scenario.toml", "--set", "order.futures=3", "--out", ".")
     railmaint("plan", *inputs)
+    railmaint("programme", *inputs, "--years", "2", "--budgets", "9000,3000")
     return folder
 
 

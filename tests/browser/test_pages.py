@@ -5,7 +5,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.select import Select
 
-PAGES = ["order.html"]
+PAGES = ["order.html", "programme.html"]
 # A4 within the page's margins.
 PAPER_PX = 703
 
@@ -143,6 +143,15 @@ def test_print_has_the_line_in_lengths_in_place_of_the_zoom(visit, name):
     assert [each.text for each in captions] == [
         f"Example line {km}.000–{km + 5}.000 (km)" for km in (130, 135, 140, 145)
     ]
+
+
+def test_in_the_programme_the_down_arrow_runs_through_the_years(visit):
+    page = visit("programme.html")
+    viewport = find(page, ".viewport")
+    viewport.send_keys(Keys.RIGHT, Keys.DOWN * 4)
+    assert " in year 1: a chance of " in figures(page)
+    viewport.send_keys(Keys.DOWN)
+    assert " in year 2: a chance of " in figures(page)
 
 
 def test_one_crews_sheet_is_printed_alone(visit):

@@ -20,6 +20,7 @@ COMMANDS = [
     "speed",
     "init",
     "plan",
+    "programme",
     "done",
     "timetable",
     "fit",

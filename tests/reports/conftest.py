@@ -1,8 +1,9 @@
 import pytest
 
-from railmaint_planner import plan
+from railmaint_planner import plan, programme
 
 HOSTILE = '=1+1"><img src=x onerror=alert(1)></script>'
+LINE = {"name": HOSTILE, "start_km": 10, "end_km": 25}
 
 
 @pytest.fixture(scope="session")
@@ -12,7 +13,7 @@ def hostile():
 
 
 @pytest.fixture(scope="session")
-def order(tmp_path_factory):
+def inputs(tmp_path_factory):
     """Two tracks with a hot spot each, a lone urgent squat, zones near and far, and two nights."""
     folder = tmp_path_factory.mktemp("order")
     quoted = '"' + HOSTILE.replace('"', '""') + '"'
@@ -29,5 +30,20 @@ def order(tmp_path_factory):
     paths = {name: folder / f"{name}.csv" for name in files}
     for name, text in files.items():
         paths[name].write_text(text + "\n")
-    scenario = {"line": {"name": HOSTILE, "start_km": 10, "end_km": 25}, "order": {"futures": 0}}
-    return plan(scenario=scenario, month="2027-03", surveyed="2027-03-01", **paths)
+    return {"month": "2027-03", "surveyed": "2027-03-01", **paths}
+
+
+@pytest.fixture(scope="session")
+def order(inputs):
+    return plan(scenario={"line": LINE, "order": {"futures": 0}}, **inputs)
+
+
+@pytest.fixture(scope="session")
+def two_years(inputs, tmp_path_factory):
+    """A programme under two budgets, with a renewal that is fixed for the second year."""
+    fix = tmp_path_factory.mktemp("programme") / "fix.csv"
+    fix.write_text(
+        "month,work,track,start_km,end_km\n2028-05,replace,Down,14,15\n2027-03,none,Up,20,21\n"
+    )
+    scenario = {"line": LINE, "order": {"futures": 2}, "costs": {"currency": "$^$"}}
+    return programme(scenario=scenario, years=2, budgets=[9000, 6000], fix=fix, **inputs)
