@@ -83,6 +83,7 @@ def test_the_route_has_two_references():
     assert ratios == {"lifecycle": 1, "campaign": 0.5, "threshold": 0.25}
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.floats(0, 2))
 def test_neighbours_are_tied_exactly_when_the_paired_t_test_cannot_separate_them(seed, shift):
     luck, noise = np.random.default_rng(seed).normal(size=(2, 12))

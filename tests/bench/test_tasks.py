@@ -63,6 +63,7 @@ def own(tmp_path):
     return lambda name: [f"{tmp_path / 'mine.py'}:{name}"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suite", ["random", "safe", "inspect", "network", "unseen", "route"])
 @pytest.mark.parametrize("agent", ["threshold", "maskable-ppo", "do-nothing"])
 def test_a_batch_gives_exactly_the_rows_of_single_episodes(suite, agent):

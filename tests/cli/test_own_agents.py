@@ -61,6 +61,7 @@ def rows_of(agent, folder):
         return [row for row in csv.DictReader(file) if row["agent"] == agent]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mine.py:Agent", "mine:Agent"])
 def test_run_bench_plan_and_make_agent_take_a_file_or_a_module(railmaint, name):
     write_agent()

@@ -95,6 +95,7 @@ def test_untreated_squats_come_severe_first(railmaint):
     assert left == [("S1", True), ("S2", False), ("S0", False)]
 
 
+@pytest.mark.slow
 def test_a_timetable_moves_the_slot_to_its_quiet_day(railmaint):
     Path("week.csv").write_text("hour,Mon-Sat trains,Sun trains\n0-9,6,6\n9-15,6,0\n15-24,6,6\n")
     flags = ("--month", "2027-04", "--timetable", "week.csv", "--json")

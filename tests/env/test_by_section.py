@@ -109,6 +109,7 @@ def first_lines(seed, **options):
     return {line.tobytes() for line in envs.reset().reshape(8, -1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_section", [False, True])
 def test_training_runs_share_no_line_with_each_other_or_with_the_benchmark(by_section):
     with warnings.catch_warnings(action="error"):

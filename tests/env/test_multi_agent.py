@@ -41,6 +41,7 @@ def test_it_converts_to_a_valid_turn_based_env():
     api_test(parallel_to_aec(parallel_env(scenario={"horizon_months": 6})), num_cycles=10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("post_processor", [None, "exact"])
 @pytest.mark.parametrize("env_id", IDS)
 def test_it_equals_the_single_env(env_id, post_processor):

@@ -58,6 +58,7 @@ LINES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", LINES)
 def test_the_monthly_growth_of_a_simulated_line_is_recovered_within_a_tenth(line):
     surveys, true_mm = simulate(**LINES[line])

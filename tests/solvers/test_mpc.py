@@ -85,6 +85,7 @@ def test_tio_mpc_finds_the_optimum_in_every_state_and_owes_it_to_nevergrad():
     assert found[1] < 125
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize(
     "changes",

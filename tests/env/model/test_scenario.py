@@ -54,6 +54,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(st.sampled_from(KEYS), VALUES)
 def test_any_value_gives_a_scenario_or_a_message_that_names_its_table(key, value):
     try:

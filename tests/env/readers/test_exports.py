@@ -181,6 +181,7 @@ CELLS = ["", "0", "1", "12", "12.0880", "1,234", "12m 4ch", "1+200", "-3", "9999
 CELLS += ["01/02/27", "2027-01-01", "repaired", "1.5-2.5", "3 ft", "x"]
 
 
+@pytest.mark.slow
 @settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.sampled_from(HEADINGS), min_size=1, max_size=4, unique=True), st.data())
 @pytest.mark.filterwarnings("error")

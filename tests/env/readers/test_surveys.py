@@ -319,6 +319,7 @@ DAMAGED_WORKBOOK = st.builds(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.binary(max_size=200) | NEARLY_A_SURVEY | DAMAGED_WORKBOOK, st.booleans())
 def test_arbitrary_bytes_give_a_survey_or_a_clear_error(tmp_path_factory, content, skip):

@@ -67,6 +67,7 @@ class PlainRoute:
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.sets(st.sampled_from(MECHANISMS)), st.integers(0, 99), st.booleans())
 def test_any_set_of_mechanisms_follows_a_plain_python_model(on, seed, in_stretches):

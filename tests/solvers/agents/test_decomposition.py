@@ -38,6 +38,7 @@ def first_month(agent, lengths, **tables):
     return actions.tolist(), getattr(player, "reasons", list)()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("new_mm", [None, 15, 44])
 @pytest.mark.parametrize("seed", range(12))
 def test_a_short_certain_future_is_planned_as_well_as_by_brute_force(seed, new_mm):

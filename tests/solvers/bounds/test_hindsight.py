@@ -77,6 +77,7 @@ def test_equals_brute_force_with_drawn_lines_prices_by_the_km_and_lifted_limits(
     assert totals["objective"] == pytest.approx(brute_force(scenario, None, seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", ["paper", "safe", "inspect", "network"])
 def test_no_agent_that_keeps_the_limit_beats_it(scenario):
     bound = run_episode("hindsight", scenario, seed=500).totals()

@@ -62,6 +62,7 @@ def small_problems(draw):
     )
 
 
+@pytest.mark.slow
 @both
 @settings(max_examples=250)
 @given(small_problems())
@@ -134,6 +135,7 @@ def test_edge_cases(solve, positions, hours, value):
     assert problem.value(plan) == pytest.approx(value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_exact_agrees_with_scip_off_the_grid(seed):
     random = np.random.default_rng(seed)

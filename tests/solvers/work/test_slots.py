@@ -60,6 +60,7 @@ def brute_force(problem):
     return cost[allowed & enough].min()
 
 
+@pytest.mark.slow
 @both
 @given(
     st.builds(
