@@ -281,3 +281,13 @@ def test_surveys_add_up_in_the_order(by_stretch, file):
     on_foot = file("foot-2027-03-02.csv", "km,length_mm", "18,55")
     after = by_stretch([first, second, on_foot], month="2027-04")
     assert ([each.position_km for each in after.urgent], after.missed) == ([18], ())
+
+
+@pytest.mark.parametrize(("length_mm", "is_ground"), [(15, False), (40, True)])
+def test_an_end_that_a_zone_cuts_off_is_ground_only_for_a_squat_that_matters(
+    by_stretch, file, length_mm, is_ground
+):
+    squats = [(km + 0.5, mm) for km, mm in HOT_SPOT] + [(12.2, length_mm)]
+    order = by_stretch(squats, no_grind=file("z.csv", "start_km,end_km", "12.13,12.17"))
+    assert [job.start_km > 12 for job in order.jobs] == [False] + [True] * is_ground
+    assert not [warning for warning in order.warnings if "no night" in warning]

@@ -28,13 +28,13 @@ class Treated:
 def treated_by(job: PastWork, scenario: Scenario, survey: Survey, length_mm: Floats) -> Treated:
     """What ``job`` did to the squats of ``survey``, which by then had grown to ``length_mm``."""
     under = _on_its_rail(job, survey, _under(job, scenario, survey))
-    unsure = _doubts_about_rails(job, survey, under)
+    unsure = _unsure_of_rail(job, survey, under)
     if job.doubt:
         unsure = dict.fromkeys(under.tolist(), job.doubt)
     elif job.work == "repair":
-        unsure |= _doubts_about_position(job, scenario, survey, length_mm, under)
+        unsure |= _unsure_of_position(job, scenario, survey, length_mm, under)
     elif job.work == "replace":
-        unsure |= _doubts_at_the_ends(job, scenario, survey, length_mm, under)
+        unsure |= _unsure_at_the_ends(job, scenario, survey, length_mm, under)
     return Treated(under[~np.isin(under, list(unsure))], unsure)
 
 
@@ -64,7 +64,7 @@ def _on_its_rail(job: PastWork, survey: Survey, squats: Ints) -> Ints:
     return squats[np.array(may_be, np.bool_)]
 
 
-def _doubts_about_rails(job: PastWork, survey: Survey, under: Ints) -> dict[int, str]:
+def _unsure_of_rail(job: PastWork, survey: Survey, under: Ints) -> dict[int, str]:
     rails = _rails(survey, under)
     if job.rail not in BOTH_RAILS:
         reason = "it was on one rail, and the survey does not say which rail has the squat"
@@ -74,7 +74,7 @@ def _doubts_about_rails(job: PastWork, survey: Survey, under: Ints) -> dict[int,
     return {}
 
 
-def _doubts_at_the_ends(
+def _unsure_at_the_ends(
     job: PastWork, scenario: Scenario, survey: Survey, length_mm: Floats, under: Ints
 ) -> dict[int, str]:
     position_km = survey.position_km[under]
@@ -84,7 +84,7 @@ def _doubts_at_the_ends(
     return dict.fromkeys(under[is_near & is_due].tolist(), reason)
 
 
-def _doubts_about_position(
+def _unsure_of_position(
     job: PastWork, scenario: Scenario, survey: Survey, length_mm: Floats, under: Ints
 ) -> dict[int, str]:
     """A repair that takes out nothing due, beside a squat that is, was probably meant for that."""

@@ -18,6 +18,7 @@ from railmaint_planner.decisions.fixed_work import (
 )
 from railmaint_planner.decisions.jobs import (
     PlannedJob,
+    is_light_and_short,
     jobs_for,
     nights_for,
     runs_km,
@@ -155,19 +156,21 @@ def why_held_back(
 def _dropped(
     problem: PlanningProblem, before: Sequence[PlannedJob], after: Sequence[PlannedJob]
 ) -> list[PlannedJob]:
-    """The parts of the jobs ``before`` that are not among those ``after``, and have squats."""
+    """The parts of the jobs ``before`` that are not among those ``after``, and that matter."""
     return [
         PlannedJob(*span, job.action)
         for job in before
         for span in without([job.span], spans_of(after, job.action))
-        if not problem.by_stretch or _has_reachable_squats(problem, span, job.action)
+        if not problem.by_stretch or _matters(problem, span, job.action)
     ]
 
 
-def _has_reachable_squats(problem: PlanningProblem, span: tuple[float, float], action: int) -> bool:
+def _matters(problem: PlanningProblem, span: tuple[float, float], action: int) -> bool:
     survey = problem.survey
     if action == REPLACE:
         return bool(squat_mm(survey, span))
+    if is_light_and_short(problem, survey, span):
+        return False
     return bool(inside(problem.open_km, survey.position_km[squats_in(survey, span)]).any())
 
 

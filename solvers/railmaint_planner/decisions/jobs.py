@@ -108,15 +108,27 @@ def grinding_room(
 def _fitted(
     problem: PlanningProblem, survey: Survey, wanted: Sequence[Span], room: Sequence[Span]
 ) -> list[Span]:
-    """The parts of ``wanted`` that have room and squats, each as long as a cluster must be."""
+    """The parts of ``wanted`` that have room and squats, each as long as a cluster must be.
+
+    Where a zone cuts a short end with light squats off a job, that end is not worth a cluster.
+    """
     fitted = []
     for bounds in room:
         here: list[Span] = []
         for span in common([bounds], wanted):
-            if squat_mm(survey, span) and without([span], here):
+            is_offcut = span not in wanted and is_light_and_short(problem, survey, span)
+            if squat_mm(survey, span) and without([span], here) and not is_offcut:
                 here = merged([*here, lengthened(problem, survey, span, bounds)])
         fitted += here
     return fitted
+
+
+def is_light_and_short(problem: PlanningProblem, survey: Survey, span: Span) -> bool:
+    """Whether a stretch is under half the shortest cluster, and all its squats are light."""
+    scenario = problem.scenario
+    is_short = span[1] - span[0] < scenario.machine.min_cluster_km / 2
+    longest_mm = survey.length_mm[squats_in(survey, span)].max(initial=0.0)
+    return bool(is_short and longest_mm < scenario.growth.breaks_mm[0])
 
 
 def lengthened(problem: PlanningProblem, survey: Survey, span: Span, bounds: Span) -> Span:
