@@ -9,7 +9,7 @@ import pytest
 from railmaint_bench.folder import read_folder
 from railmaint_env import InputError, RailSquatVectorEnv, load_scenario, read_hourly_cost
 from railmaint_solvers.agents.rl.policy import load_policy
-from railmaint_solvers.agents.rl.training import Job, train
+from railmaint_solvers.agents.rl.training import TrainingJob, train
 from railmaint_solvers.tuning import VALIDATION_SEEDS, score
 
 STORED = Path(__file__).parent / "stored"
@@ -61,14 +61,14 @@ def test_policy_3():
 
 def test_checkpoint_2_resumes(tmp_path):
     folder, seen = shutil.copytree(STORED / "training-2", tmp_path / "old"), []
-    curve = train(Job("section-ppo", SHORT_ROUTE, 1440), folder, seen.append)
+    curve = train(TrainingJob("section-ppo", SHORT_ROUTE, 1440), folder, seen.append)
     assert (seen[0], [point["steps"] for point in curve]) == (960, [480, 960, 1440])
     assert curve[-1]["minutes"] > curve[-2]["minutes"]
 
 
 def test_checkpoint_1_resumes(tmp_path):
     folder, seen = shutil.copytree(STORED / "training-1", tmp_path / "old"), []
-    curve = train(Job("a2c", TRAINED_ON, 5000), folder, seen.append)
+    curve = train(TrainingJob("a2c", TRAINED_ON, 5000), folder, seen.append)
     assert (seen[0], curve[0]["steps"], curve[-1]["steps"]) == (3840, 1920, 5760)
 
 

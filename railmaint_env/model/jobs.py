@@ -41,7 +41,7 @@ class JobRules(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class PricedJob:
     """One treatment of the ``sections``. ``cost`` includes its share of the hire and the nights."""
 
     work: str
@@ -76,7 +76,7 @@ def job_rules(scenario: Scenario) -> JobRules:
     )
 
 
-def jobs_of(scenario: Scenario, actions: ArrayLike) -> list[Job]:
+def jobs_of(scenario: Scenario, actions: ArrayLike) -> list[PricedJob]:
     """The jobs that a month's actions make, in the order of the line.
 
     Args:
@@ -95,7 +95,7 @@ def jobs_of(scenario: Scenario, actions: ArrayLike) -> list[Job]:
             start_km, end_km = rules.edges_km[[first, end]].tolist()
             work = ACTION_NAMES[treatments[first]]
             job_cost = float(cost[first:end].sum())
-            jobs.append(Job(work, range(first, end), start_km, end_km, job_cost))
+            jobs.append(PricedJob(work, range(first, end), start_km, end_km, job_cost))
         first = end
     return jobs
 

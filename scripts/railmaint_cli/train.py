@@ -60,7 +60,9 @@ def train(
     policy = out / training.POLICY
     require_writable(policy)
     command = shlex.join(["railmaint", *sys.argv[1:]])
-    job = training.Job(algorithm, chosen, steps or recipe.steps, seed, post_processor, command)
+    job = training.TrainingJob(
+        algorithm, chosen, steps or recipe.steps, seed, post_processor, command
+    )
     if not training.has_tensorboard():
         print_note("There will be no logs for TensorBoard: pip install tensorboard")
     try:

@@ -32,7 +32,7 @@ def programme_table(order: WorkOrder) -> TextTable:
     else:
         note += "The ranges cover chance in growth and new squats, not error in the growth law."
     if budget := order.budget:
-        rows.append(_period(order, "with no budget", budget.without))
+        rows.append(_period(order, "with no limit", budget.without))
         note += (
             f"\nThe budget of {money(order, budget.amount)} is kept: no future spends more than "
             f"{order.year.spending.highest:,.0f}. "

@@ -31,7 +31,7 @@ def headline(programme: Programme) -> list[str]:
     if fall >= _NOTABLE_FALL:
         wear = money(programme.order, fall * programme.new_rail_price / years)
         sentences.append(
-            f"Even with no budget the rail wears faster than it is worth renewing, by {wear} a "
+            f"Even with no limit the rail wears faster than it is worth renewing, by {wear} a "
             "year. Later years will have to pay for that."
         )
     if programme.fix_cost:
@@ -57,7 +57,7 @@ def _steady_budget(programme: Programme) -> Iterator[str]:
 
 def budget_name(programme: Programme, amount: float | None) -> str:
     """A yearly budget in words."""
-    return "no budget" if amount is None else f"{money(programme.order, amount)} a year"
+    return "no limit on spending" if amount is None else f"{money(programme.order, amount)} a year"
 
 
 def budgets_table(programme: Programme) -> TextTable:

@@ -174,7 +174,7 @@ def _count_of_futures(problem: PlanningProblem) -> int:
 def _play(
     problem: PlanningProblem, futures: Futures, progress: Progress, amount: float, also: str = ""
 ) -> Played:
-    budget = "no budget" if math.isinf(amount) else f"{amount:,.0f} a year"
+    budget = "no limit" if math.isinf(amount) else f"{amount:,.0f} a year"
     advance = partial(progress, f"Months with {budget}{also}")
     advance(0, 0)
     return Player(problem, decide(problem, amount), amount, futures).play_all(advance)

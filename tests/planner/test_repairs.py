@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given, settings, strategies as st
 
 from railmaint_env import RailSquatEnv, Survey, load_scenario
-from railmaint_planner.condition.growth import Growth
+from railmaint_planner.condition.growth import SquatGrowth
 from railmaint_planner.decisions.repairs import crews_queue
 
 
@@ -142,7 +142,9 @@ def line_of(*groups):
 
 def cured(order):
     """The urgent squats that are gone, or under the limit, after the month's work."""
-    ground_mm = Growth(order.scenario, order.survey.position_km).ground_mm(order.survey.length_mm)
+    ground_mm = SquatGrowth(order.scenario, order.survey.position_km).ground_mm(
+        order.survey.length_mm
+    )
     short = set(order.survey.position_km[ground_mm <= 50])
     return {
         each.position_km

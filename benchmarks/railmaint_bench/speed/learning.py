@@ -34,7 +34,7 @@ def learning(rounds: int) -> list[Figure]:
 
 def minutes_to_pass(scenario: Scenario, seed: int) -> float:
     """The processor's minutes until a checkpoint beats the best rule; infinite if none does."""
-    from railmaint_solvers.agents.rl.training import Job, train
+    from railmaint_solvers.agents.rl.training import TrainingJob, train
 
     with TemporaryDirectory() as name:
         curve = Path(name, CURVE)
@@ -43,7 +43,7 @@ def minutes_to_pass(scenario: Scenario, seed: int) -> float:
             if curve.exists() and first_past_the_rule(read_curve(curve)):
                 raise _Passed
 
-        job = Job(_ALGORITHM, scenario, recipe_for(_ALGORITHM, scenario).steps, seed)
+        job = TrainingJob(_ALGORITHM, scenario, recipe_for(_ALGORITHM, scenario).steps, seed)
         with suppress(_Passed):
             train(job, Path(name), stop_once_past)
         passed = first_past_the_rule(read_curve(curve))

@@ -4,7 +4,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from railmaint_env.readers import counted
-from railmaint_planner.order.entries import Closure, FixedWork, Inspection, Job, Repair, Restriction
+from railmaint_planner.order.entries import (
+    Closure,
+    FixedWork,
+    InspectionOnFoot,
+    Job,
+    Repair,
+    Restriction,
+)
 from railmaint_planner.order.line_map import OfferedWindow
 from railmaint_planner.order.work_order import WorkOrder
 from railmaint_reports.diagram.content import Key, Mark
@@ -101,7 +108,7 @@ def fix_marks(order: WorkOrder, fixes: Sequence[FixedWork]) -> list[Mark]:
     return marks
 
 
-def inspection_marks(order: WorkOrder, inspections: Sequence[Inspection]) -> list[Mark]:
+def inspection_marks(order: WorkOrder, inspections: Sequence[InspectionOnFoot]) -> list[Mark]:
     """The stretches to inspect on foot."""
     marks = []
     for each in inspections:

@@ -13,7 +13,7 @@ from railmaint_planner.condition.apply_history import at_start_of_month
 from railmaint_planner.condition.growth import GrowthEstimate
 from railmaint_planner.condition.known_squats import PLACE_KM, KnownSquats
 from railmaint_planner.condition.readings import take_in
-from railmaint_planner.condition.survey_notes import FastPlace, add_survey_notes
+from railmaint_planner.condition.survey_notes import FastStretch, add_survey_notes
 from railmaint_planner.condition.survey_projection import carried_forward, work_since
 from railmaint_planner.inputs.notes import Notes
 from railmaint_solvers.work.access import Spans
@@ -50,7 +50,7 @@ class TrackCondition:
     last_seen: tuple[date | None, ...]
     removed: dict[int, PastWork]
     untreated_mm: Floats
-    fast_places: tuple[FastPlace, ...]
+    fast_places: tuple[FastStretch, ...]
 
 
 def add_up(
@@ -130,10 +130,10 @@ def add_up(
     )
 
 
-def _fast_places(known: KnownSquats) -> tuple[FastPlace, ...]:
+def _fast_places(known: KnownSquats) -> tuple[FastStretch, ...]:
     """The places that clearly grow fast, with neighbours joined under their highest factor."""
     line = known.scenario.line
-    found: list[FastPlace] = []
+    found: list[FastStretch] = []
     for _, place in sorted(known.places.items()):
         excess = place.estimate.growth_factor - place.known_factor
         if excess <= _CLEAR_SDS * place.estimate.growth_factor_sd:
@@ -145,5 +145,5 @@ def _fast_places(known: KnownSquats) -> tuple[FastPlace, ...]:
             previous = found.pop()
             start_km = previous.start_km
             factor = max(factor, previous.growth_factor)
-        found.append(FastPlace(start_km, end_km, factor))
+        found.append(FastStretch(start_km, end_km, factor))
     return tuple(found)

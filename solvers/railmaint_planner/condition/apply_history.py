@@ -67,7 +67,8 @@ def at_start_of_month(
         notes.warnings.extend(_repaired_before(scenario, survey, month, jobs))
         notes.warnings.extend(_ground_before(survey, month, jobs))
         return Projection(survey.length_mm, survey.length_mm, {}, {})
-    since, age_months = work_since(surveyed, jobs), months_between(surveyed, month)
+    since = work_since(surveyed, jobs)
+    age_months = months_between(surveyed, month)
     notes.assumptions.append(
         f"The survey of {surveyed} is carried forward through average growth and "
         f"{counted(len(since), 'job')} of the history."

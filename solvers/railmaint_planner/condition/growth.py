@@ -35,7 +35,7 @@ def growth_factors(scenario: Scenario, position_km: Floats) -> Floats:
     return np.asarray(np.resize(line.growth_factor, line.sections)[line.section_of(position_km)])
 
 
-class Growth:
+class SquatGrowth:
     """A month of average or ``FAST`` growth or grinding, for squats at these positions.
 
     ``factors`` gives each squat a growth factor in place of the scenario's.
@@ -79,7 +79,7 @@ def due_dates(
     most_mm = squat_ceiling_mm(scenario)
     if math.isinf(most_mm):
         most_mm = scenario.limits.severe_mm
-    growth = Growth(scenario, position_km, FAST)
+    growth = SquatGrowth(scenario, position_km, FAST)
     days = np.where(length_mm > most_mm, 0, -1)
     for start in (months_on(month, ahead) for ahead in range(_MONTHS_AHEAD)):
         after_mm = growth.grown_mm(length_mm)

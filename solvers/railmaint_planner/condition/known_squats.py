@@ -42,7 +42,7 @@ class GrowthPlace:
 
 
 @dataclass(eq=False)
-class KnownSquat:
+class TrackedSquat:
     """One squat, as the latest survey that found it describes it.
 
     Attributes:
@@ -81,7 +81,7 @@ class KnownSquats:
     """The squats, in the order that their ``Survey`` has, and the places that they lie in."""
 
     scenario: Scenario
-    squats: list[KnownSquat] = field(default_factory=list)
+    squats: list[TrackedSquat] = field(default_factory=list)
     places: dict[tuple[float, float], GrowthPlace] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -131,12 +131,12 @@ class KnownSquats:
             key = (position_km // PLACE_KM * PLACE_KM, factors[index])
             if key not in self.places:
                 self.places[key] = GrowthPlace(*key, self._estimator.place(factors[index]))
-            squat = KnownSquat(position_km, 0.0, "", "", "", self.places[key], 0, day, day)
+            squat = TrackedSquat(position_km, 0.0, "", "", "", self.places[key], 0, day, day)
             describe(squat, survey, index, day)
             self.restart(squat, float(survey.length_mm[index]))
             self.squats.append(squat)
 
-    def restart(self, squat: KnownSquat, length_mm: float) -> None:
+    def restart(self, squat: TrackedSquat, length_mm: float) -> None:
         """Know a squat by one reading alone, forgetting the earlier ones."""
         squat.slot = len(squat.place.estimate.length_mm)
         squat.length_mm = length_mm
@@ -164,7 +164,7 @@ class KnownSquats:
                 self.squats[index].treated_away = True
 
 
-def describe(squat: KnownSquat, survey: Survey, index: int, day: date) -> None:
+def describe(squat: TrackedSquat, survey: Survey, index: int, day: date) -> None:
     """Give ``squat`` the position and the names that it has at ``index`` of a survey of ``day``."""
     squat.position_km = float(survey.position_km[index])
     squat.written = survey.written[index] if survey.written else ""

@@ -11,7 +11,7 @@ from railmaint_env.model import Floats, Ints, Line
 from railmaint_env.readers import Fix, PastWork
 from railmaint_planner.condition.wear import (
     ROUNDING_KM,
-    Wear,
+    WearCounts,
     changes_wear,
     steps_in_wear_km,
     wear_of,
@@ -87,7 +87,7 @@ def grindings_used(scenario: Scenario, line: Line, jobs: Sequence[PastWork], not
     return np.minimum(wear.highest, most)
 
 
-def _described(line: Line, wear: Wear, sections: Ints) -> Iterator[str]:
+def _described(line: Line, wear: WearCounts, sections: Ints) -> Iterator[str]:
     """The counts of ``sections``, with neighbours that have the same counts as one stretch."""
     edges_km = line.edges_km
     differs = (np.diff(wear.highest[sections]) != 0) | (np.diff(wear.lowest[sections]) != 0)

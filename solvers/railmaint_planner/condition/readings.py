@@ -9,7 +9,7 @@ from railmaint_env import Survey
 from railmaint_env.model import Bools, Floats
 from railmaint_env.readers import PastWork
 from railmaint_planner.condition.coverage import looked_at
-from railmaint_planner.condition.known_squats import KnownSquat, KnownSquats, describe
+from railmaint_planner.condition.known_squats import KnownSquats, TrackedSquat, describe
 from railmaint_planner.condition.matching import Matching, match_squats
 
 # A squat counts as long from this share of the length at which it is repaired.
@@ -39,7 +39,7 @@ class SurveyFindings:
     not_covered: int
     shift_m: tuple[float, float]
     aligned: bool
-    back_again: list[tuple[KnownSquat, PastWork]] = field(default_factory=list)
+    back_again: list[tuple[TrackedSquat, PastWork]] = field(default_factory=list)
 
 
 def take_in(known: KnownSquats, survey: Survey, day: date) -> SurveyFindings:

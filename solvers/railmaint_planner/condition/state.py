@@ -26,7 +26,7 @@ _FACTOR_STEP = 0.05
 
 
 @dataclass(frozen=True)
-class State:
+class TerritoryState:
     """The chain, in the pieces that are decided.
 
     Attributes:
@@ -44,7 +44,7 @@ class State:
     conditions: tuple[TrackCondition, ...]
 
 
-def current_state(territory: Territory, month: date, notes: Notes) -> State:
+def current_state(territory: Territory, month: date, notes: Notes) -> TerritoryState:
     """Bring each track up to the start of ``month``, from its surveys and its history."""
     tracks = territory.tracks
     own_notes = [Notes() for _ in tracks]
@@ -68,7 +68,7 @@ def current_state(territory: Territory, month: date, notes: Notes) -> State:
         _growth_estimate(territory.scenario, *each) for each in zip(lines, conditions, strict=True)
     ]
     _gather(tracks, own_notes, notes)
-    return State(
+    return TerritoryState(
         _in_pieces(territory, lines, np.concatenate(used), np.concatenate(factors)),
         chained_survey(tracks, [condition.survey for condition in conditions]),
         np.concatenate([condition.sd_mm for condition in conditions]),

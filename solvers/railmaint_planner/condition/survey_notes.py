@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from railmaint_env.readers import Notation, counted
-from railmaint_planner.condition.known_squats import KnownSquat, KnownSquats
+from railmaint_planner.condition.known_squats import KnownSquats, TrackedSquat
 from railmaint_planner.condition.readings import LONG_SHARE, SurveyFindings
 from railmaint_planner.inputs.notes import Notes, first_few
 from railmaint_planner.months import months_between
@@ -14,7 +14,7 @@ _MOST_NAMED = 10
 _NOTABLE_SHIFT_M = 3.0
 
 
-class FastPlace(NamedTuple):
+class FastStretch(NamedTuple):
     """A stretch whose squats grow ``growth_factor`` times as fast as the law."""
 
     start_km: float
@@ -25,7 +25,7 @@ class FastPlace(NamedTuple):
 def add_survey_notes(
     known: KnownSquats,
     findings: Sequence[SurveyFindings],
-    fast_places: Sequence[FastPlace],
+    fast_places: Sequence[FastStretch],
     month: date,
     notation: Notation,
     notes: Notes,
@@ -85,7 +85,7 @@ def _account(findings: SurveyFindings) -> str:
 
 
 def _note_missed(
-    known: KnownSquats, present: Sequence[KnownSquat], notation: Notation, notes: Notes
+    known: KnownSquats, present: Sequence[TrackedSquat], notation: Notation, notes: Notes
 ) -> None:
     missed = [squat for squat in present if squat.last_seen < squat.last_covered]
     if missed:
@@ -99,7 +99,7 @@ def _note_missed(
 
 def _danger_warnings(
     known: KnownSquats,
-    present: Sequence[KnownSquat],
+    present: Sequence[TrackedSquat],
     latest: SurveyFindings,
     month: date,
     notation: Notation,
@@ -137,7 +137,7 @@ def _danger_warnings(
         )
 
 
-def _named(squat: KnownSquat, notation: Notation) -> str:
+def _named(squat: TrackedSquat, notation: Notation) -> str:
     label = f"{squat.label} at " if squat.label else ""
     position = _with_unit(notation.write(squat.position_km), notation)
     return f"{label}{position}, {squat.length_mm:.0f} mm"

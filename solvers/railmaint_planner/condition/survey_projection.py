@@ -9,7 +9,7 @@ import numpy as np
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import Bools, Floats
 from railmaint_env.readers import PastWork
-from railmaint_planner.condition.growth import Growth, due_dates
+from railmaint_planner.condition.growth import SquatGrowth, due_dates
 from railmaint_planner.condition.treated import Treated, treated_by
 from railmaint_planner.months import days_in, months_on
 from railmaint_solvers.work.access import Spans
@@ -73,7 +73,7 @@ def carried_forward(
     straight through one of the no-grind ``zones_km`` has not touched the squats there.
     ``factors`` gives each squat a growth factor in place of the scenario's.
     """
-    growth = Growth(scenario, survey.position_km, factors=factors)
+    growth = SquatGrowth(scenario, survey.position_km, factors=factors)
     in_zone = survey.inside(zones_km)
     length_mm = survey.length_mm
     untreated_mm = survey.length_mm

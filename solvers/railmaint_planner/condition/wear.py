@@ -16,7 +16,7 @@ ROUNDING_KM = 0.025
 
 
 @dataclass(frozen=True)
-class Wear:
+class WearCounts:
     """The grindings of each section's most worn part, which is its count, and of its least worn."""
 
     highest: Ints
@@ -33,7 +33,7 @@ def changes_wear(job: PastWork) -> bool:
     return job.work == "replace" and job.certainty in ("done", "probable")
 
 
-def wear_of(line: Line, jobs: Sequence[PastWork], by_metre: bool = False) -> Wear:
+def wear_of(line: Line, jobs: Sequence[PastWork], by_metre: bool = False) -> WearCounts:
     """The counts after ``jobs``, in order of date, on top of ``line.grindings_used``.
 
     A job counts for its own kilometres and rail. But unless wear goes ``by_metre``, an order's
@@ -50,7 +50,7 @@ def wear_of(line: Line, jobs: Sequence[PastWork], by_metre: bool = False) -> Wea
         part = slice(ends[index], ends[index + 1])
         highest[index] = _highest(most[part], piece_km[part])
         lowest[index] = -_highest(-least[part], piece_km[part])
-    return Wear(highest, lowest)
+    return WearCounts(highest, lowest)
 
 
 def steps_in_wear_km(line: Line, jobs: Sequence[PastWork]) -> Floats:

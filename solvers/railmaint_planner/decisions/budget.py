@@ -8,7 +8,7 @@ import numpy as np
 
 from railmaint_env import Survey
 from railmaint_env.model import GRIND, Bools, Floats, squat_ceiling_mm
-from railmaint_planner.condition.growth import Growth
+from railmaint_planner.condition.growth import SquatGrowth
 from railmaint_planner.decisions.fixed_work import fixed_jobs, fixed_spending
 from railmaint_planner.decisions.jobs import (
     PlannedJob,
@@ -43,7 +43,7 @@ class RepairsToCome:
 def repairs_to_come(problem: PlanningProblem, survey: Survey, months: int) -> RepairsToCome:
     """The repairs of the next ``months`` at average growth, with and without a grinding now."""
     scenario = problem.scenario
-    growth = Growth(scenario, survey.position_km)
+    growth = SquatGrowth(scenario, survey.position_km)
     now_mm = survey.length_mm
 
     def comes_due(length_mm: Floats) -> Bools:

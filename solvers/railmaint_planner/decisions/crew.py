@@ -7,7 +7,7 @@ import numpy as np
 
 from railmaint_env import Survey
 from railmaint_env.model import Bools, Floats, Ints
-from railmaint_planner.condition.growth import Growth
+from railmaint_planner.condition.growth import SquatGrowth
 from railmaint_planner.condition.survey_projection import with_lengths
 from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.decisions.repairs import (
@@ -86,7 +86,7 @@ class Crew:
         is_barred = self._lie_in("none", self.months_ahead + 1) & (length_mm > 0)
         if not is_barred.any():
             return np.zeros(len(length_mm))
-        growth = Growth(self.problem.scenario, self.survey.position_km)
+        growth = SquatGrowth(self.problem.scenario, self.survey.position_km)
         grown_mm = length_mm
         for later in range(1, _MOST_MONTHS_EARLY + 1):
             is_barred &= self._lie_in("none", self.months_ahead + later)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from railmaint_env import Scenario, Survey
 from railmaint_env.model import FAST, Bools, squat_ceiling_mm
-from railmaint_planner.condition.growth import Growth, due_dates
+from railmaint_planner.condition.growth import SquatGrowth, due_dates
 from railmaint_planner.months import last_day, moment_of
 from railmaint_solvers.work.plan import Slot
 
@@ -38,7 +38,7 @@ def days_cured_by_grinding(
     scenario: Scenario, survey: Survey, month: date, ground: Bools, slots: Sequence[Slot]
 ) -> Days:
     """The day on which the grinder takes each squat under the limit for the rest of the month."""
-    fast = Growth(scenario, survey.position_km, FAST)
+    fast = SquatGrowth(scenario, survey.position_km, FAST)
     at_worst_mm = np.maximum(
         fast.ground_mm(fast.grown_mm(survey.length_mm)),
         fast.grown_mm(fast.ground_mm(survey.length_mm)),

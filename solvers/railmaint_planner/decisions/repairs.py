@@ -20,7 +20,7 @@ from railmaint_env.model import (
     monthly_capacity,
     squat_ceiling_mm,
 )
-from railmaint_planner.condition.growth import Growth
+from railmaint_planner.condition.growth import SquatGrowth
 from railmaint_planner.inputs.territory import track_of
 
 # Positions are stored to a micrometre.
@@ -50,8 +50,9 @@ def crews_queue(
     """
     if not scenario.spot_repair.enabled:
         return np.empty(0, np.int64)
-    now_mm, urgent = survey.length_mm, survey.length_mm > squat_ceiling_mm(scenario)
-    ground_mm = Growth(scenario, survey.position_km).ground_mm(now_mm)
+    now_mm = survey.length_mm
+    urgent = survey.length_mm > squat_ceiling_mm(scenario)
+    ground_mm = SquatGrowth(scenario, survey.position_km).ground_mm(now_mm)
     length_mm = np.where(ground & ~urgent, ground_mm, now_mm)
     due = np.flatnonzero(
         urgent | (~replaced & (length_mm + margin_mm >= scenario.spot_repair.from_mm))
@@ -90,13 +91,14 @@ def with_urgent_grinding(
 
     An agent weighs a whole section, so a few light squats could otherwise make it wait.
     """
-    most_mm, most = squat_ceiling_mm(scenario), scenario.spot_repair.per_month
+    most_mm = squat_ceiling_mm(scenario)
+    most = scenario.spot_repair.per_month
     urgent = survey.length_mm > most_mm
     if not scenario.spot_repair.enabled or urgent.sum() <= most:
         return actions
     section = scenario.line.section_of(survey.position_km)
     left = urgent & ~urgent_repaired(scenario, survey, most)
-    ground_mm = Growth(scenario, survey.position_km).ground_mm(survey.length_mm)
+    ground_mm = SquatGrowth(scenario, survey.position_km).ground_mm(survey.length_mm)
     curable = reachable & (ground_mm <= most_mm)
     cured = np.bincount(section[left & curable], minlength=len(actions))
     cured[(actions != NOTHING) | (grindings_used >= scenario.grinding.max_grindings)] = 0
@@ -119,7 +121,8 @@ def _best_plug(scenario: Scenario, survey: Survey, squat: int, free: Bools, queu
     """Of the plugs over ``squat``, the one with most urgent squats, queued ones, and length."""
     if not scenario.order.plug_m:
         return np.array([squat])
-    km, plug_km = survey.position_km, scenario.order.plug_m / 1000 + _SLACK_KM
+    km = survey.position_km
+    plug_km = scenario.order.plug_m / 1000 + _SLACK_KM
     near = np.arange(*np.searchsorted(km, [km[squat] - plug_km, km[squat] + plug_km]))
     near = near[free[near] & (track_of(scenario, km[near]) == track_of(scenario, km[squat]))]
     if survey.rails:

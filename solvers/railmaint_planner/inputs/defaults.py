@@ -23,8 +23,12 @@ _CREW_MARGIN_SD = 1.5
 _UNKNOWN_GROWTH_LOG_SD = 0.5
 # So many months' worth of new squats are enough to show where on the line they come.
 _MONTHS_TO_SHOW_PLACES = 24
-_SLOTS_PER_KM, _MOST_SLOTS, _MOST_WINDOWS = 2 / 25, 28, 62
-_KM_PER_CREW, _REPAIR_SHARE_OF_LIMIT, _MARGIN_KM = 100, 0.9, 0.02
+_SLOTS_PER_KM = 2 / 25
+_MOST_SLOTS = 28
+_MOST_WINDOWS = 62
+_KM_PER_CREW = 100
+_REPAIR_SHARE_OF_LIMIT = 0.9
+_MARGIN_KM = 0.02
 
 
 def with_planners_defaults(scenario: Scenario, agent: str, access: Access, month: date) -> Scenario:
@@ -135,7 +139,8 @@ def _slots_by_length(scenario: Scenario) -> int:
 
 
 def _repairs(scenario: Scenario, agent: str) -> dict[str, Any]:
-    limits, crew = scenario.limits, scenario.spot_repair
+    limits = scenario.limits
+    crew = scenario.spot_repair
     limit_mm = limits.squat_mm if limits.names("squat_mm") else limits.severe_mm
     crews = max(_length_km(scenario) / _KM_PER_CREW, 1)
     return {
@@ -159,7 +164,8 @@ def _repair_from_mm(scenario: Scenario, limit_mm: float) -> float:
 
 def _prices(scenario: Scenario) -> dict[str, Any]:
     """The paper's prices are for 5 km. Where disruption has a price, so has a squat left."""
-    costs, crew = scenario.costs, scenario.spot_repair
+    costs = scenario.costs
+    crew = scenario.spot_repair
     keys = [key for key in ("per_grinding", "per_replacement") if not costs.names(key)]
     prices = {"costs": {f"{key}_km": getattr(costs, key) / SECTION_KM for key in keys}}
     if costs.per_disruption:

@@ -45,7 +45,8 @@ def _printable(name: str) -> str:
 
 def _loose_lists(given: Scenario, covered: Scenario) -> Iterator[str]:
     """A value for each section means nothing unless the sections stay where they are."""
-    line, edges_km = given.line, covered.line.edges_km
+    line = given.line
+    edges_km = covered.line.edges_km
     if line.names("start_km") and (line.names("end_km") or not line.names("sections")):
         return
     for key in ("grindings_used", "growth_factor"):

@@ -39,7 +39,8 @@ def closures_of(problem: PlanningProblem, slots: Sequence[Slot]) -> tuple[Closur
 
 
 def _closure(problem: PlanningProblem, slot: Slot, start: datetime, end: datetime) -> Closure:
-    shares, trains = _shares_of_hours(problem.month, slot), problem.access.trains_per_hour
+    shares = _shares_of_hours(problem.month, slot)
+    trains = problem.access.trains_per_hour
     notation = problem.territory.notation
     track = problem.territory.track_at(sum(slot.clusters[0]) / 2)
     clusters = [(track.own_km(float(a)), track.own_km(float(b))) for a, b in slot.clusters]
@@ -90,7 +91,8 @@ def traffic_warnings(problem: PlanningProblem, slot: Slot, closure: Closure) -> 
 
 def _clock_times(month: date, start_hour: float, end_hour: float) -> tuple[datetime, datetime]:
     midnight = datetime.combine(month, time())
-    start, end = math.floor(start_hour * 60 + 1e-4), math.ceil(end_hour * 60 - 1e-4)
+    start = math.floor(start_hour * 60 + 1e-4)
+    end = math.ceil(end_hour * 60 - 1e-4)
     return midnight + timedelta(minutes=start), midnight + timedelta(minutes=end)
 
 

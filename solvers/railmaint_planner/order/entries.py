@@ -144,7 +144,7 @@ class HotSpot(Place):
 
 
 @dataclass(frozen=True)
-class Inspection(Place):
+class InspectionOnFoot(Place):
     """A stretch to inspect on foot."""
 
     reason: str

@@ -11,7 +11,7 @@ import numpy as np
 from railmaint_env.model import ACTION_NAMES, FAST, GRIND, REPLACE, Bools, Ints, squat_ceiling_mm
 from railmaint_env.readers import Window
 from railmaint_planner.condition.add_up import TrackCondition
-from railmaint_planner.condition.growth import Growth
+from railmaint_planner.condition.growth import SquatGrowth
 from railmaint_planner.decisions.jobs import actions_of, runs_km, squats_in
 from railmaint_planner.decisions.month import Decisions
 from railmaint_planner.decisions.problem import PlanningProblem
@@ -21,7 +21,7 @@ from railmaint_planner.order.entries import (
     FastPlace,
     FixedWork,
     HotSpot,
-    Inspection,
+    InspectionOnFoot,
     Job,
     Restriction,
     Times,
@@ -127,7 +127,7 @@ class StretchListing:
             )
         return tuple(restrictions)
 
-    def inspections(self) -> tuple[Inspection, ...]:
+    def inspections(self) -> tuple[InspectionOnFoot, ...]:
         """Where a look on foot could change what is done."""
         reasons_to_inspect = self._reasons_to_inspect()
         in_doubt = np.flatnonzero(np.any(list(reasons_to_inspect.values()), axis=0))
@@ -140,7 +140,7 @@ class StretchListing:
                 if len(squats := group[marks[group]])
             ]
             place = self._place(self._around(group, _INSPECTION_MARGIN_KM), group)
-            inspections.append(Inspection(**place, reason=f"{'; '.join(texts)}."))
+            inspections.append(InspectionOnFoot(**place, reason=f"{'; '.join(texts)}."))
         return tuple(inspections)
 
     def fast_places(self) -> tuple[FastPlace, ...]:
@@ -184,7 +184,7 @@ class StretchListing:
         sd_mm = self.problem.sd_mm
         missed = np.concatenate([each.missed for each in self.conditions])
         disputed = np.concatenate([each.disputed for each in self.conditions])
-        at_end_mm = Growth(scenario, survey.position_km, FAST).grown_mm(survey.length_mm)
+        at_end_mm = SquatGrowth(scenario, survey.position_km, FAST).grown_mm(survey.length_mm)
         limit_mm = squat_ceiling_mm(scenario)
         is_near_limit = (at_end_mm <= limit_mm) & (at_end_mm + _INSPECTION_SDS * sd_mm > limit_mm)
         is_left = ~(decided.ground | decided.repaired | decided.replaced)

@@ -12,7 +12,7 @@ from railmaint_planner.order.entries import (
     FastPlace,
     FixedWork,
     HotSpot,
-    Inspection,
+    InspectionOnFoot,
     Job,
     KnownSquat,
     MissedSquat,
@@ -114,7 +114,7 @@ class WorkOrder:
     tracks: tuple[TrackExtent, ...] = ()
     jobs: tuple[Job, ...] = ()
     hot_spots: tuple[HotSpot, ...] = field(default=(), repr=False)
-    inspections: tuple[Inspection, ...] = field(default=(), repr=False)
+    inspections: tuple[InspectionOnFoot, ...] = field(default=(), repr=False)
     fast_places: tuple[FastPlace, ...] = field(default=(), repr=False)
     missed: tuple[MissedSquat, ...] = field(default=(), repr=False)
     removed: tuple[RemovedSquat, ...] = field(default=(), repr=False)

@@ -11,7 +11,7 @@ from railmaint_env import RailSquatEnv, Survey, load_scenario
 from railmaint_env.model import grinding_nights, job_rules, jobs_of
 from railmaint_solvers import Situation
 from railmaint_solvers.agents.decomposition.agent import Constraints, DecompositionPlanner
-from railmaint_solvers.agents.decomposition.job_pass import Layout, Slots, cheapest_jobs
+from railmaint_solvers.agents.decomposition.job_pass import Layout, TreatmentSlots, cheapest_jobs
 from railmaint_solvers.agents.decomposition.job_schedule import JobScheduleProblem
 from railmaint_solvers.tuning import TUNING_SEEDS
 
@@ -31,7 +31,9 @@ def test_the_pass_along_the_line_equals_brute_force(seed, shortest_km):
     cost = np.where(random.random((6, 3)) < [0, 0.15, 0.15], np.inf, random.uniform(0, 9, (6, 3)))
     is_work = np.array([0.0, 1, 1])
     per_job = (random.uniform(0, 3, 3) * is_work for _ in range(2))
-    slots = Slots(cost, random.random((6, 3)), *per_job, np.ones(3), np.array([0, shortest_km, 0]))
+    slots = TreatmentSlots(
+        cost, random.random((6, 3)), *per_job, np.ones(3), np.array([0, shortest_km, 0])
+    )
     price = random.random(3) * is_work
 
     def judged(chosen):

@@ -31,7 +31,7 @@ def few_checkpoints(monkeypatch):
 @pytest.mark.parametrize("algorithm", CLASSES)
 @pytest.mark.slow
 def test_the_arrays_act_as_the_torch_model_does(algorithm, tmp_path):
-    training.train(training.Job(algorithm, SHORT, 11_000), tmp_path)
+    training.train(training.TrainingJob(algorithm, SHORT, 11_000), tmp_path)
     model = CLASSES[algorithm].load(tmp_path / training.CHECKPOINT, replay_buffer_class=None)
     torch.manual_seed(0)
     for weights in model.policy.parameters():  # so that the actions vary with the observation
@@ -68,7 +68,7 @@ def test_our_distribution_equals_the_librarys():
 
 @pytest.mark.slow
 def test_training_learns_to_keep_the_limit(tmp_path):
-    curve = training.train(training.Job("maskable-ppo", SHORT, 150_000), tmp_path)
+    curve = training.train(training.TrainingJob("maskable-ppo", SHORT, 150_000), tmp_path)
     neglect = score(lambda _: np.zeros((50, 5)), RailSquatVectorEnv(50, scenario=SHORT), 0)
     assert neglect.over_limit == 1
     assert curve[-1]["over_limit"] < 0.1
@@ -80,7 +80,7 @@ def test_training_resumes_after_an_interruption_and_only_with_its_own_settings(t
         if steps > 10_000:
             raise KeyboardInterrupt
 
-    job, seen = training.Job("a2c", SHORT, 18_000), []
+    job, seen = training.TrainingJob("a2c", SHORT, 18_000), []
     with pytest.raises(KeyboardInterrupt):
         training.train(job, tmp_path, interrupt)
     curve = training.train(job, tmp_path, seen.append)
@@ -109,7 +109,7 @@ def test_training_meets_no_benchmark_seed_and_can_go_through_the_post_processor(
 
     monkeypatch.setattr(RailSquatVectorEnv, "reset", noting_reset)
     monkeypatch.setattr(RailSquatVectorEnv, "step", noting_step)
-    training.train(training.Job("a2c", SHORT, 100, post_processor="exact"), tmp_path)
+    training.train(training.TrainingJob("a2c", SHORT, 100, post_processor="exact"), tmp_path)
     assert (min(seeds), max(seeds) >= TRAINING_SEEDS) == (VALIDATION_SEEDS, True)
     assert any(ground)
 
@@ -161,7 +161,7 @@ SMALL_ROUTE = load_scenario({"horizon_months": 12, "line": {"end_km": 20, "secti
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["maskable-ppo", "dqn"])
 def test_on_a_route_the_arrays_act_as_the_torch_model_does(algorithm, tmp_path):
-    training.train(training.Job(algorithm, SMALL_ROUTE, 100), tmp_path)
+    training.train(training.TrainingJob(algorithm, SMALL_ROUTE, 100), tmp_path)
     model = CLASSES[algorithm].load(tmp_path / training.CHECKPOINT, replay_buffer_class=None)
     torch.manual_seed(0)
     for weights in model.policy.parameters():
@@ -179,7 +179,7 @@ def test_on_a_route_the_arrays_act_as_the_torch_model_does(algorithm, tmp_path):
 
 @pytest.mark.slow
 def test_stock_ppo_is_the_librarys_own_and_its_arrays_act_as_it_does(tmp_path):
-    job = training.Job("stock-ppo", SMALL_ROUTE, 1)
+    job = training.TrainingJob("stock-ppo", SMALL_ROUTE, 1)
     recipe = recipe_for("stock-ppo", SMALL_ROUTE)
     env = training_env(job.algorithm, recipe, SMALL_ROUTE, "none")
     model = new_model(job.algorithm, recipe, SMALL_ROUTE, env, seed=0)

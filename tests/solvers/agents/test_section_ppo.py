@@ -24,7 +24,7 @@ from railmaint_solvers.agents.rl.section_ppo.joining import (
     join,
     with_followers,
 )
-from railmaint_solvers.agents.rl.section_ppo.network import Decision
+from railmaint_solvers.agents.rl.section_ppo.network import LineDecision
 from railmaint_solvers.agents.rl.section_ppo.orders import MonthlyLimits
 
 MONTHS = 12
@@ -64,7 +64,7 @@ def test_the_arrays_act_as_the_torch_network_does_and_the_env_refuses_nothing(na
         with torch.no_grad():
             action = model.policy(torch.as_tensor(inputs), deterministic=True)[0].numpy()
             hire_logit = model.policy.outputs(torch.as_tensor(inputs)).hire_logit.numpy()
-        decision = Decision.of(action)
+        decision = LineDecision.of(action)
         expected = MonthlyLimits(SHORT[name]).fit(decision.wanted.astype(int), decision.keenness)
         assert np.array_equal(policy.act_batch(Situations.of(lines, observations)), expected)
         if policy.hires:
@@ -84,8 +84,8 @@ def test_actions_are_drawn_with_the_probabilities_that_are_learnt_from():
     with torch.no_grad():
         actions, _, log_prob = model.policy(inputs)
         assert torch.allclose(model.policy.evaluate_actions(inputs, actions)[1], log_prob.flatten())
-    hired = Decision.of(actions).hired[:, 0] > 0
-    actions = Decision.of(actions).choices
+    hired = LineDecision.of(actions).hired[:, 0] > 0
+    actions = LineDecision.of(actions).choices
     assert hired.float().mean().item() == pytest.approx(
         log_prob[hired, 3][0].exp().item(), abs=0.02
     )
@@ -210,7 +210,9 @@ def test_the_luck_of_the_months_is_taken_out_and_the_rest_is_left():
 def test_it_learns_to_beat_the_threshold_rule_on_a_short_route_and_resumes(tmp_path, monkeypatch):
     monkeypatch.setattr(training, "_CHECKPOINTS", 2)
     monkeypatch.setattr(training, "best_rule", lambda scenario: "threshold")
-    job = training.Job("section-ppo", load_scenario({"horizon_months": 30}, "route"), 20_000)
+    job = training.TrainingJob(
+        "section-ppo", load_scenario({"horizon_months": 30}, "route"), 20_000
+    )
     first = training.train(job, tmp_path)
     curve = training.train(replace(job, steps=30_000), tmp_path)
     assert curve[: len(first)] == first
@@ -222,7 +224,7 @@ def test_it_learns_to_beat_the_threshold_rule_on_a_short_route_and_resumes(tmp_p
 def test_training_on_a_corridor_gives_a_policy_that_plays_there(algorithm, tmp_path):
     changes = {"horizon_months": MONTHS, "line": {"end_km": 10, "sections": 20}}
     scenario = load_scenario(changes, "corridor")
-    training.train(training.Job(algorithm, scenario, 1), tmp_path)
+    training.train(training.TrainingJob(algorithm, scenario, 1), tmp_path)
     assert len(run_episode(str(tmp_path / "policy.npz"), SHORT["corridor"]).months) == MONTHS
     with pytest.raises(InputError, match="route's mechanisms"):
         run_episode(str(tmp_path / "policy.npz"), "paper")

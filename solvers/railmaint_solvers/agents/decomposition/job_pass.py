@@ -16,7 +16,7 @@ _HALVINGS = 5
 _TURNS = 2
 
 
-class Slots(NamedTuple):
+class TreatmentSlots(NamedTuple):
     """The choices of a line. The first two arrays go by section and slot, and the rest by slot.
 
     A slot has a ``capacity`` of something, such as hours, of which each section takes its ``use``
@@ -40,7 +40,7 @@ class Layout(NamedTuple):
 
 
 @compiled()
-def cheapest_jobs(slots: Slots, line: Layout, price: Floats) -> tuple[Ints, float]:
+def cheapest_jobs(slots: TreatmentSlots, line: Layout, price: Floats) -> tuple[Ints, float]:
     """The cheapest slot for each section, and their cost, where a slot's use has this ``price``.
 
     It is dynamic programming: ``least[s]`` is the least cost of the sections before s, and
@@ -79,7 +79,7 @@ def cheapest_jobs(slots: Slots, line: Layout, price: Floats) -> tuple[Ints, floa
 
 @inner(inlined=True)
 def _new_job(
-    slots: Slots, line: Layout, least: Floats, price: float, last: int, slot: int
+    slots: TreatmentSlots, line: Layout, least: Floats, price: float, last: int, slot: int
 ) -> tuple[int, float]:
     """The best start of a job that only becomes long enough with section ``last``.
 
@@ -104,7 +104,7 @@ def _new_job(
 
 
 @compiled()
-def used(slots: Slots, line: Layout, chosen: Ints) -> tuple[Floats, float]:
+def used(slots: TreatmentSlots, line: Layout, chosen: Ints) -> tuple[Floats, float]:
     """How much of each slot the ``chosen`` jobs use, and what they cost without that use."""
     use = np.zeros(len(slots.capacity))
     cost = 0.0
@@ -119,7 +119,7 @@ def used(slots: Slots, line: Layout, chosen: Ints) -> tuple[Floats, float]:
 
 
 @compiled()
-def balanced_prices(slots: Slots, line: Layout, least_price: Floats) -> Floats:
+def balanced_prices(slots: TreatmentSlots, line: Layout, least_price: Floats) -> Floats:
     """About the lowest prices, from ``least_price`` up, at which no slot is used past capacity."""
     price = least_price.copy()
     use = _use_at(slots, line, price)
@@ -132,7 +132,7 @@ def balanced_prices(slots: Slots, line: Layout, least_price: Floats) -> Floats:
 
 
 @compiled()
-def _raise_price(slots: Slots, line: Layout, price: Floats, slot: int) -> None:
+def _raise_price(slots: TreatmentSlots, line: Layout, price: Floats, slot: int) -> None:
     """Raise one slot's ``price`` until the slot is no longer used past its capacity."""
     low = price[slot]
     step = _price_step(slots, slot) + low / 2
@@ -152,17 +152,17 @@ def _raise_price(slots: Slots, line: Layout, price: Floats, slot: int) -> None:
 
 
 @compiled()
-def _fits(slots: Slots, line: Layout, price: Floats, slot: int) -> bool:
+def _fits(slots: TreatmentSlots, line: Layout, price: Floats, slot: int) -> bool:
     return bool(_use_at(slots, line, price)[slot] <= slots.capacity[slot] + ROUNDING)
 
 
 @compiled()
-def _use_at(slots: Slots, line: Layout, price: Floats) -> Floats:
+def _use_at(slots: TreatmentSlots, line: Layout, price: Floats) -> Floats:
     return used(slots, line, cheapest_jobs(slots, line, price)[0])[0]
 
 
 @inner()
-def _price_step(slots: Slots, slot: int) -> float:
+def _price_step(slots: TreatmentSlots, slot: int) -> float:
     """A price of the right size: the mean gain over waiting of the sections that gain, by use."""
     gain = 1e-6
     use = 1e-6

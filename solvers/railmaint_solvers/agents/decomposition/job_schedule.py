@@ -23,7 +23,7 @@ from railmaint_env.model import (
 )
 from railmaint_solvers.agents.decomposition.job_pass import (
     Layout,
-    Slots,
+    TreatmentSlots,
     balanced_prices,
     cheapest_jobs,
     used,
@@ -43,7 +43,7 @@ _ALL = slice(None)
 class _Choices(NamedTuple):
     """The slots for some months with the grinder. Each has a treatment, month and least price."""
 
-    slots: Slots
+    slots: TreatmentSlots
     actions: Ints
     months: Ints
     least_price: Floats
@@ -133,7 +133,7 @@ class JobScheduleProblem:
         grinds = actions == GRIND
         hours = self.nights[months] * jobs.night_hours
         hours = np.maximum(hours - self._drive_hours, 0.75 * hours)
-        slots = Slots(
+        slots = TreatmentSlots(
             cost=np.ascontiguousarray(self.costs[:, actions, months]),
             use=self._length_km[:, None] * np.array([0.0, 1 / jobs.grinding_kmh, 1.0])[actions],
             job_cost=np.array([0.0, jobs.grinding_job_cost, jobs.renewal_job_cost])[actions],

@@ -56,7 +56,8 @@ _WASTEFUL = 0.3
 _KINDS = 4
 # No later treatment is tried on a mean below this share of a grinding's depth, without a reason.
 _TOO_SHORT = 0.9
-_TRIAL, _WAITING = 0, 1
+_TRIAL = 0
+_WAITING = 1
 # Among the work that is fixed beforehand: no treatment and no repair may happen in that month.
 NO_WORK = -1
 
@@ -68,7 +69,7 @@ class _Plans(NamedTuple):
     length_mm: Floats
 
 
-class Section(NamedTuple):
+class SectionProblem(NamedTuple):
     """One section's problem. The two arrays in the middle go by the month.
 
     ``fixed`` is ``GRIND`` or ``REPLACE`` where that happens and is paid for whatever is planned,
@@ -100,7 +101,7 @@ def costs_to_go(
         first: Where each section starts in them, and where the last one ends.
         terms: A record for each section.
         may_grind: By section and month, over the whole look-ahead.
-        fixed: Likewise, the work that is settled beforehand. See ``Section``.
+        fixed: Likewise, the work that is settled beforehand. See ``SectionProblem``.
         law: That of the mean month.
         groups: Room for one section's groups.
         window: The months for which a first treatment is valued.
@@ -117,13 +118,13 @@ def costs_to_go(
     extra = np.zeros((3, window))
     for index in range(len(terms)):
         fill_groups(groups, ordered_mm[first[index] : first[index + 1]], terms[index])
-        section = Section(groups, terms[index], may_grind[index], fixed[index], law)
+        section = SectionProblem(groups, terms[index], may_grind[index], fixed[index], law)
         repairs[index] = _value_choices(plans, section, costs[index], extra)
     return costs, repairs
 
 
 @inner()
-def _value_choices(plans: _Plans, section: Section, costs: Floats, extra: Floats) -> float:
+def _value_choices(plans: _Plans, section: SectionProblem, costs: Floats, extra: Floats) -> float:
     """Fill one section's ``costs``. ``extra`` is room for the choices that are only estimated."""
     terms = section.terms
     window = costs.shape[1]
@@ -160,7 +161,7 @@ def _value_choices(plans: _Plans, section: Section, costs: Floats, extra: Floats
 
 
 @inner(inlined=True)
-def _is_offered(action: int, grindings_left: int, month: int, section: Section) -> bool:
+def _is_offered(action: int, grindings_left: int, month: int, section: SectionProblem) -> bool:
     if section.fixed[month] != NOTHING:
         return False
     if action == REPLACE:
@@ -181,7 +182,7 @@ def _is_worth_playing(action: int, waste: float, month: int, terms: Terms) -> bo
 
 
 @inner()
-def _finish(plans: _Plans, first: int, section: Section) -> tuple[float, float]:
+def _finish(plans: _Plans, first: int, section: SectionProblem) -> tuple[float, float]:
     """The least cost of going on from the trial in month ``first``, and its repairs a month."""
     terms = section.terms
     figures = plans.figures
@@ -212,7 +213,7 @@ def _finish(plans: _Plans, first: int, section: Section) -> tuple[float, float]:
 
 
 @inner(inlined=True)
-def _branch(plans: _Plans, kind: int, month: int, section: Section) -> None:
+def _branch(plans: _Plans, kind: int, month: int, section: SectionProblem) -> None:
     """Let a plan wait, and let it have its usual treatment. Keep each if it is the best so far."""
     now = _slot(month, kind)
     left = plans.figures[now].grindings_left
@@ -265,7 +266,7 @@ def _life_price(terms: Terms) -> float:
 
 
 @inner(inlined=True)
-def _start(plans: _Plans, section: Section) -> None:
+def _start(plans: _Plans, section: SectionProblem) -> None:
     plan = plans.figures[_WAITING]
     plan.cost = plan.backlog = plan.repairs = 0.0
     plan.grindings_left = section.terms.grindings_left
@@ -283,7 +284,7 @@ def _keep(plans: _Plans, source: int, target: int, groups: int) -> None:
 
 @inner(inlined=True)
 def _play(
-    plans: _Plans, source: int, target: int, choice: int, month: int, section: Section
+    plans: _Plans, source: int, target: int, choice: int, month: int, section: SectionProblem
 ) -> None:
     """Advance the plan in slot ``source`` by one month of ``choice``, into slot ``target``."""
     groups = section.groups

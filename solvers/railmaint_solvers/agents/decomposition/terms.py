@@ -8,7 +8,8 @@ import numpy as np
 from railmaint_env.compiled import inner, record_type
 from railmaint_env.model import Floats, Ints
 
-KNOWN_GROUPS, NEW_GROUPS = 24, 24
+KNOWN_GROUPS = 24
+NEW_GROUPS = 24
 # Standard deviations from the mean, for groups of new squats in turn.
 _NEW_LENGTHS = np.resize([0.32, -1.15, 1.15, -0.32], NEW_GROUPS)
 

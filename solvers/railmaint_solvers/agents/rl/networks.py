@@ -20,7 +20,8 @@ from railmaint_solvers.agents.rl.policy_file import Weights
 _CENTRE = (0.6, 0.9, 0.2, 0.85, 0.7, 0.5, 0.3)
 _GAIN = (5.0, 2.5, 5.0, 3.0, 6.0, 4.0, 2.0)
 # The same for the growth factor and the histogram of a route.
-_DETAIL_CENTRE, _DETAIL_GAIN = (1.15, *[0.3] * 8), (2.5, *[3.0] * 8)
+_DETAIL_CENTRE = (1.15, *[0.3] * 8)
+_DETAIL_GAIN = (2.5, *[3.0] * 8)
 # A mean over many sections moves little when one of them changes.
 _MEAN_GAIN = 4.0
 # A policy that starts out uniform replaces every third month, and learns little from that.
@@ -83,8 +84,10 @@ class SectionNetwork(nn.Module):
 
     def __init__(self, sections: int, features: int, widths: list[int]) -> None:
         super().__init__()
-        inputs, self.features = features + LINE_FEATURES, features
-        self.latent_dim_pi, self.latent_dim_vf = 3 * sections, 1
+        inputs = features + LINE_FEATURES
+        self.features = features
+        self.latent_dim_pi = 3 * sections
+        self.latent_dim_vf = 1
         self.standardise = Standardise(1, features > SECTION_FEATURES)
         self.actor = nn.Sequential(*create_mlp(inputs, 3, widths, nn.ReLU))
         self.critic = nn.Sequential(*create_mlp(inputs, 1, widths, nn.ReLU))
@@ -171,9 +174,11 @@ class MaskableSectionPolicy(MaskableActorCriticPolicy):
 def export_layers(policy: Any) -> tuple[tuple[Weights, Weights], ...]:
     """The layers that choose the action, with the standardisation folded into the first."""
     if hasattr(policy, "q_net"):
-        scale, network = policy.q_net.features_extractor.standardise, policy.q_net.q_net
+        scale = policy.q_net.features_extractor.standardise
+        network = policy.q_net.q_net
     else:
-        scale, network = policy.mlp_extractor.standardise, policy.mlp_extractor.actor
+        scale = policy.mlp_extractor.standardise
+        network = policy.mlp_extractor.actor
     layers = [
         (each.whole_weight() if isinstance(each, LineLinear) else each.weight, each.bias)
         for each in network

@@ -22,7 +22,8 @@ from railmaint_env.simulation import by_section
 _MAX_BYTES = 200_000_000
 _ARRAY_PARTS = ("ndarray", "dtype", "scalar", "_reconstruct", "_frombuffer")
 # A section's fourth value is log(1 + its squats) / 5.
-_COUNT_FEATURE, _LOG_SCALE = 3, 5.0
+_COUNT_FEATURE = 3
+_LOG_SCALE = 5.0
 _FLOAT32_ERROR = 2e-6
 
 

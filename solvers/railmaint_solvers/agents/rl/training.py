@@ -38,7 +38,7 @@ _FEWEST_EPISODES = 20
 
 
 @dataclass(frozen=True)
-class Job:
+class TrainingJob:
     """What to train. ``command`` is kept in the policy's record."""
 
     algorithm: str
@@ -73,7 +73,9 @@ def _one_thread() -> Iterator[None]:
 
 
 @_one_thread()
-def train(job: Job, folder: Path, on_progress: Callable[[int], None] = lambda steps: None) -> Curve:
+def train(
+    job: TrainingJob, folder: Path, on_progress: Callable[[int], None] = lambda steps: None
+) -> Curve:
     """Train up to ``job.steps``.
 
     Args:
@@ -130,7 +132,7 @@ def _logger(folder: Path) -> Iterator[Logger]:
         logger.close()
 
 
-def _validation_env(scenario: Scenario, job: Job) -> RailSquatVectorEnv:
+def _validation_env(scenario: Scenario, job: TrainingJob) -> RailSquatVectorEnv:
     episodes = _VALIDATION_SECTIONS // scenario.line.sections if job.post_processor == "none" else 0
     return RailSquatVectorEnv(
         max(episodes, _FEWEST_EPISODES),
@@ -140,7 +142,7 @@ def _validation_env(scenario: Scenario, job: Job) -> RailSquatVectorEnv:
     )
 
 
-def _curve_so_far(job: Job, checkpoint: Path) -> Curve:
+def _curve_so_far(job: TrainingJob, checkpoint: Path) -> Curve:
     try:
         with zipfile.ZipFile(checkpoint) as archive:
             progress = json.loads(archive.read(_PROGRESS))
@@ -163,7 +165,7 @@ class _Keeper(BaseCallback):
 
     def __init__(
         self,
-        job: Job,
+        job: TrainingJob,
         folder: Path,
         validation: RailSquatVectorEnv,
         curve: Curve,

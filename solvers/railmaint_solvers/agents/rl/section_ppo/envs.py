@@ -10,7 +10,7 @@ from railmaint_env.model import REPLACE, has_hard_limit, section_prices
 from railmaint_env.sb3 import LineEnvs
 from railmaint_solvers.agents.rl.section_ppo.credit import SharedCosts
 from railmaint_solvers.agents.rl.section_ppo.inputs import section_inputs
-from railmaint_solvers.agents.rl.section_ppo.network import Decision
+from railmaint_solvers.agents.rl.section_ppo.network import LineDecision
 from railmaint_solvers.agents.rl.section_ppo.orders import MonthlyLimits
 
 _LARGE = 1e9
@@ -31,7 +31,7 @@ class DecisionEnvs(VecEnvWrapper):
         super().__init__(
             lines,
             Box(0.0, np.inf, inputs.shape, np.float32),
-            Box(-_LARGE, _LARGE, (len(Decision._fields) * lines.sections,), np.float32),
+            Box(-_LARGE, _LARGE, (len(LineDecision._fields) * lines.sections,), np.float32),
         )
         self._limits = MonthlyLimits(scenario)
         self._shared = SharedCosts(scenario)
@@ -48,7 +48,7 @@ class DecisionEnvs(VecEnvWrapper):
         return section_inputs(self.observations, self.lines.sections)
 
     def step_async(self, actions: Any) -> None:
-        decision = Decision.of(actions)
+        decision = LineDecision.of(actions)
         self._started = decision.choices == REPLACE
         self.lines.step_async(self._limits.fit(decision.wanted.astype(np.int64), decision.keenness))
 

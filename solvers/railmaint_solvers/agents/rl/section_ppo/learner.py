@@ -14,7 +14,7 @@ from railmaint_env.simulation import section_features
 from railmaint_solvers.agents.rl.policy_file import Weights
 from railmaint_solvers.agents.rl.section_ppo.envs import DecisionEnvs
 from railmaint_solvers.agents.rl.section_ppo.joining import with_followers
-from railmaint_solvers.agents.rl.section_ppo.network import Decision
+from railmaint_solvers.agents.rl.section_ppo.network import LineDecision
 from railmaint_solvers.agents.rl.section_ppo.policy import (
     JOIN_NAMES,
     WEIGHT_NAMES,
@@ -158,7 +158,7 @@ class SectionPPO(PPO):
         saved = np.array([each["saved"] for each in env.months], np.float32)
         own = errors[..., :-1] + saved
         if self.policy.joins:
-            willing = Decision.of(buffer.actions.reshape(-1, buffer.action_dim)).willing > 0
+            willing = LineDecision.of(buffer.actions.reshape(-1, buffer.action_dim)).willing > 0
             own = with_followers(own.reshape(-1, sections), willing).reshape(own.shape)
         of_sections = _SECTIONS_WEIGHT * _standardised(own)
         of_hire = self.hire_weight * sections * _standardised(errors.sum(axis=-1, keepdims=True))

@@ -37,7 +37,7 @@ _TIME_LEFT_GAIN = 5.0
 _LEAST_DEVIATION = 0.03
 
 
-class Decision(NamedTuple):
+class LineDecision(NamedTuple):
     """A month's action on a batch of lines. Each part has a row a line, and a column a section.
 
     Attributes:
@@ -57,7 +57,7 @@ class Decision(NamedTuple):
     keenness: Any
 
     @classmethod
-    def of(cls, actions: Any) -> "Decision":
+    def of(cls, actions: Any) -> "LineDecision":
         """The parts of an array or a tensor of flat actions."""
         return cls(*actions.reshape(len(actions), len(cls._fields), -1).swapaxes(0, 1))
 
@@ -72,7 +72,7 @@ class _Outputs(NamedTuple):
 class SectionActorCritic(BasePolicy):
     """One network for all sections, in which each sees its neighbours and the line's mean.
 
-    An action is a ``Decision``, flattened. Where it ``joins``, a section also says whether it
+    An action is a ``LineDecision``, flattened. Where it ``joins``, a section also says whether it
     would join a neighbour's new rail. While there is a ``teacher``, that makes the choices.
     """
 
@@ -176,7 +176,7 @@ class SectionActorCritic(BasePolicy):
             joined = join(choices.numpy(), willing.numpy(), keenness.detach().numpy())
             wanted, keenness, asked = map(torch.as_tensor, joined)
         hired = hired[:, None].expand_as(choices)
-        decision = Decision(hired, choices, willing, asked, wanted, keenness)
+        decision = LineDecision(hired, choices, willing, asked, wanted, keenness)
         return torch.cat(decision, dim=1), outputs.values, _log_prob(outputs, log_chances, decision)
 
     def _taught(self, outputs: _Outputs, actions: Tensor) -> tuple[Tensor, Tensor, Tensor]:
@@ -191,12 +191,14 @@ class SectionActorCritic(BasePolicy):
     def evaluate_actions(self, inputs: Tensor, actions: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """The values and log-probabilities of all decisions, and each line's exploration."""
         outputs = self.outputs(inputs)
-        decision = Decision.of(actions)
+        decision = LineDecision.of(actions)
         log_chances = self._log_chances(outputs, decision.hired[:, 0] > 0)
         log_prob = _log_prob(outputs, log_chances, decision).flatten()
         return outputs.values, log_prob, self._exploration(outputs, log_chances, decision)
 
-    def _exploration(self, outputs: _Outputs, log_chances: Tensor, decision: Decision) -> Tensor:
+    def _exploration(
+        self, outputs: _Outputs, log_chances: Tensor, decision: LineDecision
+    ) -> Tensor:
         """A weighted sum of the log-probabilities, which PPO takes in place of the entropy.
 
         The entropy's gradient vanishes with an action's chance, so a policy that has given up
@@ -232,7 +234,7 @@ def _toss(logits: Tensor, deterministic: bool) -> Tensor:
     return logits.sigmoid() > (0.5 if deterministic else torch.rand(logits.shape))
 
 
-def _log_prob(outputs: _Outputs, log_chances: Tensor, decision: Decision) -> Tensor:
+def _log_prob(outputs: _Outputs, log_chances: Tensor, decision: LineDecision) -> Tensor:
     """For each line: the log-probability of each section's part in it, and last of the hire."""
     of_sections = _of_choices(log_chances, decision.choices.long())
     if outputs.join_logits is not None:
