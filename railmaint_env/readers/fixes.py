@@ -31,7 +31,8 @@ _WORKS: dict[str, FixedWorkKind] = {
     **dict.fromkeys(("none", "nothing", "no work"), "none"),
 }
 _RANGE = re.compile(r"\s*\.\.+\s*|\s+(?:to|-)\s+|\s*–\s*|(?<=\d{4}-\d\d)/(?=\d{4}-)")
-_YEAR_AND_MONTH = re.compile(r"(?P<year>\d{4})[-/.](?P<month>\d\d?)", re.ASCII)
+# 2027.1 is not taken, since a spreadsheet makes that of 2027.10.
+_YEAR_AND_MONTH = re.compile(r"(?P<year>\d{4})(?:[-/]|\.(?!1$))(?P<month>\d\d?)", re.ASCII)
 _MONTH_AND_YEAR = re.compile(r"(?P<month>\d\d?)[-/.](?P<year>\d{4})", re.ASCII)
 # A spreadsheet turns 2027-03 into Mar-27.
 _NAME_AND_YEAR = re.compile(r"[^\W\d]+\.?[- ]?(?:\d\d|\d{4})")

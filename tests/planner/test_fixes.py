@@ -125,6 +125,38 @@ def test_where_whole_sections_are_decided_a_fix_holds_for_its_section(march, cro
     assert [section.action for section in order.sections] == ["none", "grind"]
     assert all(section.reason.startswith("It is fixed by") for section in order.sections)
     assert not [repair for repair in order.repairs if repair.position_km <= 11.1]
+    assert any("row 3: whole sections are decided, so all of" in each for each in order.warnings)
+
+
+@pytest.mark.parametrize(("start_km", "end_km"), [(13.235, 13.266), (13.1, 13.13)])
+def test_the_shortest_new_rail_counts_wherever_it_lies(fixed, start_km, end_km):
+    order = fixed([(start_km + 0.005, 46), (18, 10)], f"2027-03,replace,{start_km},{end_km}")
+    assert (jobs(order), order.repairs) == ([("replace", start_km, end_km)], ())
+
+
+def test_a_fix_at_the_end_of_a_track_does_not_reach_the_start_of_the_next(fixed, file):
+    header = f"{HEADER},track"
+    long = file("long.csv", "track,km,length_mm", "1,20,60", "2,10,60")
+    order = fixed(long, "2027-03,none,19,20,1", header=header)
+    assert [each.track for each in (*order.restrictions, *order.repairs)] == ["1", "2"]
+    short = file("short.csv", "track,km,length_mm", "1,20,20", "2,10,20")
+    for km, track in ((20, "1"), (10, "2")):
+        order = fixed(short, f"2027-03,repair,{km},,{track}", header=header)
+        assert [each.track for each in (*order.fixes, *order.repairs)] == [track, track]
+
+
+@pytest.mark.parametrize(
+    ("row", "scenario"),
+    [
+        ("2027-03,repair,18,", {"spot_repair": {"per_month": 1}}),
+        ("2027-09,grind,16,17", {"order": {"budget": 5000}}),
+    ],
+)
+def test_a_fix_that_takes_the_crew_or_the_money_from_an_urgent_squat_is_named(fixed, row, scenario):
+    order = fixed([(13, 60), (18, 10)], row, scenario=scenario)
+    assert order.urgent[0].action == "none"
+    assert order.restrictions
+    assert order.warnings[0].endswith("The fixed work goes first: fix.csv, row 2.")
 
 
 @pytest.mark.parametrize(
@@ -146,6 +178,8 @@ def test_where_whole_sections_are_decided_a_fix_holds_for_its_section(march, cro
         (["2027-03,replace,11,11.01"], {}, "row 2: .* call it a repair"),
         (["2027-03,repair,13,"], {}, "row 2: no known squat"),
         (["2027-03,repair,11,19"], {"spot_repair": {"per_month": 2}}, "row 2: .* the crew"),
+        (["2027-08,repair,11,19"], {"spot_repair": {"per_month": 2}}, "row 2: .* the crew"),
+        (["2027.1,grind,11,12"], {}, "row 2: '2027.1' is not a month"),
         (["2027-03,replace,11,13"], {"jobs": {"max_renewal_km": 1}}, "row 2: .* the 1.0 km"),
         (
             ["2027-03,replace,11,11.25", "2027-12,replace,12,12.25"],

@@ -20,6 +20,7 @@ from railmaint_planner.inputs.notes import Notes, first_few
 
 MOST_PIECES = 10_000  # as many sections as a scenario can have
 _MOST_NAMED = 5
+_SHORTEST_PIECE_KM = 0.0005
 
 
 def piece_edges_km(
@@ -27,8 +28,8 @@ def piece_edges_km(
 ) -> Floats:
     """Each section cut into equal pieces, and also where its wear changes or a fix ends.
 
-    So the rest of a job that was cut short is a piece of its own. A change within the rounding of
-    a history, or within a grinder's margin, of another boundary makes no piece.
+    So the rest of a job that was cut short is a piece of its own. A change in wear within the
+    rounding of a history, or within a grinder's margin, of another boundary makes no piece.
     """
     grid_km = [line.edges_km[-1:]]
     for start_km, end_km in pairwise(line.edges_km.tolist()):
@@ -36,13 +37,17 @@ def piece_edges_km(
         grid_km.append(np.linspace(start_km, end_km, count + 1)[:-1])
     edges_km = np.sort(np.concatenate(grid_km))
     steps_km: list[float] = []
-    fixed_km = [km for fix in fixes if fix.work != "repair" for km in (fix.start_km, fix.end_km)]
-    on_line_km = [km for km in fixed_km if line.start_km < km < line.end_km]
-    for step_km in sorted([*steps_in_wear_km(line, jobs).tolist(), *on_line_km]):
+    for step_km in steps_in_wear_km(line, jobs).tolist():
         is_apart = not steps_km or step_km - steps_km[-1] > ROUNDING_KM
         if is_apart and np.abs(edges_km - step_km).min() > ROUNDING_KM:
             steps_km.append(step_km)
-    return np.sort(np.append(edges_km, steps_km))
+    edges_km = np.append(edges_km, steps_km)
+    for fix in fixes:
+        for end_km in () if fix.work == "repair" else (fix.start_km, fix.end_km):
+            is_on_line = line.start_km < end_km < line.end_km
+            if is_on_line and np.abs(edges_km - end_km).min() > _SHORTEST_PIECE_KM:
+                edges_km = np.append(edges_km, end_km)
+    return np.sort(edges_km)
 
 
 def cut_into(line: Line, edges_km: Floats) -> Line:

@@ -17,7 +17,7 @@ from railmaint_planner.decisions.repairs import (
     plugs_for,
     urgent_repaired,
 )
-from railmaint_planner.spans import inside
+from railmaint_planner.inputs.territory import on_stretches
 
 # Squats are repaired early for a time without work of at most this length.
 _MOST_MONTHS_EARLY = 24
@@ -97,4 +97,4 @@ class Crew:
         spans = self.problem.fixed_km(work, months_ahead)
         if not spans:
             return np.zeros(len(self.survey), np.bool_)
-        return inside(spans, self.survey.position_km)
+        return on_stretches(self.problem.scenario, spans, self.survey.position_km)

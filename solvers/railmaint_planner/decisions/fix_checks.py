@@ -9,12 +9,14 @@ import numpy as np
 from railmaint_env import InputError
 from railmaint_env.model import GRIND, REPLACE, Ints
 from railmaint_env.readers import Fix
+from railmaint_planner.decisions.crew import Crew
 from railmaint_planner.decisions.fixed_work import fixed_jobs, fixed_spending, passed_limit
-from railmaint_planner.decisions.jobs import grinding_room, lengthened, worn_out_km
+from railmaint_planner.decisions.jobs import grinding_room, lengthened, runs_km, worn_out_km
 from railmaint_planner.decisions.problem import FIXED_ACTIONS, YEAR_MONTHS, PlanningProblem
+from railmaint_planner.decisions.repairs import in_plugs
 from railmaint_planner.inputs.notes import Notes
-from railmaint_planner.inputs.territory import Track
-from railmaint_planner.spans import SLIVER, common, inside, without
+from railmaint_planner.inputs.territory import Track, on_stretches
+from railmaint_planner.spans import SLIVER, common, without
 from railmaint_solvers.work.access import Span
 
 # A repair that is fixed at one point is of the nearest squat within this distance.
@@ -42,11 +44,8 @@ def with_fixes(problem: PlanningProblem, notes: Notes) -> PlanningProblem:
     problem = replace(problem, fixes=tuple(_with_grindings_fitted(problem, notes)))
     for fix in problem.fixes:
         _refuse_too_much(problem, fix)
-    if not problem.by_stretch:
-        notes.assumptions.append(
-            "Whole sections are decided, so a fix holds for the grinding and the new rail of "
-            "every section that it touches."
-        )
+        if not problem.by_stretch and fix.work != "repair":
+            notes.warnings += _widened(problem, fix)
     return problem
 
 
@@ -76,7 +75,7 @@ def _on_chain(problem: PlanningProblem, track: Track, fix: Fix, notes: Notes) ->
         raise InputError(f"{fix.at}: it reaches past the planned track, which is {extent}")
     if fix.work == "repair":
         start_km, end_km = _repaired_stretch(problem, track, fix, place)
-    elif fix.work == "replace" and end_km - start_km < _SHORTEST_RENEWAL_KM:
+    elif fix.work == "replace" and end_km - start_km < _SHORTEST_RENEWAL_KM - SLIVER:
         raise InputError(f"{fix.at}: new rail of less than 30 m is a plug; call it a repair")
     elif end_km - start_km < SLIVER:
         notes.warnings.append(f"{fix.at}: it only touches the end of the planned track.")
@@ -85,18 +84,19 @@ def _on_chain(problem: PlanningProblem, track: Track, fix: Fix, notes: Notes) ->
 
 
 def _repaired_stretch(problem: PlanningProblem, track: Track, fix: Fix, place: Span) -> Span:
-    """From the first squat that the fix means to just past the last."""
+    """From just before the first squat that the fix means to just past the last."""
     if not problem.scenario.spot_repair.enabled:
         raise InputError(f"{fix.at}: the scenario has no repair crew")
     survey = problem.survey
     position_km = survey.position_km[survey.length_mm > 0]
-    position_km = position_km[inside([track.extent_km], position_km)]
+    position_km = position_km[on_stretches(problem.scenario, [track.extent_km], position_km)]
     distance_km = np.maximum(place[0] - position_km, position_km - place[1]).clip(0)
     nearest_km = distance_km.min(initial=np.inf)
     if nearest_km > _REPAIR_REACH_KM:
         raise InputError(f"{fix.at}: no known squat lies there, or within 10 m of it")
-    meant_km = position_km[distance_km <= nearest_km + SLIVER]
-    return float(meant_km[0]), float(meant_km[-1]) + 2 * SLIVER
+    meant_km = position_km[distance_km <= nearest_km + SLIVER].tolist()
+    low_km, high_km = track.extent_km
+    return max(meant_km[0] - 2 * SLIVER, low_km), min(meant_km[-1] + 2 * SLIVER, high_km)
 
 
 def _refuse_conflicts(problem: PlanningProblem) -> None:
@@ -164,12 +164,33 @@ def _fitted(problem: PlanningProblem, fix: Fix, used: Ints, month: int, notes: N
     return replace(fix, start_km=start_km, end_km=end_km)
 
 
+def _widened(problem: PlanningProblem, fix: Fix) -> Iterator[str]:
+    """Where whole sections are decided, a fix settles every section that it touches."""
+    for span in runs_km(problem, problem.pieces_under([fix])):
+        if without([span], [(fix.start_km, fix.end_km)]):
+            what = {"grind": "is paid for as ground", "replace": "gets new rail"}
+            yield (
+                f"{fix.at}: whole sections are decided, so all of "
+                f"{problem.territory.written(*span)} "
+                f"{what.get(fix.work, 'gets no grinding or new rail')}."
+            )
+
+
 def _refuse_too_much(problem: PlanningProblem, fix: Fix) -> None:
-    if fix.work not in FIXED_ACTIONS:
+    """Refuse the first row with which a month has more fixed work of a kind than it can take."""
+    if fix.work == "none":
         return
-    action = FIXED_ACTIONS[fix.work]
     month = problem.months_until(fix.month)
     so_far = replace(problem, fixes=tuple(each for each in problem.fixes if each.row <= fix.row))
+    if fix.work == "repair":
+        crew = Crew(so_far, month, problem.survey, np.zeros(len(problem.survey)))
+        if not in_plugs(problem.survey, crew.plugs(crew.fixed, np.inf))[crew.fixed].all():
+            raise InputError(
+                f"{fix.at}: with it the fixed repairs of {fix.month:%Y-%m} are more than the "
+                f"{problem.scenario.spot_repair.per_month} that the crew can make"
+            )
+        return
+    action = FIXED_ACTIONS[fix.work]
     if limit := passed_limit(problem, fixed_jobs(so_far, month), action, month):
         work = {GRIND: "grinding", REPLACE: "new rail"}[action]
         raise InputError(

@@ -159,8 +159,8 @@ def _require_fixed_repairs(problem: PlanningProblem, repaired: Bools) -> None:
         squats = squats_in(survey, (fix.start_km, fix.end_km))
         if (survey.length_mm[squats] > 0)[~repaired[squats]].any():
             raise InputError(
-                f"{fix.at}: with it the fixed repairs of {fix.month:%Y-%m} are more than the crew "
-                "and the budget suffice for"
+                f"{fix.at}: with it the fixed repairs of {fix.month:%Y-%m} cost more than the "
+                "budget has left"
             )
 
 

@@ -11,10 +11,11 @@ from datetime import date
 import numpy as np
 
 from railmaint_env import Scenario, Survey
-from railmaint_env.model import Floats, Ints, Line
+from railmaint_env.model import Bools, Floats, Ints, Line
 from railmaint_env.readers import Fix, NoGrindZone, Notation, PastWork, Window
 from railmaint_planner.inputs.access import Access
 from railmaint_planner.inputs.track_names import TrackName
+from railmaint_planner.spans import inside
 from railmaint_solvers.work.access import Span
 
 # A squat at the very end of a track moves this far in, or it would belong to the next track.
@@ -97,6 +98,20 @@ class Territory:
         """A stretch of the chain as the user would write it."""
         _, start_km, end_km = self.own_stretch(round(start_km, 6), round(end_km, 6))
         return self.notation.write_stretch(start_km, end_km)
+
+
+def on_stretches(scenario: Scenario, stretches_km: Sequence[Span], chain_km: Floats) -> Bools:
+    """Which positions lie on these stretches, ends included.
+
+    A stretch that reaches its track's end does not hold the start of the next track, though the
+    two are one point of the chain.
+    """
+    starts_km = np.array(scenario.jobs.track_starts_km)
+    own_km = [
+        (start_km, end_km - _INSIDE_KM / 2 * np.isclose(starts_km, end_km, 0, _INSIDE_KM).any())
+        for start_km, end_km in stretches_km
+    ]
+    return inside(own_km, chain_km)
 
 
 def track_of(scenario: Scenario, chain_km: Floats) -> Ints:

@@ -23,6 +23,9 @@ from railmaint_planner.order.stretches import StretchListing
 from railmaint_planner.order.warnings import add_work_warnings
 from railmaint_planner.order.work_order import WorkOrder
 
+# A lone squat's restriction for a month or two may as well be chance.
+_NOTABLE_RESTRICTION_KM = 0.5
+
 
 def work_order(
     problem: PlanningProblem,
@@ -54,6 +57,11 @@ def work_order(
     slots = closures_of(problem, decided.nights.slots)
     notes.notices += price_warnings(given, problem.scenario, has_restrictions=bool(decided.exposed))
     add_work_warnings(problem, decided, reasons, sections, slots, notes)
+    if fix_cost and fix_cost.months > 1 and fix_cost.restricted_km >= _NOTABLE_RESTRICTION_KM:
+        notes.dangers.append(
+            f"The fixes bring about {fix_cost.restricted_km:,.1f} km-months more of speed "
+            f"restriction within {fix_cost.months} months than the free plan has."
+        )
     notes.assumptions += assumed_values(given, problem)
     costs = costs_of(problem, decided.jobs, len(slots), len(decided.plugs))
     limit_mm = squat_ceiling_mm(problem.scenario)

@@ -8,9 +8,10 @@ from railmaint_env.model import GRIND, squat_ceiling_mm
 from railmaint_env.readers import counted
 from railmaint_planner.decisions.jobs import spans_of
 from railmaint_planner.decisions.month import Decisions
-from railmaint_planner.decisions.problem import PlanningProblem
+from railmaint_planner.decisions.problem import YEAR_MONTHS, PlanningProblem
 from railmaint_planner.decisions.repairs import most_repairs
-from railmaint_planner.inputs.notes import Notes
+from railmaint_planner.inputs.notes import Notes, first_few
+from railmaint_planner.inputs.territory import on_stretches
 from railmaint_planner.order.closures import traffic_warnings
 from railmaint_planner.order.entries import Closure, Section
 from railmaint_planner.order.reasons import Reasons
@@ -69,7 +70,8 @@ def _summed_up(by_section: Iterable[tuple[int, str]]) -> list[str]:
 def _left_by_fixes(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:
     exposed = np.array(sorted(decided.exposed), np.int64)
     for fix in problem.fixes_in("none", 0):
-        left = exposed[inside([(fix.start_km, fix.end_km)], problem.survey.position_km[exposed])]
+        place = [(fix.start_km, fix.end_km)]
+        left = exposed[on_stretches(problem.scenario, place, problem.survey.position_km[exposed])]
         if len(left):
             yield (
                 f"{fix.at}: It bars all work on {counted(len(left), 'squat')} that will or may be "
@@ -85,8 +87,18 @@ def _crew_warnings(problem: PlanningProblem, decided: Decisions) -> Iterator[str
         cause = "The crew cannot keep up" if is_full else "The budget pays for no more repairs"
         yield (
             f"{cause}: after {counted(len(decided.plugs), 'repair')}, "
-            f"{counted(waiting, 'more squat')} must wait."
+            f"{counted(waiting, 'more squat')} must wait.{_fixes_that_go_first(problem, is_full)}"
         )
+
+
+def _fixes_that_go_first(problem: PlanningProblem, crew_is_full: bool) -> str:
+    """The rows that take the crew's time, or else the year's money."""
+    fixes = problem.fixes_in("repair", 0)
+    if not crew_is_full:
+        in_year = (fix for fix in problem.fixes if problem.months_until(fix.month) < YEAR_MONTHS)
+        fixes = [fix for fix in in_year if fix.work != "none"]
+    rows = list(dict.fromkeys(fix.at for fix in fixes))
+    return f" The fixed work goes first: {first_few(rows, _MOST_OF_A_KIND)}." if rows else ""
 
 
 def _shared_plugs(problem: PlanningProblem, decided: Decisions) -> Iterator[str]:
