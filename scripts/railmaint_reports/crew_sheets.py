@@ -18,6 +18,8 @@ from railmaint_reports.tables import TextTable
 _NOON = timedelta(hours=12)
 # The sheet lists the restrictions that lie this near to the work.
 _NEAR_KM = 0.4
+# Work without a closure may lie all over the line, and is then better seen on the whole diagram.
+_MOST_UNBOOKED_PIECES = 8
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ def _sheet(order: WorkOrder, drawing: OrderDrawing, work: _Work) -> CrewSheet:
         _restrictions_near(order, work),
     ]
     strips = drawing.crew_strips(work.slots, work.renewals, work.repairs)
+    if not work.times and len(strips) > _MOST_UNBOOKED_PIECES:
+        strips = []
     legend = drawing.legend([strip.diagram for strip in strips])
     return CrewSheet(title, [_to_tick(table) for table in tables if table.rows], strips, legend)
 

@@ -24,12 +24,11 @@ def markdown_table(table: TextTable) -> str:
     rule = "".join("|---" if wordy else "|--:" for wordy in table.wordy) + "|"
     lines = [_markdown_row([_markdown_text(name) for name in table.header]), rule]
     for row in table.rows:
-        cells = zip(table.header, row, strict=True)
-        lines.append(
-            _markdown_row(
-                [_code(cell) if name == "agent" else _markdown_text(cell) for name, cell in cells]
-            )
-        )
+        cells = [
+            _code(cell) if name == "agent" else _markdown_text(cell)
+            for name, cell in zip(table.header, row, strict=True)
+        ]
+        lines.append(_markdown_row(cells))
     return "\n".join(lines)
 
 

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -79,6 +80,11 @@ def render_page(title: str, lead: str, blocks: Sequence[Block]) -> str:
 
 def render_template(name: str, **values: object) -> str:
     """One of the package's templates, filled in. All text is escaped."""
+    return _templates().get_template(name).render(values)
+
+
+@cache
+def _templates() -> Environment:
     loader = PackageLoader("railmaint_reports")
     templates = Environment(
         loader=loader,
@@ -92,7 +98,7 @@ def render_template(name: str, **values: object) -> str:
     script = loader.get_source(templates, "diagram.js")[0]
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     templates.globals.update(script=Markup(script), script_hash=Markup(script_hash))
-    return templates.get_template(name).render(values)
+    return templates
 
 
 def _unbroken(text: str) -> Markup:

@@ -2,6 +2,7 @@
 
 import pytest
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.pointer_input import PointerInput
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.select import Select
 
@@ -108,6 +109,13 @@ def test_the_keyboard_zooms_and_goes_from_mark_to_mark(visit, width):
     assert 0 <= tip["left"] < tip["right"] <= width
     viewport.send_keys("0", Keys.ESCAPE)
     assert (px_per_km(page), figures(page)) == (pytest.approx(whole, rel=0.01), "")
+
+
+def test_a_tap_near_a_mark_shows_its_figures_and_they_stay(visit):
+    page = visit("order.html", 400)
+    finger = ActionChains(page, devices=[PointerInput("touch", "finger")])
+    finger.move_to_element_with_offset(mark(page, "R1:"), 7, 0).click().perform()
+    assert figures(page).startswith("R1: repair at 131.822")
 
 
 def test_the_list_goes_to_a_job(visit):

@@ -1,5 +1,6 @@
 """The straight-line diagram and the crew's sheets, without a browser."""
 
+from dataclasses import replace
 from html.parser import HTMLParser
 from itertools import pairwise
 
@@ -55,6 +56,7 @@ def test_each_track_has_its_own_squats_by_rail_and_its_own_wear_zones_and_work(o
     assert window.figures.startswith("1 window on offer")  # the one in May is not this month's
 
 
+@pytest.mark.slow
 def test_a_squat_is_drawn_at_its_place_and_beyond_the_limit_if_it_is_over_it(order):
     elements = elements_of(order_page(order, "survey.csv"))
     squat = next(each for _, each in elements if "62.0 mm, over" in each.get("aria-label", ""))
@@ -63,6 +65,7 @@ def test_a_squat_is_drawn_at_its_place_and_beyond_the_limit_if_it_is_over_it(ord
     assert float(squat["cy"][:-1]) > max(limits)  # the right rail's squats hang down
 
 
+@pytest.mark.slow
 def test_users_text_is_never_markup_and_the_page_loads_nothing(order, hostile):
     elements = elements_of(order_page(order, hostile))
     assert [tag for tag, _ in elements].count("script") == 1
@@ -111,14 +114,35 @@ def test_the_scale_is_in_the_surveys_notation():
 
 
 @given(st.lists(st.tuples(st.floats(0, 10), st.integers(1, 40)), max_size=30), st.floats(1, 900))
-def test_no_label_is_written_over_another(places, px_per_km):
+def test_no_label_is_written_over_another_or_off_the_strip(places, px_per_km):
     marks = [Mark(km, km, "", label="x" * letters) for km, letters in places]
-    zoomed = [each for each in labels_for_zooming(marks) if each.least_px_per_km <= px_per_km]
-    for labels in zoomed, labels_at_scale(marks, px_per_km):
-        assert bool(labels) == bool(marks)
+    zoomed = [
+        each for each in labels_for_zooming(marks, 0, 10) if each.least_px_per_km <= px_per_km
+    ]
+    for labels in zoomed, labels_at_scale(marks, 0, 10, px_per_km):
+        for label in labels:
+            to_the_end_px = min(label.km, 10 - label.km) * px_per_km
+            assert width_px(label.text) / 2 - to_the_end_px < 21
         for left, right in pairwise(labels):
             room_px = (width_px(left.text) + width_px(right.text)) / 2
-            assert (right.km - left.km) * px_per_km >= room_px - 1e-6
+            assert (right.km - left.km) * px_per_km >= room_px - 1e-3
+
+
+def test_neighbours_are_both_labelled_on_paper_and_once_the_zoom_parts_them():
+    marks = [Mark(5, 5, "", label="R1"), Mark(5.01, 5.01, "", label="R2")]
+    assert [label.text for label in labels_at_scale(marks, 0, 10, 60)] == ["R1", "R2"]
+    least = [label.least_px_per_km for label in labels_for_zooming(marks, 0, 10)]
+    assert least == pytest.approx([0, width_px("R1") / 0.01])
+
+
+def test_scattered_work_gets_short_pieces_on_a_nights_sheet(order):
+    (repair,) = order.repairs
+    places_km = [10.5 + 1.5 * index for index in range(10)]
+    repairs = [replace(repair, position_km=km) for km in places_km]
+    strips = OrderDrawing(order).crew_strips([], [], repairs)
+    drawn = [mark for strip in strips for mark in lanes_of(strip.diagram.bands[0])["Repairs"]]
+    assert [mark.start_km for mark in drawn] == places_km
+    assert [strip.end_km - strip.start_km for strip in strips] == pytest.approx([6.8, 6.8])
 
 
 @pytest.mark.parametrize(

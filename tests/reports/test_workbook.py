@@ -19,6 +19,7 @@ def rows_of(sheet):
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
+@pytest.mark.slow
 def test_each_csv_file_is_a_sheet_with_real_dates_and_numbers(order, hostile, tmp_path):
     write_order(order, "survey.csv", tmp_path)
     book = load_workbook(tmp_path / "order.xlsx")

@@ -8,8 +8,12 @@ from railmaint_reports.diagram.content import Mark
 _LETTER_PX = 6.6
 _GAP_PX = 5.0
 _MOST_LETTERS = 22
-# A label that would have to move further than this from its mark is left out.
+# A label that would have to move further to the right than this is left out.
 _MOST_SHIFT_PX = 30.0
+# How far a label may reach into the margin at either end of a strip.
+OVERHANG_PX = 20.0
+# Marks at one position count as this far apart.
+_NEAREST_KM = 1e-6
 
 
 @dataclass(frozen=True)
@@ -36,29 +40,35 @@ def labels_inside(marks: Sequence[Mark]) -> list[Label]:
     ]
 
 
-def labels_for_zooming(marks: Sequence[Mark]) -> list[Label]:
-    """A label above each mark, which shows once it is clear of the labels before it."""
+def labels_for_zooming(marks: Sequence[Mark], start_km: float, end_km: float) -> list[Label]:
+    """A label above each mark, which shows once it is clear of the strip's ends and the others."""
     labels: list[Label] = []
     for mark in _with_labels(marks):
         km = _middle_km(mark)
-        least_px_per_km = 0.0
+        half_px = width_px(_text(mark)) / 2
+        to_the_end_km = max(min(km - start_km, end_km - km), _NEAREST_KM)
+        least_px_per_km = max(half_px - OVERHANG_PX, 0.0) / to_the_end_km
         # A long label can reach past a short one, so the last few count.
         for earlier in labels[-3:]:
-            room_px = (width_px(earlier.text) + width_px(_text(mark))) / 2
-            least_px_per_km = max(least_px_per_km, room_px / max(km - earlier.km, 1e-6))
+            room_px = width_px(earlier.text) / 2 + half_px
+            least_px_per_km = max(least_px_per_km, room_px / max(km - earlier.km, _NEAREST_KM))
         labels.append(_label(mark, km, least_px_per_km))
     return labels
 
 
-def labels_at_scale(marks: Sequence[Mark], px_per_km: float) -> list[Label]:
-    """A label above each mark, moved a little to the right where the one before is in its way."""
+def labels_at_scale(
+    marks: Sequence[Mark], start_km: float, end_km: float, px_per_km: float
+) -> list[Label]:
+    """A label above each mark, moved a little where the strip's end or a label is in the way."""
     labels = []
-    free_from_px = float("-inf")
+    free_from_px = start_km * px_per_km - OVERHANG_PX
+    free_until_px = end_km * px_per_km + OVERHANG_PX
     for mark in _with_labels(marks):
         half_px = width_px(_text(mark)) / 2
         wanted_px = _middle_km(mark) * px_per_km
-        middle_px = max(wanted_px, free_from_px + half_px)
-        if middle_px - wanted_px <= _MOST_SHIFT_PX:
+        leftmost_px = free_from_px + half_px
+        middle_px = min(max(wanted_px, leftmost_px), free_until_px - half_px)
+        if middle_px >= leftmost_px and middle_px - wanted_px <= _MOST_SHIFT_PX:
             labels.append(_label(mark, middle_px / px_per_km, 0.0))
             free_from_px = middle_px + half_px
     return labels

@@ -24,9 +24,9 @@ _WORK_KEYS = (
 )
 # A crew's piece of the diagram reaches this far beyond its work.
 _MARGIN_KM = 0.4
-# Work that lies further apart gets a piece of its own, up to a few for each track.
+# Work gets a new piece after a gap of this length, or where the piece would grow longer than this.
 _GAP_KM = 2.0
-_MOST_PIECES = 4
+_LONGEST_PIECE_KM = 6.0
 
 
 def diagrams_by_line(order: WorkOrder, bands: Sequence[Band]) -> list[Diagram]:
@@ -146,16 +146,15 @@ def _with_lanes(band: Band, names: set[str]) -> Band:
 
 
 def _work_sites_km(marks: Sequence[Mark]) -> list[tuple[float, float]]:
-    """A few stretches that hold all the marks, parted at the widest gaps between them."""
-    ordered = sorted(marks, key=lambda mark: mark.start_km)
-    gaps_km = []
-    reached_km = ordered[0].end_km
-    for mark in ordered[1:]:
-        if mark.start_km - reached_km > _GAP_KM:
-            gaps_km.append((reached_km, mark.start_km))
-        reached_km = max(reached_km, mark.end_km)
-    widest_first = sorted(gaps_km, key=lambda gap: gap[0] - gap[1])
-    partings_km = sorted(widest_first[: _MOST_PIECES - 1])
-    starts_km = [ordered[0].start_km, *(gap_end for _, gap_end in partings_km)]
-    ends_km = [*(gap_start for gap_start, _ in partings_km), reached_km]
-    return list(zip(starts_km, ends_km, strict=True))
+    """Short stretches that hold all the marks. No mark is cut in two, however long it is."""
+    sites_km: list[tuple[float, float]] = []
+    for mark in sorted(marks, key=lambda each: each.start_km):
+        if sites_km:
+            start_km, end_km = sites_km[-1]
+            is_near = mark.start_km - end_km <= _GAP_KM
+            fits = mark.end_km <= max(end_km, start_km + _LONGEST_PIECE_KM)
+            if is_near and fits:
+                sites_km[-1] = (start_km, max(end_km, mark.end_km))
+                continue
+        sites_km.append((mark.start_km, mark.end_km))
+    return sites_km

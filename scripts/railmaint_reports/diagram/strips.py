@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from railmaint_reports.diagram.content import Band, Diagram, Lane, Mark
 from railmaint_reports.diagram.labels import (
+    OVERHANG_PX,
     Label,
     labels_at_scale,
     labels_for_zooming,
@@ -18,6 +19,7 @@ from railmaint_reports.diagram.scale import Scale, multiples_km, scales_of, tick
 # The width of the drawing on paper, without the names of the lanes. No screen draws it narrower.
 _PAPER_WIDTH_PX = 600
 _LEAST_TICK_GAP_PX = 56
+_BOLD_WIDENING = 1.1
 _MOST_TICKS = 2000
 # For a line of up to so many kilometres, the kilometres of one printed strip.
 _PRINTED_KM = ((50, 5.0), (300, 10.0), (math.inf, 20.0))
@@ -66,6 +68,13 @@ class Strip:
         """The scale on paper, which also holds on a screen until a script has measured that."""
         return _PAPER_WIDTH_PX / (self.end_km - self.start_km)
 
+    @property
+    def margin_px(self) -> int:
+        """The room at either end, into which the label of a tick on that end can reach."""
+        notation = self.diagram.notation
+        ends = (tick_label(notation, self.start_km), tick_label(notation, self.end_km))
+        return round(max(OVERHANG_PX, _BOLD_WIDENING * max(map(width_px, ends)) / 2))
+
     def x(self, km: float) -> float:
         """A position as a percentage of the strip's width."""
         return round(100 * (km - self.start_km) / (self.end_km - self.start_km), self._decimals)
@@ -85,9 +94,9 @@ class Strip:
         if lane.shape == "cells":
             labels = labels_inside(lane.marks)
         elif self.can_zoom:
-            labels = labels_for_zooming(lane.marks)
+            labels = labels_for_zooming(lane.marks, self.start_km, self.end_km)
         else:
-            labels = labels_at_scale(lane.marks, self.px_per_km)
+            labels = labels_at_scale(lane.marks, self.start_km, self.end_km, self.px_per_km)
         return [each for each in labels if self.can_zoom or each.least_px_per_km <= self.px_per_km]
 
     def axes(self) -> tuple[Axis, list[Axis]]:
