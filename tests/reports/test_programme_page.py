@@ -44,7 +44,7 @@ def test_the_order_shows_its_fixes_and_what_they_cost(two_years):
     (table,) = [each for each in order_sheet(order, "").jobs if each.title.startswith("Fixed")]
     assert (len(table.rows), table.note[:21]) == (2, "Against the free plan")
     diagrams = OrderDrawing(order).diagrams()
-    assert [mark.label for mark in lanes_of(diagrams, "Up")["Fixed"]] == ["no work"]
+    assert [mark.label for mark in lanes_of(diagrams, "Up")["Fixed"]] == ["no work 2027-03"]
     assert lanes_of(diagrams, "Down")["Fixed"] == []  # its renewal is not for this month
 
 

@@ -104,7 +104,7 @@ def fix_marks(order: WorkOrder, fixes: Sequence[FixedWork]) -> list[Mark]:
         months = fix.month if fix.month == fix.last_month else f"{fix.month} to {fix.last_month}"
         figures = f"Fixed in row {fix.row}: {work}\n{written_stretch(order, fix)}\n{months}"
         style = "forbidden" if fix.work == "none" else "forced"
-        marks.append(Mark(fix.start_km, fix.end_km, style, figures, work))
+        marks.append(Mark(fix.start_km, fix.end_km, style, figures, f"{work} {fix.month}"))
     return marks
 
 
