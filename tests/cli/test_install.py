@@ -88,6 +88,9 @@ def test_the_wheel_runs_beside_a_users_own_solvers_and_benchmarks(tmp_path):
         assert {each["agent"] for each in agents} >= {"lifecycle", "section-ppo"}
         assert not any(each["failed"] for each in agents)
     assert railmaint("plan", railmaint("init")["survey"])["slots"]
+    few = "--years", 2, "--set", "order.futures=2", "--budgets", "300k,100k"
+    budgets = railmaint("programme", "--scenario", "scenario.toml", *few)["budgets"]
+    assert [(each["amount"], len(each["years"])) for each in budgets] == [(3e5, 2), (1e5, 2)]
     no_torch = subprocess.run(
         [scripts / "railmaint", "train", "ppo"], capture_output=True, text=True
     )
