@@ -1,6 +1,6 @@
 """Every name, argument, flag and entry point of a release is still there.
 
-Run as a script, this prints those of today, for a new tests/stored/names-N.json.
+Run as a script, this records those of today as the next tests/stored/names-N.json.
 """
 
 import inspect
@@ -108,4 +108,5 @@ def todays_release():
 
 
 if __name__ == "__main__":
-    print(json.dumps(todays_release(), separators=(",", ":")))
+    new_file = Path(__file__).parent / "stored" / f"names-{len(RELEASES) + 1}.json"
+    new_file.write_text(json.dumps(todays_release(), separators=(",", ":")) + "\n")
