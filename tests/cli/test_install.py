@@ -48,7 +48,9 @@ def test_the_env_loads_no_heavy_library():
 
 
 @pytest.mark.slow
-def test_the_wheel_runs_beside_a_users_own_solvers_and_benchmarks(tmp_path):
+def test_the_wheel_runs_beside_a_users_own_solvers_and_benchmarks(tmp_path, monkeypatch):
+    # Without stored bytecode, each command below would spend ten seconds compiling the libraries.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     output(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
     typed = {name for name in zipfile.ZipFile(wheel).namelist() if name.endswith("py.typed")}
