@@ -124,6 +124,8 @@ def _best_plug(scenario: Scenario, survey: Survey, squat: int, free: Bools, queu
     km = survey.position_km
     plug_km = scenario.order.plug_m / 1000 + _SLACK_KM
     near = np.arange(*np.searchsorted(km, [km[squat] - plug_km, km[squat] + plug_km]))
+    if len(near) == 1:
+        return near
     near = near[free[near] & (track_of(scenario, km[near]) == track_of(scenario, km[squat]))]
     if survey.rails:
         near = near[[survey.rails[each] == survey.rails[squat] for each in near]]

@@ -19,7 +19,7 @@ _MORE_RESTRICTIONS = 1.5
 # It may lose rail that is worth this share of what it would spend without a budget.
 _LOST_VALUE = 0.05
 # The search stops when the budgets that do and do not suffice are this close, or after so many.
-_CLOSE_ENOUGH = 1.15
+_CLOSE_ENOUGH = 1.2
 _MOST_TRIES = 4
 
 
@@ -73,7 +73,10 @@ class Steadiness:
         if enough is None:
             dearest_years = sorted(map(_dearest_year, self.unlimited))
             likely = dearest_years[math.ceil(STEADY_SHARE * len(dearest_years) - 1e-9) - 1]
-            return _round_amount(max(likely, 1.5 * (too_little or 0.0)))
+            least = too_little or 0.0
+            if likely > _CLOSE_ENOUGH**2 * least > 0:  # less than the free plan's peak often does
+                return _round_amount(math.sqrt(likely * least))
+            return _round_amount(max(likely, _CLOSE_ENOUGH**2 * least))
         if too_little and enough <= _CLOSE_ENOUGH * too_little:
             return None
         return _round_amount(max(math.sqrt(enough * (too_little or 0.0)), 0.7 * enough))

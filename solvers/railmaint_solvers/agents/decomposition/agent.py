@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -73,7 +72,7 @@ class DecompositionPlanner:
         planned: After ``act``, each section's next treatment and the months until it.
         allowance: Set it before ``act`` to have the plan keep a budget.
         price_of_money: After ``act``, what a unit of this year's money counted for.
-        put_off: After ``act``, the treatments that only the budget has kept out of this month.
+        put_off: The treatments that only the budget has kept out of the first month.
     """
 
     method = "decomposition"
@@ -110,12 +109,10 @@ class DecompositionPlanner:
 
         booked = self.planned.hired if self.planned else ()
         hired = frozenset(month - 1 for month in booked if month > 0)
-        schedule = self._problem(costs, situation.month, price_of_money=1.0).solve(hired)
-        if self.allowance is not None:
-            wanted = schedule.actions_now
-            spending = Spending(situation, self._pricing, costs.shape[2], self.allowance)
-            schedule = self._within_budget(costs, situation.month, spending, schedule)
-            self.put_off = np.where(schedule.actions_now == NOTHING, wanted, NOTHING)
+        if self.allowance is None:
+            schedule = self._problem(costs, situation.month, price_of_money=1.0).solve(hired)
+        else:
+            schedule = self._within_budget(situation, costs, hired, self.allowance)
         self.planned = schedule
         self._costs = costs
         self._is_worn = (situation.grindings_left == 0).tolist()
@@ -134,27 +131,33 @@ class DecompositionPlanner:
         return [_reason(*each, 0 in self.planned.hired) for each in choices]
 
     def _within_budget(
-        self, costs: Floats, month: int, spending: Spending, free: Schedule
+        self, situation: Situation, costs: Floats, hired: frozenset[int], allowance: Allowance
     ) -> Schedule:
-        """The schedule at the lowest price on money that fits. ``free`` is the one without any.
+        """The schedule at the lowest price on money that fits.
 
         Next year's price is taken to lie halfway, by ratio, from 1 to this year's first.
         """
-        assert self.allowance is not None
-        starts_a_year = self.allowance.months == YEAR_MONTHS
+        spending = Spending(situation, self._pricing, costs.shape[2], allowance)
+        starts_a_year = allowance.months == YEAR_MONTHS
 
-        @cache
-        def schedule_at(price: float) -> Schedule:
+        def problem_at(price: float) -> ScheduleProblem | JobScheduleProblem:
             next_years_price = price if starts_a_year else self._next_years_price
-            if price == next_years_price == 1:
-                return free
             priced = costs + spending.surcharges(price, next_years_price)
-            return self._problem(priced, month, price).solve(free.hired)
+            return self._problem(priced, situation.month, price)
 
-        self.price_of_money = spending.lowest_price(schedule_at)
-        schedule = schedule_at(self.price_of_money)
+        def outline_at(price: float) -> Schedule:
+            problem = problem_at(price)
+            if isinstance(problem, JobScheduleProblem):
+                return problem.outline(hired)
+            return problem.solve(hired)
+
+        self.price_of_money = spending.lowest_price(outline_at)
+        schedule = problem_at(self.price_of_money).solve(hired)
         if starts_a_year:
             self._next_years_price = math.sqrt(self.price_of_money)
+        if self.planned is None and self.price_of_money > 1:
+            wanted = problem_at(1.0).solve(hired).actions_now
+            self.put_off = np.where(schedule.actions_now == NOTHING, wanted, NOTHING)
         return schedule
 
     def _problem(

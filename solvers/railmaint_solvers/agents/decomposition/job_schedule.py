@@ -95,11 +95,15 @@ class JobScheduleProblem:
     shortest_job_km: float = 0.0
     paid_for: frozenset[int] = frozenset()
 
-    def solve(self, hired: frozenset[int]) -> Schedule:
-        """Search from the months ``hired``, and make this month's work fit."""
+    def outline(self, hired: frozenset[int]) -> Schedule:
+        """Search from the months ``hired``. This month's work fits only roughly."""
         months = [month for month in range(self.costs.shape[2]) if self.nights[month]]
         is_free = not (self.jobs.hire_cost or self.jobs.night_cost)
-        best = with_best_months(self._with_hired, hired, months, is_free, _FURTHEST_MOVE)
+        return with_best_months(self._with_hired, hired, months, is_free, _FURTHEST_MOVE)
+
+    def solve(self, hired: frozenset[int]) -> Schedule:
+        """The ``outline``, with this month's work made to fit."""
+        best = self.outline(hired)
         choices = self._with_renewals_settled(self._choices(best.hired))
         if 0 in best.hired:
             choices = self._with_grinding_settled(choices)
