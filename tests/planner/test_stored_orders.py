@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
+from railmaint_env import Survey
 from railmaint_env.readers import DATA, read_history
-from railmaint_planner import done, plan
+from railmaint_planner import done, plan, programme
+from railmaint_planner.order.programme import Renewal
 
 STORED = Path(__file__).parents[1] / "stored"
 EXAMPLE = DATA / "example_line.csv"
@@ -53,6 +56,19 @@ def test_todays_order_has_every_key_of_version_3(by_stretch, crowd):
     assert old.keys() <= new.keys()
     for key in "tracks", "jobs", "repairs", "slots", "programme", "sections", "untreated":
         assert old[key][0].keys() <= new[key][0].keys()
+
+
+@pytest.mark.slow
+def test_todays_programme_has_every_key_of_version_1():
+    old = stored("programme-1.json")
+    squats = Survey([11.2, 13.0], [55.0, 20.0])
+    result = programme(squats, {"order": {"futures": 1}}, years=1, budgets=[900], month="2027-03")
+    new = result.to_dict()
+    assert old.keys() <= new.keys()
+    assert old["steady_budget"].keys() <= new["steady_budget"].keys()
+    assert old["budgets"][0].keys() <= new["budgets"][0].keys()
+    assert old["budgets"][0]["years"][0].keys() <= new["budgets"][0]["years"][0].keys()
+    assert old["renewals"][0].keys() <= {each.name for each in fields(Renewal)}
 
 
 def test_a_territorys_order_and_history_know_each_other_and_their_tracks(tmp_path):

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from railmaint_env import InputError
-from railmaint_planner import done, plan
+from railmaint_planner import PlanOptions, done, plan
 
 HEADER = "line,track,km,length_mm"
 PRICES = {
@@ -47,6 +47,13 @@ def test_each_track_keeps_its_kilometres_and_has_nights_of_its_own(survey, resol
     assert len({(slot.start - timedelta(hours=12)).date() for slot in order.slots}) == 3
     # These two meet where one track is laid after the other, and must not share a plug.
     assert places(order.repairs) == [("A", "1", 15, 15), ("A", "2", 10, 10)]
+
+
+def test_the_papers_solvers_book_each_track_in_a_week_of_its_own(survey):
+    order = march(survey, options=PlanOptions(post_processor="exact"))
+    assert len({(slot.line, slot.track) for slot in order.slots}) == 3
+    assert len({(slot.start - timedelta(hours=12)).date() for slot in order.slots}) == 3
+    assert len({(slot.start.weekday(), slot.start.hour) for slot in order.slots}) == 1
 
 
 def test_one_window_serves_one_track(survey, file):

@@ -14,13 +14,14 @@ from railmaint_planner.spans import common, inside, merged, without
 from railmaint_solvers.work.access import Span, Spans
 from railmaint_solvers.work.finding import make_post_processor
 from railmaint_solvers.work.joint.planner import JointPlanner
-from railmaint_solvers.work.plan import WorkPlan
+from railmaint_solvers.work.plan import Slot, WorkPlan
 
 _SHORT_OF_TIME = ("windows_full", "slot_limit", "month_full")
 # A section of whose squats less is ground uses up a whole grinding for little.
 _LEAST_SHARE = 0.5
 # With up to so many squats, ``joint`` is quick, and can prove its plan where it has no windows.
 _FEW_SQUATS = 1000
+_WEEK_HOURS = 7 * 24
 # A squat in a stretch that must be ground is worth so many times what it otherwise would.
 _FIXED_WEIGHT = 1e6
 
@@ -82,10 +83,20 @@ class Booking:
         return work
 
     def _plan(self, ordered: Bools, windows: Iterable[Span] | None) -> WorkPlan:
+        """A plan outside the hours that are ``taken``."""
+        if not self.taken:
+            return self._off_worn_out_rail(ordered, windows)
+        month_hours = 24.0 * self.scenario.slots.month_days
+        if windows is None and self.access.post_processor != "joint":
+            # The paper's solvers take minutes over windows that are weeks long.
+            work = self._off_worn_out_rail(ordered, None)
+            if (slots := _in_free_weeks(work.slots, self.taken, month_hours)) is not None:
+                return replace(work, slots=slots)
+        offered = [(0.0, month_hours)] if windows is None else list(windows)
+        return self._off_worn_out_rail(ordered, without(offered, self.taken))
+
+    def _off_worn_out_rail(self, ordered: Bools, windows: Iterable[Span] | None) -> WorkPlan:
         """A plugin may know nothing of zones, so worn-out rail becomes one only if it must."""
-        if self.taken:
-            whole_month = [(0.0, 24.0 * self.scenario.slots.month_days)]
-            windows = without(whole_month if windows is None else list(windows), self.taken)
         work = self._solve(ordered, windows, self.zones_km)
         clusters = merged(cluster for slot in work.slots for cluster in slot.clusters)
         if common(clusters, self.worn_out_km):
@@ -141,3 +152,25 @@ class Booking:
         reachable = inside(self.open_km, squats.position_km)
         missed = due & reachable & ordered[scenario.line.section_of(squats.position_km)]
         return bool(not missed.any() or due.sum() <= self.spare_repairs)
+
+
+def _in_free_weeks(
+    slots: Iterable[Slot], taken: Spans, month_hours: float
+) -> tuple[Slot, ...] | None:
+    """Each slot in the first week in which its hours are free, or None if one has no such week.
+
+    The traffic is the same every week, so a slot costs the same in any of them.
+    """
+    busy = list(taken)
+    moved = []
+    for slot in slots:
+        hours = slot.end_hour - slot.start_hour
+        starts = np.arange(slot.start_hour % _WEEK_HOURS, month_hours - hours + 1e-9, _WEEK_HOURS)
+        free = [
+            each for each in starts.tolist() if not common([(each, each + hours)], merged(busy))
+        ]
+        if not free:
+            return None
+        moved.append(replace(slot, start_hour=free[0], end_hour=free[0] + hours))
+        busy.append((free[0], free[0] + hours))
+    return tuple(sorted(moved, key=lambda slot: slot.start_hour))
