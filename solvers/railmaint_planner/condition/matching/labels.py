@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from railmaint_env import Survey
 from railmaint_env.model import Bools, Ints
@@ -62,7 +62,9 @@ def pair_by_label(earlier: Survey, later: Survey) -> LabelPairs:
     offset_m = 1000 * (later.position_km[second] - earlier.position_km[first])
     usual_m = np.zeros(len(shared))
     if len(shared) >= _ENOUGH_TO_JUDGE:
-        usual_m = median_filter(offset_m, _NEIGHBOURS, mode="mirror")
+        # Not by SciPy's median_filter, which corrupts memory in SciPy 1.15.0 to 1.15.2.
+        mirrored_m = np.pad(offset_m, _NEIGHBOURS // 2, mode="reflect")
+        usual_m = np.median(sliding_window_view(mirrored_m, _NEIGHBOURS), axis=1)
     deviation_m = np.abs(offset_m - usual_m)
     far = (deviation_m > _USUAL_M) | (np.abs(usual_m) > _LARGEST_SHIFT_M)
     kept = same_rail & (deviation_m <= _FARTHEST_M) & (np.abs(usual_m) <= _LARGEST_SHIFT_M)
