@@ -139,16 +139,17 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("what", choices=["ranges", "gain", "time"])
-    parser.add_argument("--lines", type=int, help="by default 24 for ranges, and 8 for gain")
+    parser.add_argument("--lines", type=int, default=24)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--futures", type=int, default=5, help="for gain")
     given = parser.parse_args()
+    seeds = range(given.first_seed, given.first_seed + given.lines)
     if given.what == "time":
         measure_time()
     elif given.what == "gain":
-        measure_gain(range(given.first_seed, given.first_seed + (given.lines or 8)), given.futures)
+        measure_gain(seeds, given.futures)
     else:
-        measure_ranges(range(given.first_seed, given.first_seed + (given.lines or 24)))
+        measure_ranges(seeds)
 
 
 if __name__ == "__main__":
