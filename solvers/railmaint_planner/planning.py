@@ -16,7 +16,6 @@ from railmaint_planner.decisions.month import decide
 from railmaint_planner.decisions.problem import PlanningProblem
 from railmaint_planner.forecast.figures import fix_cost_of
 from railmaint_planner.forecast.first_year import first_year, first_year_futures
-from railmaint_planner.forecast.playing import as_played
 from railmaint_planner.forecast.results import Budget
 from railmaint_planner.inputs.notes import Notes
 from railmaint_planner.inputs.options import PlanOptions
@@ -84,9 +83,7 @@ def plan(
         fix=fix,
         timetable=timetable,
     )
-    prepared = prepare(files, month, options)
-    amount = prepared.problem.scenario.order.budget
-    return order_for(prepared, amount, options.progress)
+    return order_for(prepare(files, month, options), options.progress)
 
 
 @dataclass(frozen=True)
@@ -132,12 +129,13 @@ def prepare(files: PlanFiles, month: date | str | None, options: PlanOptions) ->
     return Prepared(with_fixes(problem, notes), state.conditions, files.scenario, notes)
 
 
-def order_for(prepared: Prepared, amount: float | None, progress: Progress) -> WorkOrder:
-    """The order under a budget of ``amount``, or under none.
+def order_for(prepared: Prepared, progress: Progress) -> WorkOrder:
+    """The order under the scenario's budget, if it has one.
 
     The cost of the budget and that of the fixes come from the same futures, played without them.
     """
     problem = prepared.problem
+    amount = problem.scenario.order.budget
     money = math.inf if amount is None else amount
     check_budget(problem, money, years=1)
     futures = first_year_futures(problem)
@@ -162,11 +160,7 @@ def order_for(prepared: Prepared, amount: float | None, progress: Progress) -> W
         free_order = decide(free_problem, money)
         advance = partial(progress, "Months without the fixes")
         free = first_year(free_problem, free_order, money, futures, advance)
-        fix_cost = fix_cost_of(
-            problem,
-            year.futures or [[as_played(problem, decided)]],
-            free.futures or [[as_played(problem, free_order)]],
-        )
+        fix_cost = fix_cost_of(problem, year.played, free.played)
 
     progress("Listing the work", 0, 0)
     return work_order(

@@ -114,7 +114,7 @@ def programme(
     prepared = prepare(files, month, options)
     problem = prepared.problem
     check_budget(problem, min(amounts, default=math.inf), years)
-    order = order_for(prepared, given.order.budget, options.progress)
+    order = order_for(prepared, options.progress)
 
     futures = Futures(problem, _count_of_futures(problem), years * YEAR_MONTHS, has_errors=True)
     play = partial(_play, problem, futures, options.progress)

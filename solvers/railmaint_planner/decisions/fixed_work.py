@@ -6,6 +6,7 @@ from railmaint_env.model import GRIND, NOTHING, REPLACE, Ints, monthly_capacity
 from railmaint_planner.decisions.jobs import (
     PlannedJob,
     actions_of,
+    jobs_for,
     nights_for,
     spans_of,
     spending_on,
@@ -16,7 +17,7 @@ from railmaint_planner.spans import SLIVER, total_length
 
 
 def fixed_jobs(problem: PlanningProblem, months_ahead: int) -> list[PlannedJob]:
-    """The grindings and renewals that must happen. Where whole sections are decided, those."""
+    """The jobs that must happen. Where whole sections are decided, each job is a section."""
     if not problem.fixes:
         return []
     if problem.by_stretch:
@@ -25,12 +26,8 @@ def fixed_jobs(problem: PlanningProblem, months_ahead: int) -> list[PlannedJob]:
             for work, action in FIXED_ACTIONS.items()
             for span in problem.fixed_km(work, months_ahead)
         )
-    edges_km = problem.rules.edges_km.tolist()
-    actions = problem.fixed_actions(months_ahead)
-    return [
-        PlannedJob(edges_km[section], edges_km[section + 1], int(actions[section]))
-        for section in np.flatnonzero(actions > NOTHING).tolist()
-    ]
+    treatments = np.maximum(problem.fixed_actions(months_ahead), NOTHING)  # without NO_WORK
+    return jobs_for(problem, problem.survey, problem.grindings_used, treatments, months_ahead)
 
 
 def fixed_spending(problem: PlanningProblem, months_ahead: range) -> float:

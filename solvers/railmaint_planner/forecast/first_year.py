@@ -25,11 +25,15 @@ _QUICK_AGENTS = ("current", "threshold", "campaign", "hotspot", "do-nothing", "r
 
 @dataclass(frozen=True)
 class FirstYear:
-    """Each month's figures, their sum, and each future's months. The first month is the order."""
+    """Each month's figures, their sum, and each future's months. The first month is the order.
+
+    ``played`` is what the figures come from: the futures, or the order's month if there are none.
+    """
 
     months: tuple[Period, ...]
     year: Period
     futures: list[list[PlayedMonth]]
+    played: list[list[PlayedMonth]]
 
 
 def affordable_futures(problem: PlanningProblem) -> float:
@@ -66,7 +70,8 @@ def first_year(
     figures = np.array([[_figures(problem, month) for month in future] for future in played])
     names = [f"{months_on(problem.month, month):%Y-%m}" for month in range(len(played[0]))]
     months = tuple(map(_period, names, figures.swapaxes(0, 1)))
-    return FirstYear(months, _period(f"{names[0]}/{names[-1]}", figures.sum(axis=1)), sampled)
+    year = _period(f"{names[0]}/{names[-1]}", figures.sum(axis=1))
+    return FirstYear(months, year, sampled, played)
 
 
 def _figures(problem: PlanningProblem, month: PlayedMonth) -> tuple[float, ...]:

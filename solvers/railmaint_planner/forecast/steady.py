@@ -13,7 +13,7 @@ from railmaint_planner.forecast.figures import Played
 from railmaint_planner.forecast.playing import PlayedMonth
 
 # A budget is steady if this share of the futures is.
-STEADY_SHARE = 0.8
+_STEADY_SHARE = 0.8
 # A future may have so many times the restrictions, and a lone squat's for a month a year besides.
 _MORE_RESTRICTIONS = 1.5
 # It may lose rail that is worth this share of what it would spend without a budget.
@@ -43,7 +43,7 @@ class Steadiness:
             advance: Hears how many futures have been tried.
         """
         count = len(self.unlimited)
-        needed = math.ceil(STEADY_SHARE * count - 1e-9)
+        needed = self._futures_needed
         steady = 0
         for tried, index in enumerate(self._dearest_first(), start=1):
             steady += self._is_steady(play(index), self.unlimited[index])
@@ -69,10 +69,15 @@ class Steadiness:
             results[amount] = holds_with(amount)
         return _bracket(results)
 
+    @property
+    def _futures_needed(self) -> int:
+        """How many futures must be steady for a budget to be."""
+        return math.ceil(_STEADY_SHARE * len(self.unlimited) - 1e-9)
+
     def _next_try(self, enough: float | None, too_little: float | None) -> float | None:
         if enough is None:
             dearest_years = sorted(map(_dearest_year, self.unlimited))
-            likely = dearest_years[math.ceil(STEADY_SHARE * len(dearest_years) - 1e-9) - 1]
+            likely = dearest_years[self._futures_needed - 1]
             least = too_little or 0.0
             if likely > _CLOSE_ENOUGH**2 * least > 0:  # less than the free plan's peak often does
                 return _round_amount(math.sqrt(likely * least))
